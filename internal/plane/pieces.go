@@ -51,6 +51,17 @@ func (p *Plane) Above(threshold float32) *Pieces {
 	return Connected(classes, p.Width, p.Height)
 }
 
+// Means gives the mean over each piece of a plane on the pieces' grid.
+func (p *Pieces) Means(values *Plane) []float32 {
+	means := make([]float32, len(p.Sizes))
+	for i, piece := range p.Of {
+		if piece >= 0 {
+			means[piece] += values.Pix[i] / float32(p.Sizes[piece])
+		}
+	}
+	return means
+}
+
 // Nearest gives every sample the group of the closest piece, by city-block distance. Groups has an entry for each piece.
 func (p *Pieces) Nearest(groups []uint8) []uint8 {
 	owner := make([]uint8, len(p.Of))
@@ -65,28 +76,48 @@ func (p *Pieces) Nearest(groups []uint8) []uint8 {
 			distance[i], owner[i] = distance[from]+1, owner[from]
 		}
 	}
-	last := len(owner) - 1
-	for y := range p.height {
-		for x := range p.width {
-			if i := y*p.width + x; x > 0 {
-				relax(i, i-1)
-			}
-			if i := y*p.width + x; y > 0 {
-				relax(i, i-p.width)
-			}
-		}
-	}
-	for y := range p.height {
-		for x := range p.width {
-			if i := last - y*p.width - x; x > 0 {
-				relax(i, i+1)
-			}
-			if i := last - y*p.width - x; y > 0 {
-				relax(i, i+p.width)
-			}
-		}
-	}
+	sweep(p.width, p.height, relax)
 	return owner
+}
+
+// Distances gives about each sample's city-block distance, in samples, from those above one half. A step counts for less as
+// free, on the same grid, rises to 1.
+func (p *Plane) Distances(free *Plane) *Plane {
+	far := float32(p.Width + p.Height)
+	out := p.Map(func(v float32) float32 {
+		if v > 0.5 {
+			return 0
+		}
+		return far
+	})
+	relax := func(i, from int) {
+		if d := out.Pix[from] + 1 - Clamp(free.Pix[i], 0, 1); d < out.Pix[i] {
+			out.Pix[i] = d
+		}
+	}
+	sweep(p.Width, p.Height, relax)
+	return out
+}
+
+// sweep offers each sample its neighbours to the left and above, and then, from the last sample back, the other two.
+func sweep(width, height int, relax func(i, from int)) {
+	for _, direction := range [...]int{1, -1} {
+		i := 0
+		if direction < 0 {
+			i = width*height - 1
+		}
+		for y := range height {
+			for x := range width {
+				if x > 0 {
+					relax(i, i-direction)
+				}
+				if y > 0 {
+					relax(i, i-direction*width)
+				}
+				i += direction
+			}
+		}
+	}
 }
 
 // Touching is 1 on the pieces that have a sample where the marks, on the pieces' grid, are above one half.
