@@ -16,6 +16,10 @@ type stage struct {
 	labels       *mask.Labels
 	// drawn counts the pixels that each id was given, whether or not they were covered later.
 	drawn [mostTargets + 1]int
+	// age is the clip's, in this frame.
+	age float64
+	// leaping is set in the frames that the clip leaps to.
+	leaping bool
 }
 
 // openLayer makes the layer a transparent picture of what is in view of box, with room for blur.
@@ -44,6 +48,8 @@ type actor struct {
 	figure figure
 	path   path
 	id     uint8 // 0 for an unlabelled one
+	// mistakenFor, unless it is 0, is the id that it is given in the clip's leaps.
+	mistakenFor uint8
 	// behind puts it behind the footage's own objects.
 	behind bool
 	// softness is the passes of blur that make it as sharp as the backdrop.
@@ -51,7 +57,9 @@ type actor struct {
 	// shutter is the share of the time between frames that motion blurs.
 	shutter float64
 	// light is the change of its own colours over the clip, or nil.
-	light  *lookDrift
+	light *lookDrift
+	// turn is nil unless it shows another side.
+	turn   *turn
 	shadow shadow
 }
 
@@ -62,9 +70,16 @@ func (a *actor) draw(s *stage, frame int) error {
 	if s.layer.rect.Empty() {
 		return nil
 	}
-	a.label(s)
+	if s.leaping && a.mistakenFor != 0 {
+		a.label(s, a.mistakenFor)
+	} else {
+		a.label(s, a.id)
+	}
+	if a.turn != nil {
+		a.turn.paintLayer(s, a.path[frame])
+	}
 	if a.light != nil {
-		a.light.at(progress(frame, len(a.path))).applyPremultiplied(s.layer.pix)
+		a.light.at(s.age).applyPremultiplied(s.layer.pix)
 	}
 	s.layer.soften(a.softness, &s.spare)
 	s.layer.streak(a.path.velocity(frame).times(a.shutter), &s.spare)
@@ -92,7 +107,7 @@ func (p pixel) limited() pixel {
 	return min(p&0xff, a) | min(p>>8&0xff, a)<<8 | min(p>>16&0xff, a)<<16 | p&opaque
 }
 
-func (a *actor) label(s *stage) {
+func (a *actor) label(s *stage, id uint8) {
 	box := s.layer.rect
 	for y := box.Min.Y; y < box.Max.Y; y++ {
 		under, labels := s.picture.span(y, box.Min.X, box.Max.X), s.labels.Pix[y*s.labels.Width+box.Min.X:]
@@ -100,9 +115,9 @@ func (a *actor) label(s *stage) {
 			if p.alpha() < labelAlpha {
 				continue
 			}
-			s.drawn[a.id]++
+			s.drawn[id]++
 			if !a.behind || under[x].alpha() < whole/2 {
-				labels[x] = a.id
+				labels[x] = id
 			}
 		}
 	}
@@ -114,13 +129,15 @@ type shadow struct {
 	strength float64
 	// height is relative to the actor's, and negative where the shadow falls towards the viewer.
 	height, lean float64
-	reflection   bool
+	// under, from 0 to 1, draws it in beneath the actor, as a high sun does.
+	under      float64
+	reflection bool
 }
 
 func newShadow(d dice) shadow {
-	switch d.weighted(55, 37, 8) {
+	switch d.weighted(40, 52, 8) {
 	case 1:
-		return shadow{strength: d.between(0.25, 0.75), height: d.sign() * d.ratio(0.12, 0.7), lean: d.within(1)}
+		return shadow{strength: d.between(0.3, 0.85), height: pick(d, -1.0, -1, 1) * d.ratio(0.1, 0.5), lean: d.within(pick(d, 0.3, 0.8)), under: d.Float64()}
 	case 2:
 		return shadow{strength: d.between(0.25, 0.6), height: -d.between(0.6, 1), reflection: true}
 	}
@@ -132,7 +149,7 @@ func (sh shadow) cast(s *stage) {
 		return
 	}
 	box, view := s.layer.rect, s.picture.rect
-	ground := float64(s.layer.lowestRow()) - 0.04*float64(box.Dy())
+	ground := float64(s.layer.lowestRow()) - (0.04-0.5*min(sh.height, 0)*sh.under)*float64(box.Dy())
 	strength := uint64(sh.strength * whole)
 	for y := view.Min.Y; y < view.Max.Y; y++ {
 		rise := (ground - float64(y)) / sh.height

@@ -13,28 +13,31 @@ type take struct {
 	loop int
 	// lag is the number of frames by which it runs ahead.
 	lag int
+	// Each of the first leaps frames passes over skipped more of the reel's.
+	leaps, skipped int
 }
 
 func (t take) shot(frame int) (*shot, error) {
+	start := t.start + min(frame, t.leaps)*t.skipped
 	if frame += t.lag; t.loop > 0 {
 		frame = bounce(frame, t.loop)
 	}
-	return t.reel.shot(bounce(t.start+frame*t.gap, t.reel.length))
+	return t.reel.shot(bounce(start+frame*t.gap, t.reel.length))
 }
 
 // newTake avoids turning back where the reel is long enough.
-func newTake(d dice, r *reel, length int) take {
-	gap := max(1, pick(d, 1, 1, 2, 2, 2, 3, 3, 3, 4, 5, 5, 7)/r.stride)
+func newTake(d dice, r *reel, c *Clip) take {
+	gap, skipped := max(1, pick(d, 1, 1, 1, 2, 2, 2, 3, 3, 4, 5, 5)/r.stride), d.count(5, 20)/r.stride
 	start := d.IntN(r.length)
-	if room := r.length - gap*(length-1); room > 0 && d.chance(0.7) {
+	if room := r.length - gap*(c.Length-1) - c.Leaps*skipped; room > 0 && d.chance(0.7) {
 		start = d.IntN(room)
 	} else if start > r.length/2 {
 		start = r.length - 1 - start
 	}
 	if d.chance(0.5) {
-		return take{reel: r, start: r.length - 1 - start, gap: -gap}
+		return take{reel: r, start: r.length - 1 - start, gap: -gap, leaps: c.Leaps, skipped: -skipped}
 	}
-	return take{reel: r, start: start, gap: gap}
+	return take{reel: r, start: start, gap: gap, leaps: c.Leaps, skipped: skipped}
 }
 
 // sides is a set of a picture's edges.
@@ -74,6 +77,8 @@ type backdrop struct {
 	// joined holds, by the clip's id, the edges that the object touches. Its mirror image there is of one piece with
 	// it and shares its label. Any other mirror image is a look-alike.
 	joined [mostTargets + 1]sides
+	// turning lists the targets that show another side.
+	turning []subject
 }
 
 // fold mirrors a fixed-point position and its step into [0, last]. It also returns how many steps stay in the same
@@ -132,6 +137,9 @@ func (b *backdrop) draw(s *stage, frame int) error {
 			x += len(run)
 		}
 	}
+	for _, target := range b.turning {
+		target.turn.paintFootage(s, target.id, target.path[frame])
+	}
 	return nil
 }
 
@@ -153,6 +161,7 @@ type camera struct {
 	frame, footage vec // sizes
 	// focus is the point of the footage to keep in view, in each frame.
 	focus []vec
+	age   func(frame int) float64
 	// inside keeps the view off the mirror images as far as it can.
 	inside bool
 	// free allows any orientation and a closer zoom, for footage that holds no target.
@@ -190,7 +199,7 @@ func (c camera) views(d dice) []affine {
 
 	views := make([]affine, len(c.focus))
 	for i := range views {
-		t := progress(i, len(views))
+		t := c.age(i)
 		scale, wide := filling*zoom*math.Pow(endZoom/zoom, t), aspect*math.Exp(stretch*t)
 		view := placement(c.frame.times(0.5), angle+turn*t, mirror*scale*wide, scale/wide)
 		aim := c.focus[0].plus(c.focus[i].minus(c.focus[0]).times(follow))

@@ -8,10 +8,10 @@ import (
 func (p *planner) shortSide() float64 { return float64(min(p.clip.Width, p.clip.Height)) }
 
 func (p *planner) anyRadius() float64 {
-	if p.chance(0.15) {
-		return p.shortSide() * p.ratio(0.035, 0.1)
+	if p.chance(0.12) {
+		return p.shortSide() * p.ratio(0.05, 0.15)
 	}
-	return p.shortSide() * p.ratio(0.1, 0.45)
+	return p.shortSide() * p.ratio(0.17, 0.5)
 }
 
 func (p *planner) anywhere() vec {
@@ -19,7 +19,7 @@ func (p *planner) anywhere() vec {
 }
 
 func (p *planner) tumble(radius float64) path {
-	return tumble(p.dice, p.clip.Length, radius, largestRadius*p.shortSide())
+	return tumble(p.dice, p.clip, radius, largestRadius*p.shortSide())
 }
 
 // findCutout returns a real object from another video than the backdrop's, or nil if some tries find none. One that
@@ -30,7 +30,7 @@ func (p *planner) findCutout(flawed float64) (*cutout, error) {
 		leastFill = 0.33 // of its box, for an object in one piece
 	)
 	for range tries {
-		t := newTake(p.dice, pick(p.dice, p.source.reels...), p.clip.Length)
+		t := newTake(p.dice, pick(p.dice, p.source.reels...), p.clip)
 		first, err := t.shot(0)
 		if err != nil {
 			return nil, err
@@ -56,7 +56,7 @@ func (p *planner) newFigure(radius float64) (figure, float64, error) {
 		if err != nil {
 			return nil, 0, err
 		}
-		if c != nil {
+		if c != nil && mostEnlargement*c.radius > radius/2 {
 			c.grade = newLook(p.dice, 0.6).grade()
 			return c, min(0.85*radius, mostEnlargement*c.radius), nil
 		}
@@ -82,18 +82,27 @@ func (p *planner) cast(f figure, route path) *actor {
 
 // populate pastes in targets until there are as many as wanted, and then what gets in their way.
 func (p *planner) populate(wanted int) error {
+	if p.chance(barChance) {
+		p.addBar(len(p.clip.Targets) < mostTargets && p.chance(0.6))
+	}
 	for len(p.clip.Targets) < wanted {
 		if err := p.addCompanion(true); err != nil {
 			return err
 		}
 	}
-	for range p.weighted(22, 43, 25, 10) {
+	for range p.weighted(38, 42, 15, 5) {
 		if err := p.addCompanion(false); err != nil {
 			return err
 		}
 	}
 	for range p.weighted(60, 25, 15) {
 		p.addClutter()
+	}
+	if p.chance(bystanderChance) {
+		p.addBystanders()
+	}
+	if p.chance(tetherChance) {
+		p.addTethers()
 	}
 	if p.chance(occluderChance) {
 		p.addOccluder()
@@ -112,7 +121,7 @@ func (p *planner) addCompanion(labelled bool) error {
 	s, frame := pick(p.dice, p.subjects...), p.clip.size()
 	radius := min(s.home[0].radius, 0.4*p.shortSide())
 	var a *actor
-	switch kind := p.weighted(40, 20, 22, 18); kind {
+	switch kind := p.weighted(30, 25, 27, 18); kind {
 	case lookAlike:
 		a = p.lookAlike(s)
 	case prop:
@@ -193,7 +202,7 @@ func (p *planner) addExpanse() {
 // addOccluder adds something in front of everything, which is over a target in some frame after the first.
 func (p *planner) addOccluder() {
 	const screen = 0
-	kind := p.weighted(30, 30, 15, 25)
+	kind := p.weighted(18, 37, 18, 27)
 	build := []func(builder){builder.screen, builder.pole, builder.fence, builder.foliage}[kind]
 	when := p.count(max(2, p.clip.Length/4), p.clip.Length*2/3)
 	target := pick(p.dice, p.subjects...).home

@@ -23,6 +23,9 @@ type Clip struct {
 	Width, Height int
 	// Targets lists the labelled objects in rising order. All are clearly visible in frame 0.
 	Targets []uint8
+	// Leaps is the number of frames after frame 0 that each lie far ahead of the one before. They cannot be tracked into: they
+	// make frame 0 as distant as it is late in a long video. Their labels may take in a look-alike, as a tracker might have by then.
+	Leaps int
 
 	backdrop backdrop
 	// actors are in the order of drawing.
@@ -55,6 +58,7 @@ func (c *Clip) compose(s *stage, frame int) error {
 	s.picture.resize(image.Rect(0, 0, c.Width, c.Height))
 	s.labels = mask.NewLabels(c.Width, c.Height)
 	clear(s.drawn[:])
+	s.age, s.leaping = c.age(frame), frame > 0 && frame <= c.Leaps
 	if err := c.backdrop.draw(s, frame); err != nil {
 		return err
 	}
@@ -64,6 +68,15 @@ func (c *Clip) compose(s *stage, frame int) error {
 		}
 	}
 	return nil
+}
+
+// age runs from 0 in the first frame to 1 in the last, mostly in the leaps if there are any. Slow changes follow it.
+func (c *Clip) age(frame int) float64 {
+	const leapShare = 0.6
+	if c.Leaps == 0 {
+		return progress(frame, c.Length)
+	}
+	return lerp(progress(frame, c.Length), min(progress(frame, c.Leaps+1), 1), leapShare)
 }
 
 func keepOnly(labels *mask.Labels, ids []uint8) {

@@ -91,7 +91,7 @@ func TestClipsShowTheirTargetsAndLabelNothingElse(t *testing.T) {
 	s := boxSource(t, image.Pt(160, 90), image.Pt(70, 120), image.Pt(smallestSide, smallestSide))
 	for seed := range uint64(40) {
 		c := must(s.Clip(seed))(t)
-		if c.Length < shortestClip || c.Length > longestClip || len(c.Targets) == 0 || len(c.Targets) > mostTargets {
+		if c.Length-c.Leaps < shortestClip || c.Length-c.Leaps > longestClip || len(c.Targets) == 0 || len(c.Targets) > mostTargets {
 			t.Fatalf("seed %d: %d frames and targets %v", seed, c.Length, c.Targets)
 		}
 		if _, first := frameOf(t, c, 0); !slices.Equal(first.IDs(), c.Targets) {
@@ -162,8 +162,8 @@ func TestLabelsFollowTheCamera(t *testing.T) {
 	for _, size := range []image.Point{{160, 90}, {300, 200}} {
 		s := boxSource(t, size)
 		for seed := range uint64(8) {
-			c := must(plan(newDice(seed, 0), s, 8, true))(t)
-			c.actors, c.effects = nil, cleanEffects(c.Length)
+			c := must(plan(newDice(seed, 0), s, 8, int(seed%2)*clipLeaps, true))(t)
+			c.actors, c.backdrop.turning, c.effects = nil, nil, cleanEffects(c.Length)
 			if _, first := frameOf(t, c, 0); len(first.IDs()) != 1 {
 				t.Errorf("%v, seed %d: the box is not labelled in frame 0", size, seed)
 			}
@@ -171,6 +171,30 @@ func TestLabelsFollowTheCamera(t *testing.T) {
 				t.Errorf("%v, seed %d: %.1f%% of the label lies off the box", size, seed, 100*share)
 			}
 		}
+	}
+}
+
+func TestATurnChangesTheObjectAloneAndNotInFrameZero(t *testing.T) {
+	s, turned := boxSource(t, image.Pt(160, 90)), 0
+	for seed := range uint64(12) {
+		c := must(plan(newDice(seed, 0), s, 8, clipLeaps, true))(t)
+		c.actors, c.effects = nil, cleanEffects(c.Length)
+		plain := *c
+		plain.backdrop.turning = nil
+		for _, i := range []int{0, c.Length - 1} {
+			got, labels := frameOf(t, c, i)
+			want, _ := frameOf(t, &plain, i)
+			for at, id := range labels.Pix {
+				if changed := got.Pix[4*at] != want.Pix[4*at]; changed && (id == 0 || i == 0) {
+					t.Fatalf("seed %d, frame %d: a pixel of id %d changed", seed, i, id)
+				} else if changed {
+					turned++
+				}
+			}
+		}
+	}
+	if turned == 0 {
+		t.Error("no object turned")
 	}
 }
 

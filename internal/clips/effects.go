@@ -28,12 +28,12 @@ func cleanEffects(length int) effects {
 func newEffects(d dice, views []affine, frame vec) effects {
 	e := cleanEffects(len(views))
 	e.seed = d.Uint64()
-	e.look.from = newLook(d, 0.45)
+	e.look.from = newLook(d, 0.3)
 	e.look.to = e.look.from.nudged(d, pick(d, 0.1, 0.4, 1))
-	if d.chance(0.3) {
+	if d.chance(0.2) {
 		e.sun = newSunlight(d, frame)
 	}
-	if d.chance(0.25) {
+	if d.chance(0.18) {
 		e.veil = newVeil(d)
 	}
 	focus, shutter := d.weighted(80, 8, 12), d.sometimes(0.3, d.between(0.15, 0.5))
@@ -53,7 +53,7 @@ func newEffects(d dice, views []affine, frame vec) effects {
 }
 
 func (e *effects) develop(s *stage, frame int) *image.RGBA {
-	t := progress(frame, len(e.softness))
+	t := s.age
 	if e.sun != nil {
 		e.sun.draw(&s.picture, t)
 	}

@@ -22,16 +22,16 @@ type path []pose
 const largestRadius = 0.6
 
 // tumble returns a path that stays in one place while it grows or shrinks, rocks, spins and turns.
-func tumble(d dice, length int, radius, limit float64) path {
+func tumble(d dice, c *Clip, radius, limit float64) path {
 	growth := math.Pow(3, d.within(pick(d, 0.1, 0.3, 0.6, 1)))
 	growth = clamp(growth, min(1, 9/radius), max(1, limit/radius))
 	angle := d.within(pick(d, 0.1, 0.2, 0.5, math.Pi))
 	spin := d.within(pick(d, 0, 0.2, 0.7, 2))
 	rock := d.wave(pick(d, 0.02, 0.08, 0.25), 0.6)
 	mirror, yaw, turn := d.sign(), d.within(0.7), d.within(pick(d, 0, 0.6, 1.5))
-	p := make(path, length)
+	p := make(path, c.Length)
 	for i := range p {
-		t := progress(i, length)
+		t := c.age(i)
 		p[i] = pose{
 			radius: radius * math.Pow(growth, t),
 			angle:  angle + spin*t + rock.at(i),
@@ -142,10 +142,10 @@ func (p path) velocity(frame int) vec {
 // each way.
 type absence struct{ gone, back, ramp float64 }
 
-func newAbsence(d dice, length int) absence {
-	n := float64(length)
+func newAbsence(d dice, c *Clip) absence {
+	n := float64(c.Length - c.Leaps)
 	ramp := max(2, n*d.between(0.15, 0.25))
-	gone := ramp + d.between(0.3, 0.15*n)
+	gone := float64(c.Leaps) + ramp + d.between(0.3, 0.15*n)
 	return absence{gone, gone + d.between(0.08, 0.3)*n, ramp}
 }
 

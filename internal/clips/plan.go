@@ -7,13 +7,18 @@ import (
 
 // The mix of clips. Each is a probability.
 const (
-	realChance      = 0.55 // the targets are the footage's own objects
-	untouchedChance = 0.35 // of those: nothing is pasted in
+	realChance      = 0.5 // the targets are the footage's own objects
+	untouchedChance = 0.3 // of those: nothing is pasted in
 	longChance      = 0.2
+	leapChance      = 0.6
+	turnChance      = 0.45 // of each target
+	bystanderChance = 0.35
+	tetherChance    = 0.25
+	barChance       = 0.1
 	portraitChance  = 0.1
 	cutoutChance    = 0.5 // a pasted object is real, not procedural
-	occluderChance  = 0.35
-	expanseChance   = 0.3
+	occluderChance  = 0.3
+	expanseChance   = 0.2
 	shortExitChance = 0.12
 	longExitChance  = 0.45
 )
@@ -29,6 +34,8 @@ type subject struct {
 	path, home path
 	// light is the drift of its own colours, or nil.
 	light *lookDrift
+	// turn is nil unless it is one of the footage's own objects and shows another side.
+	turn *turn
 }
 
 // planner makes the choices of one clip.
@@ -47,9 +54,9 @@ type planner struct {
 }
 
 // newPlanner starts a clip with footage from a random video.
-func newPlanner(d dice, s *Source, length int) (*planner, error) {
-	p := &planner{palette: palette{dice: d}, source: s, clip: &Clip{Length: length}}
-	p.clip.backdrop.take = newTake(d, pick(d, s.reels...), length)
+func newPlanner(d dice, s *Source, length, leaps int) (*planner, error) {
+	p := &planner{palette: palette{dice: d}, source: s, clip: &Clip{Length: length, Leaps: leaps}}
+	p.clip.backdrop.take = newTake(d, pick(d, s.reels...), p.clip)
 	var err error
 	if p.backdrop, err = p.clip.backdrop.take.shot(0); err != nil {
 		return nil, err
@@ -66,14 +73,14 @@ func newPlanner(d dice, s *Source, length int) (*planner, error) {
 }
 
 // plan returns a clip whose targets may yet prove hidden.
-func plan(d dice, s *Source, length int, realTargets bool) (*Clip, error) {
-	p, err := newPlanner(d, s, length)
+func plan(d dice, s *Source, length, leaps int, realTargets bool) (*Clip, error) {
+	p, err := newPlanner(d, s, length, leaps)
 	if err != nil {
 		return nil, err
 	}
 	// A plain background makes a pasted target too easy, so half of those are drawn again.
 	if !realTargets && p.backdrop.detail < plainDetail && d.chance(0.5) {
-		return plan(d, s, length, realTargets)
+		return plan(d, s, length, leaps, realTargets)
 	}
 	p.chooseFormat()
 	p.shutter, p.shadow = d.sometimes(0.55, d.between(0.1, 0.5)), newShadow(d)
@@ -125,6 +132,12 @@ func (p *planner) chooseFormat() {
 // finish shakes the scene, and puts the actors that are behind the footage's objects first.
 func (p *planner) finish() {
 	p.moveViews(p.shake)
+	for _, s := range p.subjects {
+		if s.turn != nil {
+			s.path = s.path.moved(p.shake)
+			p.clip.backdrop.turning = append(p.clip.backdrop.turning, s)
+		}
+	}
 	var behind, inFront []*actor
 	for _, a := range p.clip.actors {
 		if a.path = a.path.moved(p.shake); a.behind {
@@ -149,7 +162,7 @@ func (p *planner) newID() uint8 {
 }
 
 func (p *planner) wantsExit() bool {
-	if p.clip.Length > longestShortClip {
+	if p.clip.Length-p.clip.Leaps > longestShortClip {
 		return p.chance(longExitChance)
 	}
 	return p.chance(shortExitChance)
@@ -185,14 +198,14 @@ func (p *planner) filmTargets(groups []group) error {
 			focus[i] = focus[i].plus(r.centre().times(1 / float64(len(tracks))))
 		}
 	}
-	b.views = camera{frame: p.clip.size(), footage: p.backdrop.size(), focus: focus, inside: joined != 0}.views(p.dice)
+	b.views = camera{frame: p.clip.size(), footage: p.backdrop.size(), focus: focus, age: p.clip.age, inside: joined != 0}.views(p.dice)
 	for k, track := range tracks {
 		home := make(path, len(track))
 		for i, r := range track {
 			view := b.views[i]
 			home[i] = pose{view.apply(r.centre()), r.radius() * view.scale(), math.Atan2(-view.y.x, view.y.y), math.Copysign(1, view.det())}
 		}
-		p.subjects = append(p.subjects, subject{id: uint8(k + 1), figure: newCutout(p.dice, b.take, groups[k], p.backdrop), path: home, home: home})
+		p.subjects = append(p.subjects, subject{id: uint8(k + 1), figure: newCutout(p.dice, b.take, groups[k], p.backdrop), path: home, home: home, turn: p.maybeTurn(home)})
 	}
 	// Panning away would bring a labelled mirror image into view.
 	if joined&(leftSide|rightSide) == 0 && p.wantsExit() {
@@ -203,7 +216,7 @@ func (p *planner) filmTargets(groups []group) error {
 
 // panAway swings the camera until the edge cuts the first target or it is out of view, and then back.
 func (p *planner) panAway() {
-	lead, a, frame := p.subjects[0].home, newAbsence(p.dice, p.clip.Length), p.clip.size()
+	lead, a, frame := p.subjects[0].home, newAbsence(p.dice, p.clip), p.clip.size()
 	right, radii := lead[int(a.gone)].centre.x > frame.x/2, pick(p.dice, 0, clearance)
 	offsets := make([]vec, len(lead))
 	for i := range offsets {
@@ -220,10 +233,10 @@ func (p *planner) stageTarget() error {
 	b, frame, footage := &p.clip.backdrop, p.clip.size(), p.backdrop.size()
 	frozen := p.chance(0.25)
 	if frozen {
-		b.take.gap = 0
+		b.take.gap, b.take.leaps = 0, 0
 	}
 	focus := slices.Repeat([]vec{{footage.x * p.Float64(), footage.y * p.Float64()}}, p.clip.Length)
-	b.views = camera{frame: frame, footage: footage, focus: focus, free: true}.views(p.dice)
+	b.views = camera{frame: frame, footage: footage, focus: focus, age: p.clip.age, free: true}.views(p.dice)
 	if p.chance(expanseChance) {
 		p.addExpanse()
 	}
@@ -238,7 +251,7 @@ func (p *planner) stageTarget() error {
 	}
 	a := p.cast(f, home)
 	if p.wantsExit() {
-		a.path = home.exit(p.dice, newAbsence(p.dice, p.clip.Length), frame)
+		a.path = home.exit(p.dice, newAbsence(p.dice, p.clip), frame)
 	}
 	p.label(a, home)
 	p.clip.actors = append(p.clip.actors, a)
@@ -247,6 +260,13 @@ func (p *planner) stageTarget() error {
 
 // label makes a target of a.
 func (p *planner) label(a *actor, home path) {
-	a.id = p.newID()
-	p.subjects = append(p.subjects, subject{a.id, a.figure, a.path, home, a.light})
+	a.id, a.turn = p.newID(), p.maybeTurn(home)
+	p.subjects = append(p.subjects, subject{id: a.id, figure: a.figure, path: a.path, home: home, light: a.light})
+}
+
+func (p *planner) maybeTurn(route path) *turn {
+	if !p.chance(turnChance) {
+		return nil
+	}
+	return newTurn(p.palette, route[p.clip.Leaps].radius)
 }

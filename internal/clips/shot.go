@@ -132,12 +132,13 @@ func (s *shot) region(g group) region {
 
 // groups lists the objects that are large enough to follow, in random order, and merges some of those that touch.
 func (s *shot) groups(d dice) []group {
-	const mergeChance = 0.3
+	// Objects of fewer than small pixels are mostly passed over: they are many, and their outlines are rough.
+	const mergeChance, small = 0.3, 1200
 	var groups []group
 next:
 	for _, id := range d.Perm(len(s.regions)) {
 		r := s.regions[id]
-		if r.area < smallestTarget {
+		if r.area < smallestTarget || r.area < small && d.chance(0.6) {
 			continue
 		}
 		for i, g := range groups {

@@ -13,8 +13,10 @@ const (
 	// cacheBytes bounds the decoded frames that a Source holds.
 	cacheBytes = 900 << 20
 
-	shortestClip, longestShortClip = 7, 13
+	shortestClip, longestShortClip = 8, 14
 	shortestLongClip, longestClip  = 16, 28
+	// clipLeaps is Clip.Leaps in the clips that have any.
+	clipLeaps = 2
 )
 
 // Source makes clips from annotated videos, which it reads as they are needed. It is safe for concurrent use.
@@ -104,7 +106,7 @@ const (
 	landscapeStream
 )
 
-// Clip returns the training clip of a seed. It has 7 to 28 frames and 1 to 3 targets.
+// Clip returns the training clip of a seed. It has 8 to 28 frames beside its leaps, and 1 to 3 targets.
 func (s *Source) Clip(seed uint64) (*Clip, error) {
 	const (
 		tries = 100
@@ -116,9 +118,13 @@ func (s *Source) Clip(seed uint64) (*Clip, error) {
 	if d.chance(longChance) {
 		length = d.count(shortestLongClip, longestClip)
 	}
+	leaps := 0
+	if d.chance(leapChance) {
+		leaps = clipLeaps
+	}
 	realTargets := d.chance(realChance)
 	for try := range tries {
-		c, err := plan(d, s, length, realTargets && try < realTries)
+		c, err := plan(d, s, length+leaps, leaps, realTargets && try < realTries)
 		if err != nil {
 			return nil, err
 		}

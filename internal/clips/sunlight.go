@@ -14,12 +14,14 @@ type sunlight struct {
 func newSunlight(d dice, frame vec) *sunlight {
 	s := &sunlight{normal: heading(d.angle()), middle: frame.times(0.5), softness: d.ratio(4, 60)}
 	s.from, s.to = frame.y*d.between(0.1, 0.6), -frame.y*d.between(0.1, 0.8)
-	gain, lift := d.ratio(1.4, 2.6), d.between(0, 25)
+	gain, lift := d.ratio(1.4, 2.6), d.between(0, 12)
 	if d.chance(0.35) {
 		gain, lift = d.between(0.35, 0.65), 0
 	}
 	for level := range s.beyond {
-		s.beyond[level] = uint8(math.Min(lift+gain*float64(level), 255))
+		// Highlights are pressed together and not cut off, or a pale object would vanish.
+		v := float64(level)
+		s.beyond[level] = uint8(math.Min(lift+gain*v/(1+max(gain-1, 0)*v/255), 255))
 	}
 	return s
 }
