@@ -27,7 +27,7 @@ func cut(own, rivals *plane.Plane, cues *stage.Cues, limit int) []*plane.Plane {
 	if len(pieces.Sizes) == 1 || limit == 1 {
 		return parts
 	}
-	groups, shares := group(pieces, credibility(pieces, cues), min(limit, maxGroups))
+	groups, shares := group(pieces, credibility(own, pieces, cues), min(limit, maxGroups))
 	// Faint samples go with the nearest piece, so that refinement still sees them.
 	owner := pieces.Nearest(groups)
 	propose := func(first, last int) {
@@ -67,13 +67,13 @@ func split(own, rivals *plane.Plane, cues *stage.Cues) *plane.Pieces {
 	return plane.Connected(classes, own.Width, own.Height)
 }
 
-// credibility rates each piece by its size, by how long it has been part of the object, and by how it looks and moves.
-func credibility(pieces *plane.Pieces, cues *stage.Cues) []float32 {
+// credibility rates each piece by its size and probability, by how long it has been part of the object, and by how it looks and moves.
+func credibility(own *plane.Plane, pieces *plane.Pieces, cues *stage.Cues) []float32 {
 	likeness := cues.PromptRidge.On(cues.History.Window)
 	scores, total := make([]float32, len(pieces.Sizes)), 0
 	for i, piece := range pieces.Of {
 		if piece >= 0 {
-			scores[piece] += cues.History.Pix[i] + likeness.Pix[i] + (cues.Expected.Pix[i]+cues.Followed.Pix[i])/2 - cues.Others.Pix[i]
+			scores[piece] += 3*own.Pix[i] + cues.History.Pix[i] + likeness.Pix[i] + (cues.Expected.Pix[i]+cues.Followed.Pix[i])/2 - cues.Others.Pix[i]
 			total++
 		}
 	}

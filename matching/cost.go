@@ -44,6 +44,16 @@ const (
 	slowAreaGap
 	beyondDetection
 	isAbsent
+	restApart
+	restApartInView
+	restSlender
+	restOnShape
+	restNearShape
+	restMoving
+	restNovelty
+	onShape
+	moving
+	novelty
 )
 
 // The hand-set similarity blends overlap with the expected mask, likeness to the prompt frame and overlap with all that looks

@@ -12,6 +12,7 @@ import (
 type evidence struct {
 	*stage.Cues
 	expected, others, ridge, promptRidge, promptMargin, liked, history, followed, trail *plane.Plane
+	shape, nearShape, moving, novelty                                                   *plane.Plane
 	// detection is all that the object's own search found, which is its first proposal.
 	detection *plane.Plane
 	// masks is nil for a candidate out of reach. sizes are the candidates' whole areas, in samples of this grid.
@@ -34,9 +35,13 @@ func newEvidence(cues *stage.Cues, candidates []stage.Candidate, areas []float64
 		Cues: cues, expected: cues.Expected.On(grid), others: cues.Others.On(grid), ridge: cues.Ridge.On(grid),
 		promptRidge: cues.PromptRidge.On(grid), promptMargin: cues.PromptMargin.On(grid), detection: plane.New(grid),
 		history: cues.History.On(grid), followed: cues.Followed.On(grid), trail: cues.Trail.On(grid),
+		shape: cues.Shape.On(grid), moving: cues.Moving.On(grid), novelty: cues.Novelty.On(grid),
 		masks: make([]*plane.Plane, len(candidates)), sizes: make([]float32, len(candidates)),
 	}
 	e.liked = e.ridge.Threshold(0)
+	// A line is seldom just where it was, and is faint in the shape.
+	const slack, faintShape = 2, 0.02
+	e.nearShape = e.shape.Blur(slack).Map(func(v float32) float32 { return v / (v + faintShape) })
 	detected := false
 	for j, c := range candidates {
 		if !plane.Extent(c.Mask.Window).Overlaps(plane.Extent(grid)) {
@@ -76,6 +81,7 @@ func (e *evidence) describe(f []float32, j int, c stage.Candidate) {
 	f[promptScore], f[ridgeScore], f[promptMargin] = dot(m, e.promptRidge)/size, dot(m, e.ridge)/size, dot(m, e.promptMargin)/size
 	f[ridgeIoU], f[onOthers] = iou(dot(m, e.liked), whole, e.liked.Sum()), dot(m, e.others)/size
 	f[onHistory], f[followed] = dot(m, e.history)/size, dot(m, e.followed)/size
+	f[onShape], f[moving], f[novelty] = dot(m, e.shape)/size, dot(m, e.moving)/size, dot(m, e.novelty)/size
 	f[confidence], f[inWindow] = c.Score, min(size/(whole+tiny), 1)
 	if c.Source == e.ID {
 		f[ownSource] = 1
@@ -97,6 +103,9 @@ func (e *evidence) describe(f []float32, j int, c stage.Candidate) {
 	if left, kept := rest.Bounds(faint), m.Bounds(faint); !left.Empty() {
 		between := left.Intersect(kept)
 		f[restGap] = float32(min(3*math.Hypot(min(between.Width(), 0), min(between.Height(), 0))/math.Sqrt(e.Area), 2))
+		if c.Source == e.ID {
+			e.describeRestPieces(f, m, rest)
+		}
 	}
 	e.describeRest(f, rest)
 }
@@ -107,16 +116,4 @@ func (e *evidence) describeAbsence(f []float32) {
 	f[areaChange] = plane.Clamp(float32(math.Log((e.detection.Area()+1)/e.Area))/2, -2, 2)
 	f[confidence], f[likenessChange] = e.detection.Confidence(), -e.Likeness
 	e.describeRest(f, e.detection)
-}
-
-// describeRest describes the part of the object's own detection that a choice would leave out.
-func (e *evidence) describeRest(f []float32, rest *plane.Plane) {
-	// The means are over the rest alone, so that a small stray piece speaks as clearly as a large one.
-	total := rest.Sum() + tiny
-	share := min(rest.Sum()/(e.detection.Sum()+tiny), 1)
-	f[ofDetection], f[restSize], f[restConfidence] = 1-share, float32(math.Cbrt(float64(share))), dot(rest, rest)/total
-	f[restOnHistory], f[restFollowed], f[restMargin] = dot(rest, e.history)/total, dot(rest, e.followed)/total, dot(rest, e.promptMargin)/total
-	f[restPromptScore], f[restRidgeScore] = dot(rest, e.promptRidge)/total, dot(rest, e.ridge)/total
-	f[restOnExpected], f[restOnOthers] = dot(rest, e.expected)/total, dot(rest, e.others)/total
-	f[lostFor] = float32(min(e.Lost, 4)) / 2
 }

@@ -47,8 +47,8 @@ type Config struct {
 type Engine struct {
 	config tracking.Config
 	device *device.Device
-	// identity names all that decides the masks, so that a snapshot is never resumed under other settings.
-	identity string
+	// checksum, the model's, and settings name all that decides the masks, so that a snapshot is never resumed under others.
+	checksum, settings string
 }
 
 // Open loads the networks. On a machine's first run it fetches ONNX Runtime and the backbone, unless they were installed.
@@ -77,7 +77,8 @@ func Open(ctx context.Context, c Config) (_ *Engine, err error) {
 			HandSetCosts: c.HandSetCosts, NoRefine: c.NoRefine,
 		},
 		device:   solver,
-		identity: fmt.Sprint(c.Model.Checksum(), " ", c.Quality, c.Matcher, c.Detector != nil, c.HandSetCosts, c.NoRefine),
+		checksum: c.Model.Checksum(),
+		settings: fmt.Sprint(c.Quality, c.Matcher, c.Detector != nil, c.HandSetCosts, c.NoRefine),
 	}, nil
 }
 

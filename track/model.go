@@ -21,7 +21,7 @@ type Model struct {
 // ReadModel reads a file that `train` wrote. It refuses one that is damaged or from a later release.
 func ReadModel(r io.Reader) (*Model, error) {
 	hash := sha256.New()
-	file, err := nn.Decode(io.TeeReader(r, hash))
+	file, err := model.Decode(io.TeeReader(r, hash))
 	if err != nil {
 		return nil, err
 	}

@@ -8,17 +8,22 @@ import (
 	"fmt"
 	"image"
 	"io"
+	"strings"
 
+	"github.com/physeg/physeg/internal/model"
 	"github.com/physeg/physeg/internal/object"
 	"github.com/physeg/physeg/internal/picture"
 	"github.com/physeg/physeg/internal/scene"
 	"github.com/physeg/physeg/internal/tracking"
 )
 
-// snapshotHeader carries the format's version, which must rise with any change to object.Object.
-const snapshotHeader = "physeg tracker snapshot 1\n"
+// The headers carry the format's version, which must rise with any change to object.Object. All have one length.
+const (
+	snapshotHeader      = "physeg tracker snapshot 2\n"
+	firstSnapshotHeader = "physeg tracker snapshot 1\n"
+)
 
-// ErrSnapshot means that a snapshot is damaged, or was taken with another model, other settings or another format.
+// ErrSnapshot means that a snapshot is damaged, or was taken with another model, other settings or a later release.
 // A snapshot only saves time: tracking again from the prompts gives the masks.
 var ErrSnapshot = errors.New("track: the snapshot cannot be used")
 
@@ -36,7 +41,7 @@ func (t *Tracker) Save(w io.Writer) error {
 		return t.broken
 	}
 	t.loop.Settle()
-	state := snapshot{Identity: t.engine.identity, Objects: len(t.loop.Objects), Opening: t.loop.Opening}
+	state := snapshot{Identity: t.engine.checksum + " " + t.engine.settings, Objects: len(t.loop.Objects), Opening: t.loop.Opening}
 	if t.loop.Scene != nil {
 		state.Frame = t.loop.Scene.Frame()
 	}
@@ -58,22 +63,24 @@ func (t *Tracker) Save(w io.Writer) error {
 	return err
 }
 
-// Restore reads what Save wrote. The tracker goes on exactly as the saved one would have.
+// Restore reads what Save wrote. The tracker goes on exactly as the saved one would have, if this release saved it. One that
+// an earlier release saved with its built-in model goes on with today's.
 func (e *Engine) Restore(r io.Reader) (*Tracker, error) {
 	data, err := io.ReadAll(r)
 	if err != nil {
 		return nil, err
 	}
 	end := len(data) - sha256.Size
-	if end < len(snapshotHeader) || !bytes.HasPrefix(data, []byte(snapshotHeader)) {
-		return nil, fmt.Errorf("%w: it is not in this release's format", ErrSnapshot)
+	first := bytes.HasPrefix(data, []byte(firstSnapshotHeader))
+	if end < len(snapshotHeader) || !first && !bytes.HasPrefix(data, []byte(snapshotHeader)) {
+		return nil, fmt.Errorf("%w: it is in no format that this release knows", ErrSnapshot)
 	}
 	var state snapshot
 	decoder := gob.NewDecoder(bytes.NewReader(data[len(snapshotHeader):end]))
 	if sha256.Sum256(data[:end]) != [sha256.Size]byte(data[end:]) || decoder.Decode(&state) != nil {
 		return nil, fmt.Errorf("%w: it is damaged", ErrSnapshot)
 	}
-	if state.Identity != e.identity {
+	if checksum, settings, _ := strings.Cut(state.Identity, " "); !model.Succeeds(checksum, e.checksum) || settings != e.settings {
 		return nil, fmt.Errorf("%w: it was taken with another model or other settings", ErrSnapshot)
 	}
 	t := e.NewTracker()
@@ -82,6 +89,9 @@ func (e *Engine) Restore(r io.Reader) (*Tracker, error) {
 		o := new(object.Object)
 		if err := decoder.Decode(o); err != nil {
 			return nil, fmt.Errorf("%w: %w", ErrSnapshot, err)
+		}
+		if first {
+			o.Upgrade()
 		}
 		t.loop.Objects = append(t.loop.Objects, o)
 	}

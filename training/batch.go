@@ -12,6 +12,7 @@ import (
 const (
 	maskLessons, refineLessons, costTables = 8, 4, 16
 	outlineLessons, outlineEvery           = 3, 2
+	metricLessons, metricEvery             = 2, 4
 )
 
 // programs are one worker's compiled graphs, each made when first needed.
@@ -19,6 +20,7 @@ type programs struct {
 	mask, outline *maskProgram
 	cost          *costProgram
 	refine        *refineProgram
+	metric        *metricProgram
 }
 
 func pick[T any](rng *rand.Rand, from []T) T { return from[rng.IntN(len(from))] }
@@ -31,6 +33,11 @@ func (c *trackerCourse) lessons(step int) []lesson {
 	}
 	for i := 0; i < outlineLessons && step%outlineEvery == 0 && len(c.pool.outlines) > 0; i++ {
 		batch = append(batch, c.maskLesson("outline", rng, pick(rng, c.pool.outlines)))
+	}
+	for i := 0; i < metricLessons && step%metricEvery == 1 && len(c.pool.views) > 0; i++ {
+		views := pick(rng, c.pool.views)
+		order := rng.Perm(len(views))
+		batch = append(batch, c.metricLesson(views[order[0]], views[order[1]]))
 	}
 	for i := 0; i < refineLessons && len(c.pool.refinements) > 0; i++ {
 		batch = append(batch, c.refineLesson(pick(rng, c.pool.refinements)))
@@ -54,11 +61,23 @@ func (c *trackerCourse) maskLesson(name string, rng *rand.Rand, s *maskSample) l
 			program, network = &c.programs[worker].outline, model.Outline
 		}
 		if *program == nil {
-			if *program, err = newMaskProgram(network, w); err != nil {
+			if *program, err = newMaskProgram(network, s.half.c, w); err != nil {
 				return 0, err
 			}
 		}
 		return (*program).run(grads, s, at, blind)
+	}}
+}
+
+func (c *trackerCourse) metricLesson(remembered, sought cellSample) lesson {
+	return lesson{"metric", func(worker int, w, grads nn.Weights) (_ float64, err error) {
+		p := &c.programs[worker]
+		if p.metric == nil {
+			if p.metric, err = newMetricProgram(w); err != nil {
+				return 0, err
+			}
+		}
+		return p.metric.run(grads, remembered, sought)
 	}}
 }
 

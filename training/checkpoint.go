@@ -87,7 +87,7 @@ func firstCheckpoint(cfg Config) (*checkpoint, error) {
 
 func readStartingWeights(path string) (nn.Weights, error) {
 	if path == DefaultModel {
-		f, err := nn.Decode(bytes.NewReader(model.Default))
+		f, err := model.Decode(bytes.NewReader(model.Default))
 		if err != nil {
 			return nil, fmt.Errorf("the default model: %w", err)
 		}

@@ -21,14 +21,14 @@ import (
 
 const (
 	// Every roundSteps steps the tracker runs on new clips until it has about roundWindows windows.
-	// The pool keeps poolRounds rounds, which bounds memory at about 2 GB.
-	roundSteps, roundWindows, poolRounds = 200, 190, 8
+	// The pool keeps poolRounds rounds, which bounds memory at about 3 GB.
+	roundSteps, roundWindows, poolRounds = 200, 240, 10
 	// windowsPerStep scales the rounds of a very short run, which could not use a whole one.
 	windowsPerStep = 2
 )
 
 // windowSides are drawn for each clip, so that one model serves every --quality.
-var windowSides = []int{225, 257, 289, 321, 321, 321, 353, 417}
+var windowSides = []int{193, 225, 257, 289, 289, 289, 321}
 
 // The streams of random numbers that a seed gives.
 const clipStream, lessonStream = 1 << 32, 2 << 32
@@ -76,7 +76,7 @@ func (c *trackerCourse) newLoop(w nn.Weights) tracking.Loop {
 
 func (c *trackerCourse) collect(ctx context.Context, round int, w nn.Weights, progress func(done, total int)) error {
 	rng := rand.New(rand.NewPCG(uint64(c.cfg.Seed), clipStream+uint64(round)))
-	windows := func(c clip) int { return (c.length - 1) * len(c.targets) }
+	windows := func(c clip) int { return (c.length - 1 - c.leaps) * len(c.targets) }
 	var clips []clip
 	for wanted := min(roundWindows, windowsPerStep*c.cfg.Steps); wanted > 0; {
 		next, err := c.draw(rng)

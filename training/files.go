@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 
 	"github.com/physeg/physeg/internal/atomicfile"
+	"github.com/physeg/physeg/internal/model"
 	"github.com/physeg/physeg/internal/nn"
 )
 
@@ -88,7 +89,7 @@ func readWeights(path string) (nn.File, error) {
 	if err != nil {
 		return nn.File{}, err
 	}
-	f, err := nn.Decode(r)
+	f, err := model.Decode(r)
 	if err = errors.Join(err, r.Close()); err != nil {
 		return nn.File{}, fmt.Errorf("%s: %w", path, err)
 	}

@@ -74,7 +74,7 @@ func compositeClip(rng *rand.Rand, source *clips.Source) (clip, error) {
 	if err != nil {
 		return clip{}, err
 	}
-	return clip{length: c.Length / gap, targets: c.Targets, frame: func(i int) (detector.Frame, *mask.Labels, error) {
+	return clip{length: c.Length / gap, leaps: c.Leaps, targets: c.Targets, frame: func(i int) (detector.Frame, *mask.Labels, error) {
 		image, labels, err := c.Frame(i * gap)
 		return detector.Frame{Image: image, Index: i}, labels, err
 	}}, nil

@@ -3,6 +3,7 @@ package training
 import (
 	"math/rand/v2"
 
+	"github.com/physeg/physeg/internal/model"
 	"github.com/physeg/physeg/internal/outline"
 	"github.com/physeg/physeg/internal/plane"
 	"github.com/physeg/physeg/mask"
@@ -28,11 +29,11 @@ func (r *rollout) recordOutline(labels *mask.Labels, id uint8) error {
 	var guess *plane.Plane
 	for pass := range passes {
 		var err error
-		if look, err = outline.LookAt(scene, hint, guess, look); err != nil {
+		if look, err = outline.LookAt(scene, model.MetricOf(r.loop.Networks.Weights), hint, guess, look); err != nil {
 			return err
 		}
 		cues, wanted := look.Cues(hint, guess), plane.FromLabels(labels, id, look.Half)
-		r.outlines = append(r.outlines, newMaskSample(cues, wanted, scene.Inside(look.Half)))
+		r.outlines = append(r.outlines, newMaskSample(cues, target{wanted, scene.Inside(look.Half)}))
 		if pass == passes-1 {
 			break
 		}

@@ -8,7 +8,6 @@ import (
 	"github.com/physeg/physeg/internal/backbone"
 	"github.com/physeg/physeg/internal/nn"
 	"github.com/physeg/physeg/internal/nn/graph"
-	"github.com/physeg/physeg/internal/plane"
 	"github.com/physeg/physeg/internal/stage"
 )
 
@@ -22,14 +21,15 @@ type maskSample struct {
 	focus []int32
 }
 
-func newMaskSample(cues stage.Pyramid, truth, inside *plane.Plane) *maskSample {
+func newMaskSample(cues stage.Pyramid, wanted target) *maskSample {
+	truth, weight := wanted.truth, wanted.weight
 	s := &maskSample{
 		half: pack(cues.Half, cueRange), quarter: pack(cues.Quarter, featureRange), eighth: pack(cues.Eighth, featureRange),
-		prior: pack(cues.Prior, logitRange), truth: pack(stage.AsTensor(truth), shareRange), weight: pack(stage.AsTensor(inside), shareRange),
+		prior: pack(cues.Prior, logitRange), truth: pack(stage.AsTensor(truth), shareRange), weight: pack(stage.AsTensor(weight), weightRange),
 	}
 	const thinning = 7
 	for i := 0; i < len(truth.Pix); i += thinning {
-		if t := truth.Pix[i]; inside.Pix[i] > 0 && (t > 0 && t < 1 || (t > 0.5) != (cues.Prior.Data[i] > 0)) {
+		if t := truth.Pix[i]; weight.Pix[i] > 0 && (t > 0 && t < 1 || (t > 0.5) != (cues.Prior.Data[i] > 0)) {
 			s.focus = append(s.focus, int32(i))
 		}
 	}
@@ -53,13 +53,13 @@ type maskProgram struct {
 	feeds   [6][]float32
 }
 
-func newMaskProgram(network *nn.Network, w nn.Weights) (*maskProgram, error) {
+func newMaskProgram(network *nn.Network, halfChannels int, w nn.Weights) (*maskProgram, error) {
 	g := gorgonia.NewGraph()
 	input := func(name string, factor, channels int) *gorgonia.Node {
 		side := square{side: maskPatch}.coarser(factor).side
 		return graph.Input(g, name, side, side, channels)
 	}
-	half, quarter, eighth := input("half", 1, stage.HalfChannels), input("quarter", 2, stage.QuarterChannels), input("eighth", 4, stage.EighthChannels)
+	half, quarter, eighth := input("half", 1, halfChannels), input("quarter", 2, stage.QuarterChannels), input("eighth", 4, stage.EighthChannels)
 	prior, truth, weight := input("prior", 1, 1), input("truth", 1, 1), input("weight", 1, 1)
 	params := graph.Bind(g, w)
 	loss := graph.MaskLoss(params.Apply(network, half, quarter, eighth, prior), truth, weight)

@@ -77,7 +77,7 @@ var augment = graph.Op{
 // calibration weights the squared error between cost and regret, which sets the costs' scale; the LP's term sets their order.
 const calibration = 0.3
 
-// regretLoss takes X, the costs, the regrets and the open flags. It is the expected 1 − IoU of the matched masks, plus calibration.
+// regretLoss takes X, the costs, the regrets and the open flags. It is the expected regret of the matched masks, plus calibration.
 var regretLoss = graph.Op{
 	Name: "regret",
 	Forward: func(out []float32, in [][]float32) error {

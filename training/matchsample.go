@@ -4,7 +4,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/physeg/physeg/internal/gemm"
 	"github.com/physeg/physeg/internal/nn"
 	"github.com/physeg/physeg/internal/plane"
 	"github.com/physeg/physeg/internal/stage"
@@ -20,7 +19,7 @@ const refinePatch = 49
 // tableSample is one frame's matching problem and what each choice would have cost.
 type tableSample struct {
 	features, handSet []float32
-	// regret is about 1 − IoU with the truth, and open is 1 for a choice that can be taken.
+	// regret is about 1 − J&F, and open is 1 for a choice that can be taken.
 	regret, open []float32
 	// candidates is as in stage.Table, for the columns that were kept.
 	candidates [][]int
@@ -34,9 +33,8 @@ func newTableSample() *tableSample {
 	}
 }
 
-// sampleTable scores a step's choices against each object's truth, which lies on its half-size grid.
-// wholeAreas are the truths' areas in the frame, which windows may cut.
-func sampleTable(step *tracking.Step, truths []*plane.Plane, wholeAreas []float64) *tableSample {
+// sampleTable scores a step's choices with each object's judge.
+func sampleTable(step *tracking.Step, judges []judge) *tableSample {
 	s, t := newTableSample(), step.Table
 	absent := t.Features.W - 1
 	var kept []int
@@ -54,28 +52,19 @@ func sampleTable(step *tracking.Step, truths []*plane.Plane, wholeAreas []float6
 		var candidates []int
 		for column, j := range kept {
 			if candidates = append(candidates, row[j]); row[j] >= 0 {
-				set(column, j, 1-overlap(step.Candidates[row[j]].Mask, truths[i], wholeAreas[i]))
+				set(column, j, judges[i].regret(step.Candidates[row[j]].Mask))
 			}
 		}
 		s.candidates = append(s.candidates, candidates)
 		// Calling a present object absent costs a little less than a wrong mask, which would also mislead the next frames.
 		const missed = 0.85
-		set(tableColumns-1, absent, missed*min(wholeAreas[i], 1))
+		set(tableColumns-1, absent, missed*min(judges[i].area, 1))
 		s.widenGaps(i)
 	}
 	return s
 }
 
-// strayWeight counts a wrong pixel for more than a missed one: the tracker regains a lost part sooner than it sheds a wrong one.
-const strayWeight = 1.5
-
-func overlap(proposal, truth *plane.Plane, truthArea float64) float64 {
-	hard := proposal.Threshold(0.5)
-	shared := float64(gemm.Dot(hard.On(truth.Window).Pix, truth.Pix)) * truth.Step * truth.Step
-	return min(shared/(strayWeight*max(hard.Area()-shared, 0)+truthArea+1), 1)
-}
-
-// widenGaps raises the cost of a small mistake. A stray piece hardly moves one frame's IoU, but it is where drift starts.
+// widenGaps raises the cost of a small mistake. A stray piece hardly moves one frame's score, but it is where drift starts.
 func (s *tableSample) widenGaps(row int) {
 	const small, penalty = 0.02, 0.15
 	regret, open := s.regret[row*tableColumns:][:tableColumns], s.open[row*tableColumns:][:tableColumns]
@@ -109,13 +98,12 @@ func edgeOf(p *plane.Plane) (edge []int) {
 	return edge
 }
 
-// sampleRefinement takes a patch on the outline of the object's truth, which lies on its full-size window, or on that of a
-// proposal, where the strays are. It returns nil if there is no such outline.
-func sampleRefinement(rng *rand.Rand, step *tracking.Step, table *tableSample, row int, truth, inside *plane.Plane) *refineSample {
+// sampleRefinement takes a patch of the target, which lies on the object's full-size window. The patch is on the outline of the
+// guide, its truth at half size, or on that of a proposal, where the strays are. It returns nil if there is no such outline.
+func sampleRefinement(rng *rand.Rand, step *tracking.Step, table *tableSample, row int, wanted target, guide *plane.Plane) *refineSample {
 	const onProposal = 0.35
 	cues := step.Cues[row]
 	half, own := cues.HalfWindow(), slices.IndexFunc(step.Candidates, func(c stage.Candidate) bool { return c.Source == cues.ID })
-	guide := truth.On(half)
 	if own >= 0 && rng.Float64() < onProposal {
 		guide = step.Candidates[own].Mask.On(half)
 	}
@@ -125,15 +113,15 @@ func sampleRefinement(rng *rand.Rand, step *tracking.Step, table *tableSample, r
 	}
 	centre := pick(rng, edge)
 	at := squareAt(centre%half.Width, centre/half.Width, refinePatch, half.Width, half.Height)
-	folded := func(p *plane.Plane) packed {
+	folded := func(p *plane.Plane, limit float32) packed {
 		t := nn.NewTensor(half.Height, half.Width, stage.Subpixels)
 		stage.Fold(t, 0, p)
-		return pack(cutOut(t, at), shareRange)
+		return pack(cutOut(t, at), limit)
 	}
 	s := &refineSample{
 		table: table, row: row, proposals: make([][]float32, tableColumns),
 		detail: pack(cutOut(cues.Detail, at), cueRange), half: pack(cutOut(cues.Half, at), cueRange),
-		truth: folded(truth), weight: folded(inside),
+		truth: folded(wanted.truth, shareRange), weight: folded(wanted.weight, weightRange),
 	}
 	for column, j := range table.candidates[row] {
 		if j >= 0 {

@@ -8,7 +8,8 @@ import (
 )
 
 // misleadChance is the share of frames on which an object is made to remember a wrong mask.
-const misleadChance = 0.12
+// In oldChance of those, the mistake also enters the running means, as if it had been made long ago.
+const misleadChance, oldChance = 0.09, 0.4
 
 // mislead now and then drops a part from the mask that an object will remember, or adds a neighbour or a look-alike. Over a long video
 // such mistakes pile up and confirm themselves; a short clip must be given them, or the networks never learn to undo one.
@@ -41,10 +42,16 @@ func (r *rollout) mislead(cues *stage.Cues, final *plane.Plane) {
 			part.Pix[i] = 1
 		}
 	}
-	part = part.Blur(2).Threshold(0.5).On(final.Window)
-	if add {
-		final.Raise(part)
-	} else {
-		final.Multiply(part.Complement())
+	part = part.Blur(2).Threshold(0.5)
+	spoiled := []*plane.Plane{final}
+	if r.rng.Float64() < oldChance {
+		spoiled = append(spoiled, cues.History, cues.Shape)
+	}
+	for _, p := range spoiled {
+		if add {
+			p.Raise(part)
+		} else {
+			p.Multiply(part.On(p.Window).Complement())
+		}
 	}
 }

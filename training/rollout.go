@@ -15,18 +15,22 @@ type samples struct {
 	masks, outlines []*maskSample
 	tables          []*tableSample
 	refinements     []*refineSample
+	// views holds two or more of each of some objects.
+	views [][]cellSample
 }
 
 func (s *samples) add(more samples) {
 	s.masks, s.outlines = append(s.masks, more.masks...), append(s.outlines, more.outlines...)
 	s.tables, s.refinements = append(s.tables, more.tables...), append(s.refinements, more.refinements...)
+	s.views = append(s.views, more.views...)
 }
 
 // clip is a short run of frames with the truth of its targets.
 type clip struct {
-	length  int
-	targets []uint8
-	frame   func(i int) (detector.Frame, *mask.Labels, error)
+	// The leaps frames after the first are too far apart to track, and the objects skip to their truth there.
+	length, leaps int
+	targets       []uint8
+	frame         func(i int) (detector.Frame, *mask.Labels, error)
 }
 
 // rollout tracks one clip with the weights so far, so that the networks learn on the mistakes that they really make.
@@ -39,7 +43,7 @@ type rollout struct {
 }
 
 const (
-	// An object is astray while its IoU is under astrayIoU. After astrayFrames it is prompted again, since nothing in the cues
+	// An object is astray while its IoU is under astrayIoU. After astrayFrames it is put right, since nothing in the cues
 	// could bring it back, and such frames would teach only doubt.
 	astrayIoU, astrayFrames = 0.2, 4
 	// promptableArea is the least that an object must show, in pixels, to be prompted.
@@ -51,54 +55,111 @@ const (
 func (r *rollout) run(ctx context.Context, c clip) error {
 	defer r.loop.Settle()
 	r.loop.Disturb = r.mislead
-	outlineAt := 1 + r.rng.IntN(c.length-1)
+	// Some outlines are drawn on frame 0, where there is no motion to help.
+	const firstFrameOdds = 4
+	outlineAt := 1 + c.leaps + r.rng.IntN(c.length-1-c.leaps)
+	if r.rng.IntN(firstFrameOdds) == 0 {
+		outlineAt = 0
+	}
+	var album album
 	for i := range c.length {
 		frame, truth, err := c.frame(i)
 		if err != nil {
 			return err
 		}
+		if i > 0 && i <= c.leaps {
+			if err := r.leap(frame, truth, c.targets); err != nil {
+				return err
+			}
+			continue
+		}
 		step, err := r.loop.Step(ctx, frame, nil)
 		if err != nil {
 			return err
 		}
-		areas, shared := countPixels(truth, step.Labels)
+		areas := countPixels(truth, step.Labels)
 		r.record(step, truth, areas.truth[:])
-
-		var prompts []tracking.Prompt
+		if lead := c.targets[0]; (i == 0 || i == c.length/2 || i == c.length-1) && areas.shows(lead) {
+			if err := album.add(r.rng, r.loop.Scene, truth, lead); err != nil {
+				return err
+			}
+		}
 		for _, id := range c.targets {
-			r.astray[id]++
-			if areas.truth[id] < promptableArea || shared[id] > astrayIoU*(areas.truth[id]+areas.tracked[id]-shared[id]) {
-				r.astray[id] = 0
-			}
-			// A scripted clip may start with a target hidden.
-			if i == 0 && areas.truth[id] > 0 || r.astray[id] == astrayFrames && i < c.length-2 {
-				prompts, r.astray[id] = append(prompts, tracking.Prompt{ID: id, Mask: truth}), 0
-			}
-			if (i == outlineAt || i == 0 && r.rng.IntN(2) == 0) && areas.truth[id] >= promptableArea && r.loop.Detector == nil {
+			if i == outlineAt && areas.shows(id) && r.loop.Detector == nil {
 				if err := r.recordOutline(truth, id); err != nil {
 					return err
 				}
 			}
 		}
-		if err := r.loop.Prompt(step.Labels, prompts); err != nil {
+		if err := r.supervise(step, truth, c.targets, areas, i == 0); err != nil {
 			return err
+		}
+	}
+	if len(album.views) > 1 {
+		r.views = append(r.views, album.views)
+	}
+	return nil
+}
+
+func (r *rollout) leap(frame detector.Frame, truth *mask.Labels, targets []uint8) error {
+	r.loop.Skip(frame)
+	areas := countPixels(truth, truth)
+	for _, id := range targets {
+		if areas.shows(id) {
+			if err := r.putRight(id, truth); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
 }
 
-// countPixels counts each id's pixels in the truth, in the tracker's labels and in both.
-func countPixels(truth, tracked *mask.Labels) (areas struct{ truth, tracked [256]float64 }, shared [256]float64) {
-	for i, id := range truth.Pix {
-		if other := tracked.Pix[i]; id|other != 0 {
-			areas.truth[id]++
-			areas.tracked[other]++
-			if id == other {
-				shared[id]++
+// supervise prompts the targets that are new, and puts right those that have been astray for long.
+func (r *rollout) supervise(step *tracking.Step, truth *mask.Labels, targets []uint8, areas *pixelCounts, first bool) error {
+	var prompts []tracking.Prompt
+	for _, id := range targets {
+		r.astray[id]++
+		if !areas.shows(id) || areas.shared[id] > astrayIoU*(areas.truth[id]+areas.tracked[id]-areas.shared[id]) {
+			r.astray[id] = 0
+		}
+		// A scripted clip may start with a target hidden.
+		if r.loop.Find(id) == nil && (areas.shows(id) || first && areas.truth[id] > 0) {
+			prompts, r.astray[id] = append(prompts, tracking.Prompt{ID: id, Mask: truth}), 0
+		} else if r.astray[id] == astrayFrames {
+			if err := r.putRight(id, truth); err != nil {
+				return err
 			}
 		}
 	}
-	return areas, shared
+	return r.loop.Prompt(step.Labels, prompts)
+}
+
+func (r *rollout) putRight(id uint8, truth *mask.Labels) error {
+	r.astray[id] = 0
+	o := r.loop.Find(id)
+	if o == nil {
+		return nil
+	}
+	return o.Skip(r.loop.Scene, truth, r.loop.Settings, 1)
+}
+
+// pixelCounts holds each id's pixels in the truth, in the tracker's labels and in both.
+type pixelCounts struct{ truth, tracked, shared [256]float64 }
+
+func (c *pixelCounts) shows(id uint8) bool { return c.truth[id] >= promptableArea }
+
+func countPixels(truth, tracked *mask.Labels) *pixelCounts {
+	c := new(pixelCounts)
+	for i, id := range truth.Pix {
+		if other := tracked.Pix[i]; id|other != 0 {
+			c.truth[id]++
+			c.tracked[other]++
+			if id == other {
+				c.shared[id]++
+			}
+		}
+	}
+	return c
 }
 
 func (r *rollout) record(step *tracking.Step, truth *mask.Labels, areas []float64) {
@@ -106,22 +167,24 @@ func (r *rollout) record(step *tracking.Step, truth *mask.Labels, areas []float6
 	if n == 0 {
 		return
 	}
-	full, halves, wholeAreas := make([]*plane.Plane, n), make([]*plane.Plane, n), make([]float64, n)
+	full, judges := make([]target, n), make([]judge, n)
 	for i, cues := range step.Cues {
-		full[i], wholeAreas[i] = plane.FromLabels(truth, cues.ID, cues.Window), areas[cues.ID]
-		halves[i] = full[i].Halve()
+		wanted, inside := plane.FromLabels(truth, cues.ID, cues.Window), r.loop.Scene.Inside(cues.Window)
+		plain := wanted.Halve()
+		half := halfSizeEmphasis.apply(plain, inside.Halve())
+		full[i] = fullSizeEmphasis.apply(wanted, inside)
+		judges[i] = newJudge(half.truth, areas[cues.ID]+half.truth.Area()-plain.Area(), r.loop.Scene.Box())
+		if r.loop.Detector == nil {
+			r.masks = append(r.masks, newMaskSample(cues.Pyramid, half))
+		}
 	}
-	table := sampleTable(step, halves, wholeAreas)
+	table := sampleTable(step, judges)
 	if len(step.Candidates) > 0 {
 		r.tables = append(r.tables, table)
 	}
-	for i, cues := range step.Cues {
-		inside := r.loop.Scene.Inside(cues.Window)
-		if r.loop.Detector == nil {
-			r.masks = append(r.masks, newMaskSample(cues.Pyramid, halves[i], inside.Halve()))
-		}
+	for i := range step.Cues {
 		for range refinePatches {
-			if s := sampleRefinement(r.rng, step, table, i, full[i], inside); s != nil {
+			if s := sampleRefinement(r.rng, step, table, i, full[i], judges[i].truth); s != nil {
 				r.refinements = append(r.refinements, s)
 			}
 		}

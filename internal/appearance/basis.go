@@ -16,12 +16,7 @@ const (
 	whitening = -1.0 / 8
 	// powerRounds of orthogonal iteration place the axes well enough: only their span and rough order matter.
 	powerRounds = 5
-	// varianceFloor keeps a blank frame from dividing by zero.
-	varianceFloor = 1e-4
 )
-
-// groupEnergy is each feature group's share of a descriptor's energy, in the order of Features.groups.
-var groupEnergy = []float64{1.4, 1, 1, 1, 1.5, 0.25}
 
 // Basis projects backbone features on the principal axes of an object's prompt frame.
 type Basis struct {
@@ -33,73 +28,40 @@ type Basis struct {
 	Offset      []float32
 }
 
-// FitBasis finds the axes for a set of views of one frame.
-func FitBasis(views []*Features) *Basis {
-	raw, widths := stack(views)
-	b := &Basis{Offset: make([]float32, Dimensions)}
-	mean := make([]float32, raw.Cols)
-	for i := range raw.Rows {
-		gemm.Axpy(1/float32(raw.Rows), raw.Row(i), mean)
-	}
-	for i := range raw.Rows {
-		gemm.Axpy(-1, mean, raw.Row(i))
-	}
-	covariance := gemm.New(raw.Cols, raw.Cols)
-	gemm.MulAddTA(covariance, raw, raw, 1/float32(raw.Rows))
+// Metric is the learned change of scaled raw descriptors, x to x + x·Mix + Shift, that best keeps an object apart from its
+// surroundings as its pose and the light change.
+type Metric struct{ Mix, Shift []float32 }
 
-	weights := make([]float32, 0, raw.Cols)
-	for g, width := range widths {
-		first, energy := len(weights), varianceFloor
-		for i := first; i < first+width; i++ {
-			energy += float64(covariance.Row(i)[i])
-		}
-		b.Means = append(b.Means, mean[first:first+width])
-		b.Scales = append(b.Scales, float32(math.Sqrt(float64(width)/energy)))
-		for range width {
-			weights = append(weights, float32(math.Sqrt(groupEnergy[g]/energy)))
-		}
-	}
-	for i, wi := range weights {
-		row := covariance.Row(i)
-		for j, wj := range weights {
-			row[j] *= wi * wj
-		}
-		row[i] += varianceFloor
-	}
+// FitBasis finds the axes for a set of views of one frame. The metric is folded into them, and so costs nothing later.
+func FitBasis(views []*Features, metric Metric) *Basis {
+	const n = RawChannels
+	scaling, raw := fitScaling(views)
+	change, before, halfway, moments := gemm.New(n, n), gemm.New(n, n), gemm.New(n, n), gemm.New(n, n)
+	copy(change.Data, metric.Mix)
+	addRidge(change, 1)
+	shift := gemm.Dense(1, n, metric.Shift)
+	gemm.MulAddTA(before, raw, raw, 1/float32(raw.Rows))
+	gemm.Mul(halfway, before, change)
+	gemm.MulAddTA(moments, change, halfway, 1)
+	gemm.MulAddTA(moments, shift, shift, 1)
+	addRidge(moments, varianceFloor)
 
-	projection := principalAxes(covariance).T()
-	for i, weight := range weights {
+	axes, projection := principalAxes(moments).T(), gemm.New(n, Dimensions)
+	gemm.Mul(projection, change, axes)
+	b := &Basis{Scales: scaling.scales, Offset: make([]float32, Dimensions)}
+	for i, weight := range scaling.weights {
 		gemm.Scale(weight, projection.Row(i))
-		gemm.Axpy(mean[i], projection.Row(i), b.Offset)
+		gemm.Axpy(scaling.mean[i], projection.Row(i), b.Offset)
+		gemm.Axpy(-metric.Shift[i], axes.Row(i), b.Offset)
 	}
 	first := 0
-	for _, width := range widths {
+	for _, width := range scaling.widths {
 		part := gemm.New(width, Dimensions)
 		copy(part.Data, projection.Data[first*Dimensions:])
-		b.Projections = append(b.Projections, part)
+		b.Means, b.Projections = append(b.Means, scaling.mean[first:first+width]), append(b.Projections, part)
 		first += width
 	}
 	return b
-}
-
-// stack lays the raw descriptors of every other cell of the views in rows, and gives each group's width.
-func stack(views []*Features) (raw gemm.Matrix, widths []int) {
-	for _, view := range views {
-		cells, groups := view.Cells(), view.groups()
-		widths, raw.Cols = widths[:0], 0
-		for g := range groups {
-			groups[g] = doubleTo(groups[g], cells.Width)
-			widths, raw.Cols = append(widths, groups[g].C), raw.Cols+groups[g].C
-		}
-		for cell := 0; cell < cells.Width*cells.Height; cell += 2 {
-			for _, group := range groups {
-				raw.Data = append(raw.Data, asMatrix(group).Row(cell)...)
-			}
-			raw.Rows++
-		}
-	}
-	raw.Stride = raw.Cols
-	return raw, widths
 }
 
 // principalAxes returns the leading eigenvectors as rows, each scaled by the whitening power of its eigenvalue.

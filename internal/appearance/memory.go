@@ -11,9 +11,9 @@ const (
 	promptSize = 704
 	setSize    = 128
 	laterSets  = 6
-	// The kernel is exp(sharpness · cosine). ridge, 5% of its diagonal, is added there.
-	sharpness = 2.5
-	ridge     = 0.6
+	// The kernel is exp(Sharpness · cosine). Ridge, 5% of its diagonal, is added there.
+	Sharpness = 2.5
+	Ridge     = 0.6
 	// laterRidge is larger, since a tracked frame's labels are less sure than the prompt's.
 	laterRidge = 2
 )
@@ -24,7 +24,7 @@ const (
 type Memory struct {
 	// Sets are the prompt's samples, then the later ones.
 	Sets []Samples
-	// Keys has a column for each sample, in the order of Sets, scaled by sharpness.
+	// Keys has a column for each sample, in the order of Sets, scaled by Sharpness.
 	Keys gemm.Matrix
 	// Factor is the Cholesky factor L of the prompt's block, and Whitened is L⁻¹ times the prompt's targets.
 	Factor   gemm.Matrix
@@ -42,7 +42,7 @@ func newMemory(prompt Samples) *Memory {
 	m := &Memory{Sets: []Samples{prompt}, Keys: gemm.New(Dimensions, n+laterSets*setSize)}
 	m.setKeys(0, prompt)
 	m.Factor = m.kernel(prompt, 0, n)
-	addRidge(m.Factor, ridge)
+	addRidge(m.Factor, Ridge)
 	// The ridge makes the matrix positive definite for any unit descriptors.
 	gemm.Cholesky(m.Factor)
 	m.Whitened = append([]float32(nil), prompt.Targets...)
@@ -56,7 +56,7 @@ func newMemory(prompt Samples) *Memory {
 func (m *Memory) setKeys(first int, s Samples) {
 	for i := range s.Descriptors.Rows {
 		for d, v := range s.Descriptors.Row(i) {
-			m.Keys.Data[d*m.Keys.Stride+first+i] = sharpness * v
+			m.Keys.Data[d*m.Keys.Stride+first+i] = Sharpness * v
 		}
 	}
 }

@@ -20,7 +20,7 @@ func randomSamples(rng *rand.Rand, n int) Samples {
 			descriptor[d] = float32(rng.NormFloat64())
 		}
 		normalise(descriptor)
-		chosen[i] = candidate{descriptor, 2*rng.Float32() - 1}
+		chosen[i] = candidate{descriptor: descriptor, target: 2*rng.Float32() - 1}
 	}
 	return gather(chosen)
 }
@@ -45,11 +45,11 @@ func TestUpdatesEqualARegressionFromScratch(t *testing.T) {
 	kernel := mat.NewSymDense(n, nil)
 	for i := range n {
 		for j := range i {
-			kernel.SetSym(i, j, math.Exp(sharpness*float64(gemm.Dot(rows[i], rows[j]))))
+			kernel.SetSym(i, j, math.Exp(Sharpness*float64(gemm.Dot(rows[i], rows[j]))))
 		}
-		kernel.SetSym(i, i, math.Exp(sharpness)+laterRidge)
+		kernel.SetSym(i, i, math.Exp(Sharpness)+laterRidge)
 		if i < 100 {
-			kernel.SetSym(i, i, math.Exp(sharpness)+ridge)
+			kernel.SetSym(i, i, math.Exp(Sharpness)+Ridge)
 		}
 	}
 	var factor mat.Cholesky

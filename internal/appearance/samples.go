@@ -24,6 +24,7 @@ type Labelled struct {
 }
 
 type candidate struct {
+	cell       int
 	descriptor []float32
 	target     float32
 }
@@ -80,12 +81,21 @@ func (s *sampler) free(wanted func(cell int) bool) []int {
 	return cells
 }
 
+// candidate has no descriptor if the view has none.
+func (s *sampler) candidate(cell int) candidate {
+	c := candidate{cell: cell, target: s.target(cell)}
+	if s.Descriptors.Rows > 0 {
+		c.descriptor = s.Descriptors.Row(cell)
+	}
+	return c
+}
+
 func (s *sampler) take(chosen []candidate, cells []int, n int) []candidate {
 	for i := range min(n, len(cells)) {
 		j := i + s.rng.IntN(len(cells)-i)
 		cells[i], cells[j] = cells[j], cells[i]
 		s.taken[cells[i]] = true
-		chosen = append(chosen, candidate{s.Descriptors.Row(cells[i]), s.target(cells[i])})
+		chosen = append(chosen, s.candidate(cells[i]))
 	}
 	return chosen
 }
@@ -120,7 +130,7 @@ func NewMemory(views []Labelled, earlier *Memory) *Memory {
 	if earlier != nil {
 		old := earlier.Sets[0]
 		for _, i := range rng.Perm(len(old.Targets))[:len(old.Targets)/2] {
-			chosen = append(chosen, candidate{old.Descriptors.Row(i), old.Targets[i]})
+			chosen = append(chosen, candidate{descriptor: old.Descriptors.Row(i), target: old.Targets[i]})
 		}
 	}
 	room := promptSize - len(chosen)

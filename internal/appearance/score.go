@@ -94,10 +94,10 @@ func (m *Memory) scoreCell(s *Scores, cell int, cosines []float32) {
 		object, background = raise(object, rest[:set.Objects]), raise(background, rest[set.Objects:len(set.Targets)])
 		rest = rest[len(set.Targets):]
 		if i == 0 {
-			s.PromptObject.Pix[cell], s.PromptBackground.Pix[cell] = object/sharpness, background/sharpness
+			s.PromptObject.Pix[cell], s.PromptBackground.Pix[cell] = object/Sharpness, background/Sharpness
 		}
 	}
-	s.Object.Pix[cell], s.Background.Pix[cell] = object/sharpness, background/sharpness
+	s.Object.Pix[cell], s.Background.Pix[cell] = object/Sharpness, background/Sharpness
 	gemm.Exp(cosines)
 	s.PromptRidge.Pix[cell] = gemm.Dot(cosines[:len(m.PromptWeights)], m.PromptWeights)
 	s.Ridge.Pix[cell] = gemm.Dot(cosines, m.Weights)

@@ -1,8 +1,22 @@
 package model
 
-import _ "embed"
+import (
+	"crypto/sha256"
+	_ "embed"
+	"fmt"
+	"slices"
+)
 
 // Default is the model file that `train` made for this release. docs/model.md gives the command.
 //
 //go:embed default.physeg
 var Default []byte
+
+// retired holds the checksum of each earlier release's built-in model. Add to it whenever Default is replaced.
+var retired = []string{"c0604d10290b8810882678d8153c1e5c88a11ca44dae4b6c63978b79a86c3cbc"}
+
+// Succeeds reports whether work begun with one model may go on with another, given their checksums: they must be the same, or
+// an earlier release's built-in model and this one's.
+func Succeeds(earlier, now string) bool {
+	return earlier == now || slices.Contains(retired, earlier) && now == fmt.Sprintf("%x", sha256.Sum256(Default))
+}

@@ -30,6 +30,9 @@ func NewBuilder(name string) *Builder {
 	return &Builder{net: Network{name: name}}
 }
 
+// Restrain marks the network as a small correction, which training should move slowly and pull hard towards zero.
+func (b *Builder) Restrain() { b.net.restrained = true }
+
 func (b *Builder) add(l Layer, reads ...Value) Value {
 	l.index = len(b.net.layers)
 	for _, v := range reads {

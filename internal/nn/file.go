@@ -21,6 +21,8 @@ import (
 type File struct {
 	Weights Weights
 	Notes   map[string]string
+	// Version is the format that Decode found. Encode always writes the latest.
+	Version int
 }
 
 type header struct {
@@ -30,7 +32,7 @@ type header struct {
 
 const (
 	magic       = "PHYSEGNN"
-	fileVersion = 1
+	fileVersion = 2
 	wordBytes   = 4
 	prefixBytes = len(magic) + 2*wordBytes
 	// maxFileBytes is several times a checkpoint's size; it bounds what a wrong file can cost.
@@ -106,6 +108,7 @@ func Decode(r io.Reader) (File, error) {
 	if err != nil {
 		return File{}, fmt.Errorf("%w: %w", ErrDamaged, err)
 	}
+	f.Version = int(binary.LittleEndian.Uint32(prefix[len(magic):]))
 	return f, nil
 }
 

@@ -13,7 +13,7 @@ import (
 	"testing"
 )
 
-var sampleFile = File{Weights: Weights{"a/x.w": {1, -2.5, 1e-30}, "a/x.b": {7}}, Notes: map[string]string{"seed": "1"}}
+var sampleFile = File{Weights: Weights{"a/x.w": {1, -2.5, 1e-30}, "a/x.b": {7}}, Notes: map[string]string{"seed": "1"}, Version: fileVersion}
 
 func encoded(t testing.TB, f File) []byte {
 	t.Helper()

@@ -80,8 +80,12 @@ type Network struct {
 	layers []Layer // in an order that computes each one after those that it reads
 	inputs int
 	// slots gives each layer's scratch buffer; layers whose lives do not overlap share one.
-	slots []int
+	slots      []int
+	restrained bool
 }
+
+// Restrained reports whether Builder.Restrain was called.
+func (n *Network) Restrained() bool { return n.restrained }
 
 // Name returns the prefix of the network's parameters.
 func (n *Network) Name() string { return n.name }

@@ -34,15 +34,13 @@ func (v *View) assemble(rivals rivalry, threads int) {
 	v.Cues = &stage.Cues{
 		ID: o.ID, Window: window, Expected: v.motion.expected, Others: others, Allowed: v.scene.Inside(others.Window),
 		History: v.motion.history, Followed: v.motion.followed, Trail: v.motion.trail,
+		Shape: v.motion.shape, Moving: v.motion.moving, Novelty: v.motion.novelty,
 		Ridge: v.scores.Ridge, PromptRidge: v.scores.PromptRidge,
 		PromptMargin: difference(v.scores.PromptObject, v.scores.PromptBackground, 4),
 		Seen:         o.Seen.Shift(v.motion.speedX, v.motion.speedY), Lost: o.Lost, Area: o.Area, SlowArea: o.SlowArea, Likeness: o.Likeness,
 	}
 	if o.Decoys != nil {
-		decoys := o.Decoys.Mask.On(others.Window)
-		if o.Lost > 0 {
-			decoys = o.Decoys.cover(v.scores).Blur(1).Threshold(0.2).On(others.Window)
-		}
+		decoys := o.findDecoys(v.scores).Blur(1).Threshold(0.2).On(others.Window)
 		if o.Steady < foundFor {
 			v.Cues.Allowed.Multiply(decoys.Complement())
 		}
@@ -101,7 +99,7 @@ func (v *View) assembleFine(rivals rivalry, colour *plane.Plane) {
 	stage.Interleave(c.Half, 0, ridge, halfLinear, halfColour, expected, m.vote, c.Others, m.trail.Map(centred),
 		m.mismatch, m.moving, m.follows, m.ownX, m.ownY, c.Allowed.Complement(),
 		stage.Channel(m.rgb, 0, half), stage.Channel(m.rgb, 1, half), stage.Channel(m.rgb, 2, half), m.history.Map(centred), m.followed,
-		rivals.trail, rivals.followed)
+		rivals.trail, rivals.followed, m.unlikeBackground, m.unlikeObject, m.novelty, m.crowding, m.shape.Map(centred), o.relative(c.Ridge).On(half))
 
 	prior := plane.New(half)
 	gemm.Mix(prior.Pix, ridge.Pix, halfLinear.Pix, priorRidge, priorLinear)
@@ -110,6 +108,13 @@ func (v *View) assembleFine(rivals rivalry, colour *plane.Plane) {
 	gemm.Axpy(priorVote, m.vote.Pix, prior.Pix)
 	gemm.Axpy(priorOthers, c.Others.Pix, prior.Pix)
 	c.Prior = stage.AsTensor(prior)
+}
+
+// relative rescales ridge scores so that the object's recent ones come to 1. They sink as its look departs from the prompt's.
+func (o *Object) relative(ridge *plane.Plane) *plane.Plane {
+	const weakest = -0.4
+	scale := 2 / (max(o.Strength, weakest) + 1)
+	return ridge.Map(func(v float32) float32 { return limited(scale*(v+1) - 1) })
 }
 
 func (v *View) assembleDetail(colour *plane.Plane) {

@@ -9,8 +9,8 @@ import (
 const (
 	// trailFade is what is left of the trail after a frame.
 	trailFade = 0.8
-	// historyRate is the weight of the newest mask in the history.
-	historyRate = 0.12
+	// historyRate is the weight of the newest mask in the history and the shape, and strengthRate in the strength.
+	historyRate, strengthRate = 0.12, 0.5
 	// meanRate moves the running area and likeness, or doubtfulRate on a doubtful frame. modelRate moves the linear and colour models.
 	meanRate, doubtfulRate, modelRate = 0.15, 0.05, 0.25
 	slowness                          = 4
@@ -39,7 +39,9 @@ func (v *View) Accept(final *plane.Plane, settings Settings, threads int) error 
 		trail, history = o.Trail.Shifted(o.SpeedX, o.SpeedY), o.History.Shifted(o.SpeedX, o.SpeedY)
 	}
 	o.Trail, o.History, o.Followed = faded(trail, trailFade), faded(history, 1-historyRate), m.followed
+	o.Shape, o.Scenery = faded(m.shape, 1-historyRate), m.scenery
 	if seen.Empty() {
+		o.Scenery.learn(m.rgb, nil, v.Cues.Others)
 		return v.lose(threads)
 	}
 
@@ -49,8 +51,13 @@ func (v *View) Accept(final *plane.Plane, settings Settings, threads int) error 
 		o.Decoys = nil
 	}
 	half := final.Halve()
+	if o.Decoys != nil && o.Steady >= foundFor {
+		o.Decoys.release(half)
+	}
 	o.Trail.Raise(half)
 	gemm.Axpy(historyRate, half.Pix, o.History.Pix)
+	gemm.Axpy(historyRate, half.Pix, o.Shape.Pix)
+	o.Scenery.learn(m.rgb, stillness(m.moving, half), half, v.Cues.Others)
 
 	cells, area := half.On(o.Ridge.Window), half.Area()
 	doubtful := wasLost || area < wholeEnough*o.Area || half.Confidence() < sureEnough
@@ -60,7 +67,8 @@ func (v *View) Accept(final *plane.Plane, settings Settings, threads int) error 
 	}
 	o.Area += rate * (area - o.Area)
 	o.SlowArea += rate / slowness * (area - o.SlowArea)
-	o.Likeness += float32(rate) * (gemm.Dot(cells.Pix, v.scores.PromptRidge.Pix)/(cells.Sum()+1e-3) - o.Likeness)
+	o.Likeness += float32(rate) * (meanOn(cells, v.scores.PromptRidge) - o.Likeness)
+	o.Strength += strengthRate * (meanOn(cells, o.Ridge) - o.Strength)
 	if doubtful || (o.Age-1)%settings.LearnEvery != 0 {
 		return nil
 	}

@@ -16,10 +16,14 @@ type motion struct {
 	rgb   *nn.Tensor
 	// carried is the last mask moved by the flow, at full size, and expected the same at half size.
 	carried, expected *plane.Plane
-	// trail, history and followed are the object's planes of those names, moved to this frame.
-	trail, history, followed *plane.Plane
-	// mismatch is high where the flow does not explain the picture.
-	mismatch *plane.Plane
+	// trail, history, followed, shape and scenery are the object's of those names, moved to this frame.
+	trail, history, followed, shape *plane.Plane
+	scenery                         Scenery
+	// mismatch is high where the flow does not explain the picture, unlikeBackground where the background's motion does not,
+	// and unlikeObject where the object's does not. They have sharp edges, which the flow lacks.
+	mismatch, unlikeBackground, unlikeObject *plane.Plane
+	// novelty is positive where the picture differs from the scenery, and crowding where the flow's source was another's.
+	novelty, crowding *plane.Plane
 	// ownX and ownY are the flow less the background's, and moving its size. follows is positive where the flow is nearer the
 	// object's than the background's.
 	ownX, ownY, moving, follows *plane.Plane
@@ -41,20 +45,35 @@ func (o *Object) follow(s *scene.Scene, window mask.Window) *motion {
 	m.carried = m.field.On(window).Warp(o.Mask)
 	m.expected = m.carried.Halve()
 
-	m.mismatch = m.field.Warp(then)
-	for i, v := range now.Pix {
-		const halfway = 0.1
-		gap := plane.Abs(v - m.mismatch.Pix[i])
-		m.mismatch.Pix[i] = 2 * gap / (gap + halfway)
-	}
 	background := m.field.Fit(m.expected.Complement())
-	m.compareMotions(background, m.field.Fit(m.measureSpeed(o, background)))
+	body := m.field.Fit(m.measureSpeed(o, background))
+	m.compareMotions(background, body)
+	behind, rigid := m.field.Behind(background, clearOf(m.expected)), body.Field(half)
+	m.mismatch, m.unlikeBackground, m.unlikeObject = unexplained(now, m.field.Warp(then)), unexplained(now, behind.Warp(then)), unexplained(now, rigid.Warp(then))
+	m.shape, m.scenery = rigid.Warp(o.Shape), o.Scenery.moved(behind)
+	m.novelty, m.crowding = m.scenery.novelty(m.rgb), m.field.Crowding().Map(limited)
 	m.history, m.followed = m.field.Warp(o.History), m.field.Warp(o.Followed)
 	gemm.Mix(m.followed.Pix, m.followed.Pix, m.follows.Pix, 1-followedRate, followedRate)
 	m.vote = vote(m.rgb, before, m.field, o.Mask.On(half), m.expected)
 
 	m.trail = o.Trail.Shifted(m.speedX, m.speedY).On(half)
 	return m
+}
+
+// clearOf is 1 beyond the band around a mask in which the flow is still partly the object's.
+func clearOf(m *plane.Plane) *plane.Plane {
+	const band, steepness = 4, 8
+	return m.Blur(band).Map(func(near float32) float32 { return plane.Clamp(1-steepness*near, 0, 1) })
+}
+
+// unexplained turns predicted brightness, in place, into its error, from 0 to 2.
+func unexplained(now, predicted *plane.Plane) *plane.Plane {
+	const halfway = 0.1
+	for i, v := range now.Pix {
+		gap := plane.Abs(v - predicted.Pix[i])
+		predicted.Pix[i] = 2 * gap / (gap + halfway)
+	}
+	return predicted
 }
 
 // measureSpeed sets the object's speed, and returns the weights of the samples that measured it. Samples that keep the object's

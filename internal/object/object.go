@@ -41,6 +41,9 @@ type Object struct {
 	// History is a running mean of the masks, and Followed one of the evidence that a point moves with the object. Both are
 	// carried by the flow, and outlast a mistake of a few frames.
 	History, Followed *plane.Plane
+	// Shape is a running mean of the masks too, but moved as one body, so that nothing left behind smears it.
+	Shape   *plane.Plane
+	Scenery Scenery
 	// Descriptors and Ridge are those of the last frame's cells.
 	Descriptors gemm.Matrix
 	Ridge       *plane.Plane
@@ -54,6 +57,8 @@ type Object struct {
 	// Area, SlowArea and Likeness are as in stage.Cues.
 	Area, SlowArea float64
 	Likeness       float32
+	// Strength is the mean Ridge under its last masks.
+	Strength float32
 	// Decoys is nil unless the object is lost, or has only just been found.
 	Decoys *Decoys
 
@@ -63,15 +68,23 @@ type Object struct {
 // Settle waits for the memory, which learns from a frame while the next is being prepared.
 func (o *Object) Settle() { o.learning.Wait() }
 
+// Upgrade fills in what a snapshot of format 1 lacks.
+func (o *Object) Upgrade() {
+	o.Shape, o.Scenery = o.History, blankScenery(o.History.Window)
+	o.Strength = meanOn(o.Mask.On(o.Ridge.Window), o.Ridge)
+	if o.Decoys != nil {
+		o.Decoys.Alikes = o.Decoys.Mask.Threshold(0.5)
+	}
+}
+
 // contextScale widens the prompt's second view, which shows the object mirrored and smaller, amid more background.
 const contextScale = 1.5
 
 // New learns an object from its pixels in the labels; the other ids there are the things that it must be told from.
 // An earlier state of the same object, if given, passes on what its own prompt taught.
-func New(s *scene.Scene, labels *mask.Labels, id uint8, earlier *Object, settings Settings, threads int) (*Object, error) {
-	seen, area := measure(labels, id)
-	o := &Object{ID: id, Seen: seen, Area: area, SlowArea: area, Likeness: promptLikeness}
-	o.Reach = seen.Grow(o.margin(s))
+func New(s *scene.Scene, labels *mask.Labels, id uint8, earlier *Object, metric appearance.Metric, settings Settings, threads int) (*Object, error) {
+	o := &Object{ID: id, Likeness: promptLikeness}
+	o.locate(s, labels)
 	x, y := o.Reach.Centre()
 	window := s.Window(o.Reach, settings.Side)
 	wide := s.Window(plane.Around(x, y, contextScale*o.Reach.Width(), contextScale*o.Reach.Height()), settings.Side)
@@ -98,7 +111,7 @@ func New(s *scene.Scene, labels *mask.Labels, id uint8, earlier *Object, setting
 		earlier.Settle()
 		o.Basis, remembered = earlier.Basis, earlier.Memory
 	} else {
-		o.Basis = appearance.FitBasis(views[:overview])
+		o.Basis = appearance.FitBasis(views[:overview], metric)
 	}
 	rivals := rivalsOf(labels, id)
 	labelled := make([]appearance.Labelled, len(views))
@@ -111,15 +124,32 @@ func New(s *scene.Scene, labels *mask.Labels, id uint8, earlier *Object, setting
 		labelled[i] = appearance.Labelled{Descriptors: o.Basis.Describe(view), Mask: truth, Others: others}
 	}
 	o.Memory = appearance.NewMemory(labelled, remembered)
-
-	o.Mask = plane.FromLabels(labels, id, window)
-	o.Trail, o.Descriptors = o.Mask.Halve(), labelled[own].Descriptors
-	o.History, o.Followed = o.Mask.Halve(), plane.New(o.Trail.Window)
-	o.Ridge = o.Memory.Score(o.Descriptors, views[own].Cells(), threads).Ridge
-	o.Linear.Learn(o.Basis.Fine(views[own]), o.Trail.Halve(), 1)
-	o.Colours.Learn(views[own].RGB, o.Mask, 1)
+	o.start(views[own], labelled[own], plane.FromLabels(labels, id, window), 1, threads)
 	return o, nil
 }
+
+// locate puts the object at rest on its pixels in the labels.
+func (o *Object) locate(s *scene.Scene, labels *mask.Labels) {
+	o.Seen, o.Area = measure(labels, o.ID)
+	o.SlowArea, o.Reach = o.Area, o.Seen.Grow(o.margin(s))
+	o.SpeedX, o.SpeedY, o.OwnU, o.OwnV, o.Lost, o.Decoys = 0, 0, 0, 0, 0, nil
+}
+
+// start makes a known mask the last one, and moves the linear and colour models towards it at the given rate.
+func (o *Object) start(view *appearance.Features, cells appearance.Labelled, truth *plane.Plane, rate float32, threads int) {
+	o.Mask, o.Descriptors = truth, cells.Descriptors
+	o.Trail, o.History, o.Shape = truth.Halve(), truth.Halve(), truth.Halve()
+	half := o.Trail.Window
+	o.Followed, o.Scenery = plane.New(half), blankScenery(half)
+	o.Scenery.learn(appearance.Halve(view.RGB), nil, o.Trail, cells.Others.On(half))
+	o.Ridge = o.Memory.Score(o.Descriptors, view.Cells(), threads).Ridge
+	o.Strength = meanOn(cells.Mask, o.Ridge)
+	o.Linear.Learn(o.Basis.Fine(view), o.Trail.Halve(), rate)
+	o.Colours.Learn(view.RGB, truth, rate)
+}
+
+// meanOn is the mean of the values under a mask on their grid.
+func meanOn(m, values *plane.Plane) float32 { return gemm.Dot(m.Pix, values.Pix) / (m.Sum() + 1e-3) }
 
 // promptLikeness is about the mean prompt score that an object has on the frames just after its prompt.
 const promptLikeness = 0.6

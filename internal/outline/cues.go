@@ -30,7 +30,7 @@ type Look struct {
 
 // LookAt describes the window that suits the hint and the guess. It returns the earlier look, which may be nil, if that has
 // the same window.
-func LookAt(s *scene.Scene, hint Hint, guess *plane.Plane, earlier *Look) (*Look, error) {
+func LookAt(s *scene.Scene, metric appearance.Metric, hint Hint, guess *plane.Plane, earlier *Look) (*Look, error) {
 	window := s.Window(reach(s, hint, guess), windowSide)
 	if earlier != nil && earlier.features.Window == window {
 		return earlier, nil
@@ -39,7 +39,7 @@ func LookAt(s *scene.Scene, hint Hint, guess *plane.Plane, earlier *Look) (*Look
 	if err != nil {
 		return nil, err
 	}
-	l := &Look{Half: plane.Coarser(window, 2), features: features, basis: appearance.FitBasis([]*appearance.Features{features})}
+	l := &Look{Half: plane.Coarser(window, 2), features: features, basis: appearance.FitBasis([]*appearance.Features{features}, metric)}
 	l.descriptors, l.outside = l.basis.Describe(features), s.Inside(l.Half).Complement()
 	if s.Before != nil {
 		field := s.Flow(picture.Luma(s.Crop(l.Half), l.Half), picture.Luma(s.Before.Crop(l.Half), l.Half))
@@ -109,7 +109,7 @@ func (l *Look) Cues(hint Hint, guess *plane.Plane) stage.Pyramid {
 	}
 
 	vote := affinities[0].On(half)
-	cues := nn.NewTensor(half.Height, half.Width, stage.HalfChannels)
+	cues := nn.NewTensor(half.Height, half.Width, stage.OutlineChannels)
 	stage.Interleave(cues, 0, inBox, toEdge, on, off, wideOn, wideOff, given, colours.Score(rgb, half), score.On(half), vote,
 		likeOn.On(half), likeOff.On(half), l.outside, stage.Channel(rgb, 0, half), stage.Channel(rgb, 1, half), stage.Channel(rgb, 2, half),
 		walled, ownX, ownY, moving)

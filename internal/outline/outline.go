@@ -44,7 +44,7 @@ func Mask(s *scene.Scene, networks stage.Networks, hint Hint, guess *plane.Plane
 	var look *Look
 	for range passes {
 		var err error
-		if look, err = LookAt(s, hint, guess, look); err != nil {
+		if look, err = LookAt(s, model.MetricOf(networks.Weights), hint, guess, look); err != nil {
 			return nil, err
 		}
 		guess = look.Revise(networks, hint, look.Cues(hint, guess))

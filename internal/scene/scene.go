@@ -11,6 +11,7 @@ import (
 	"github.com/physeg/physeg/internal/nn"
 	"github.com/physeg/physeg/internal/picture"
 	"github.com/physeg/physeg/internal/plane"
+	"github.com/physeg/physeg/internal/stage"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -30,6 +31,8 @@ type Scene struct {
 	Overview func() (*appearance.Features, error)
 	// Motion is the rough flow back to Before, computed when first asked for.
 	Motion func() flow.Field
+	// Continuity, on Motion's grid, is 1 where that explains the picture and 0 where something new shows.
+	Continuity func() *plane.Plane
 
 	backbone *backbone.Backbone
 }
@@ -41,7 +44,7 @@ func New(frame *picture.Picture, before *Scene, b *backbone.Backbone) *Scene {
 		before.Before = nil
 	}
 	s.Overview = sync.OnceValues(func() (*appearance.Features, error) { return s.Features(s.Window(s.Box(), overviewSide)) })
-	s.Motion = sync.OnceValue(s.motion)
+	s.Motion, s.Continuity = sync.OnceValue(s.motion), sync.OnceValue(s.continuity)
 	return s
 }
 
@@ -51,6 +54,23 @@ func (s *Scene) motion() flow.Field {
 	side := func(length float64) int { return max(int(math.Ceil(length/step)), flow.MinSide) }
 	w := mask.Window{X: box.X0 + step/2, Y: box.Y0 + step/2, Step: step, Width: side(box.Width()), Height: side(box.Height())}
 	return flow.Estimate(picture.Luma(s.Crop(w), w), picture.Luma(s.Before.Crop(w), w), nil)
+}
+
+func (s *Scene) continuity() *plane.Plane {
+	// Colours count as the same up to a distance of same, and as different from different on.
+	const same, different = 0.15, 0.3
+	field := s.Motion()
+	w := field.U.Window
+	now, before, gaps := s.Crop(w), s.Before.Crop(w), plane.New(w)
+	for c := range now.C {
+		for i, predicted := range field.Warp(stage.Channel(before, c, w)).Pix {
+			gap := now.Data[i*now.C+c] - predicted
+			gaps.Pix[i] += gap * gap
+		}
+	}
+	return gaps.Map(func(squared float32) float32 {
+		return plane.Clamp((different-float32(math.Sqrt(float64(squared))))/(different-same), 0, 1)
+	})
 }
 
 // Features runs the backbone on a window that Window made.

@@ -42,8 +42,11 @@ type Cues struct {
 	// History is a running mean of the masks, and Followed is positive where the flow has long been the object's. Both are at
 	// half size.
 	History, Followed *plane.Plane
-	// Trail is the last masks moved rigidly with the object, at half size.
-	Trail *plane.Plane
+	// Trail is the last masks moved rigidly with the object, and Shape their running mean. Both are at half size.
+	Trail, Shape *plane.Plane
+	// Moving is the speed against the background, and Novelty is positive where something hides the known background. Both are
+	// at half size.
+	Moving, Novelty *plane.Plane
 	// Ridge, PromptRidge and PromptMargin are positive on the cells that look like the object.
 	Ridge, PromptRidge, PromptMargin *plane.Plane
 	// Lost counts the frames since the object was last seen, and Seen is where it should be by now.
@@ -60,11 +63,13 @@ func (c *Cues) HalfWindow() mask.Window { return plane.Coarser(c.Window, 2) }
 
 // The depths of the networks' inputs.
 const (
-	HalfChannels    = 20
+	HalfChannels = 26
+	// OutlineChannels stands in for HalfChannels in the outline network.
+	OutlineChannels = 20
 	QuarterChannels = 32
 	EighthChannels  = 56
 	DetailChannels  = 13
-	CostChannels    = 36
+	CostChannels    = 46
 )
 
 // HalfRidge and HalfRGB are where Pyramid.Half has the ridge score and the colours. Refinement fills DetailRivals.

@@ -116,6 +116,11 @@ func (l *Loop) track(ctx context.Context, frame detector.Frame, step *Step) erro
 	return parallel.Try(n, threads, func(i int) error { return views[i].Accept(final.Soft[i], l.Settings, inner) })
 }
 
+// Skip moves on to a frame that may be far ahead, without tracking. Training uses it, with Object.Skip.
+func (l *Loop) Skip(frame detector.Frame) {
+	l.Scene = scene.New(picture.New(frame.Image), l.Scene, l.Backbone)
+}
+
 // Settle waits for the learning that the last step left running.
 func (l *Loop) Settle() {
 	for _, o := range l.Objects {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/physeg/physeg/internal/model"
 	"github.com/physeg/physeg/internal/object"
 	"github.com/physeg/physeg/internal/outline"
 	"github.com/physeg/physeg/internal/parallel"
@@ -61,7 +62,7 @@ func (l *Loop) Prompt(labels *mask.Labels, prompts []Prompt) error {
 		if !slices.Contains(drawn, id) {
 			return fmt.Errorf("object %d: %w", id, errCovered)
 		}
-		objects[i], err = object.New(l.Scene, labels, id, l.Find(id), l.Settings, share.Threads)
+		objects[i], err = object.New(l.Scene, labels, id, l.Find(id), model.MetricOf(l.Networks.Weights), l.Settings, share.Threads)
 		return err
 	})
 	if err != nil {

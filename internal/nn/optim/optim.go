@@ -16,6 +16,8 @@ const (
 	// maxNorm clips each network's gradient, so that one bad batch cannot own the momentum.
 	maxNorm     = 2.0
 	weightDecay = 0.03
+	// A restrained network is updated by AdamW alone, at this share of the rate and with this decay.
+	restrainedRate, restrainedDecay = 1.0 / 16, 3
 
 	// muonSide is the shortest side of a matrix that Muon takes. Heads and squeezes
 	// have too few directions to gain from it.
@@ -66,6 +68,7 @@ type Optimizer struct {
 type parameter struct {
 	nn.Param
 	network                             string
+	restrained                          bool
 	weights, average, momentum, squares []float32
 	muon                                *orthogonalizer // nil for AdamW
 	grad                                []float32
@@ -78,10 +81,10 @@ func New(networks []*nn.Network, w nn.Weights, state State) *Optimizer {
 	for _, net := range networks {
 		for _, param := range net.Params() {
 			p := &parameter{
-				Param: param, network: net.Name(), weights: w[param.Name], grad: make([]float32, param.Rows*param.Cols),
+				Param: param, network: net.Name(), restrained: net.Restrained(), weights: w[param.Name], grad: make([]float32, param.Rows*param.Cols),
 				average: state.Average[param.Name], momentum: state.Momentum[param.Name], squares: state.Variance[param.Name],
 			}
-			if min(p.Rows, p.Cols) >= muonSide {
+			if min(p.Rows, p.Cols) >= muonSide && !p.restrained {
 				p.muon = newOrthogonalizer(p.Rows, p.Cols)
 			}
 			o.params = append(o.params, p)
@@ -130,7 +133,10 @@ func (o *Optimizer) Step(gradients []nn.Weights, rate float64, threads int) erro
 // update makes the parameter's t-th update, counting from 1. It spoils p.grad.
 func (p *parameter) update(rate float32, t int) {
 	keep := float32(1)
-	if p.Rows > 1 {
+	if p.restrained {
+		rate *= restrainedRate
+		keep -= min(rate*restrainedDecay, 1)
+	} else if p.Rows > 1 {
 		keep -= rate * weightDecay
 	}
 	var direction []float32

@@ -1,0 +1,137 @@
+package training
+
+import (
+	"errors"
+	"math"
+	"math/rand/v2"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/physeg/physeg/internal/appearance"
+	"github.com/physeg/physeg/internal/gemm"
+	"github.com/physeg/physeg/internal/model"
+	"github.com/physeg/physeg/internal/nn"
+	"github.com/physeg/physeg/internal/nn/graph"
+	"github.com/physeg/physeg/internal/object"
+	"github.com/physeg/physeg/internal/plane"
+	"github.com/physeg/physeg/internal/scene"
+	"github.com/physeg/physeg/mask"
+)
+
+// metricCells are drawn from each view of an object.
+const metricCells = 288
+
+// cellSample holds the raw descriptors of some cells of one view, and their mask values from −1 to 1.
+type cellSample struct {
+	raw     []float32
+	targets []float32
+}
+
+// album collects views of one object, all scaled as its first.
+type album struct {
+	scaling *appearance.Scaling
+	views   []cellSample
+}
+
+func (a *album) add(rng *rand.Rand, s *scene.Scene, labels *mask.Labels, id uint8) error {
+	view, err := s.Features(object.WindowOn(s, labels, id, object.Balanced))
+	if err != nil {
+		return err
+	}
+	if a.scaling == nil {
+		a.scaling = appearance.FitScaling(view)
+	}
+	raw, targets := a.scaling.Draw(rng, view, plane.FromLabels(labels, id, plane.Coarser(view.Window, 2)).On(view.Cells()), metricCells)
+	a.views = append(a.views, cellSample{raw, targets})
+	return nil
+}
+
+// regression is the memory's kernel ridge regression as an operation. It takes the descriptors of two views, one after the
+// other, and the first view's targets, and gives the second view's logits.
+func regression() graph.Op {
+	// The scores become logits by this slope and offset.
+	const n, slope, offset = metricCells, 3, 1
+	var units, factor, kernel gemm.Matrix
+	var lengths, weights []float32
+	return graph.Op{
+		Name: "regression", Shape: []int{n},
+		Forward: func(out []float32, in [][]float32) error {
+			units, lengths = gemm.New(2*n, len(in[0])/(2*n)), make([]float32, 2*n)
+			copy(units.Data, in[0])
+			for i := range lengths {
+				lengths[i] = float32(math.Sqrt(float64(gemm.Dot(units.Row(i), units.Row(i))))) + 1e-6
+				gemm.Scale(1/lengths[i], units.Row(i))
+			}
+			kernel, factor = gemm.New(2*n, n), gemm.New(n, n)
+			gemm.MulAddTB(kernel, units, units.Slice(0, n, 0, units.Cols), appearance.Sharpness)
+			gemm.Exp(kernel.Data)
+			copy(factor.Data, kernel.Data)
+			for i := range n {
+				factor.Row(i)[i] += appearance.Ridge
+			}
+			if !gemm.Cholesky(factor) {
+				return errors.New("the descriptors are not finite")
+			}
+			weights = solve(factor, in[1])
+			for i := range out {
+				out[i] = slope*gemm.Dot(kernel.Row(n+i), weights) + offset
+			}
+			return nil
+		},
+		Backward: func(inGrads, _ [][]float32, _, outGrad []float32) error {
+			dWeights := make([]float32, n)
+			for i, g := range outGrad {
+				gemm.Axpy(g, kernel.Row(n+i), dWeights)
+			}
+			// The kernel's gradient is the outer product of these with the weights.
+			rows := solve(factor, dWeights)
+			gemm.Scale(-1, rows)
+			dCosines := gemm.New(2*n, n)
+			for i, g := range append(rows, outGrad...) {
+				for j, k := range kernel.Row(i) {
+					dCosines.Row(i)[j] = slope * appearance.Sharpness * g * weights[j] * k
+				}
+			}
+			grad := gemm.Dense(2*n, units.Cols, inGrads[0])
+			gemm.MulAdd(grad, dCosines, units.Slice(0, n, 0, units.Cols), 1)
+			gemm.MulAddTA(grad.Slice(0, n, 0, units.Cols), dCosines, units, 1)
+			for i, length := range lengths {
+				gemm.Mix(grad.Row(i), grad.Row(i), units.Row(i), 1/length, -gemm.Dot(grad.Row(i), units.Row(i))/length)
+			}
+			return nil
+		},
+	}
+}
+
+func solve(factor gemm.Matrix, right []float32) []float32 {
+	x := append([]float32(nil), right...)
+	gemm.SolveLowerVec(factor, x)
+	gemm.SolveLowerTVec(factor, x)
+	return x
+}
+
+// metricProgram trains the metric, so that a memory of one view of an object finds it in another.
+type metricProgram struct {
+	program          *graph.Program
+	raw, truth, ones []float32
+}
+
+func newMetricProgram(w nn.Weights) (*metricProgram, error) {
+	g := gorgonia.NewGraph()
+	raw, targets := graph.Input(g, "raw", 2, metricCells, appearance.RawChannels), graph.Input(g, "targets", metricCells)
+	truth, weight := graph.Input(g, "truth", metricCells), graph.Input(g, "weight", metricCells)
+	params := graph.Bind(g, w)
+	loss := graph.MaskLoss(regression().Apply(params.Apply(model.Metric, raw), targets), truth, weight)
+	program, err := params.Compile(loss, raw, targets, truth, weight)
+	p := &metricProgram{program: program, truth: make([]float32, metricCells), ones: make([]float32, metricCells)}
+	for i := range p.ones {
+		p.ones[i] = 1
+	}
+	return p, err
+}
+
+func (p *metricProgram) run(grads nn.Weights, remembered, sought cellSample) (float64, error) {
+	p.raw = append(append(p.raw[:0], remembered.raw...), sought.raw...)
+	gemm.Mix(p.truth, sought.targets, p.ones, 0.5, 0.5)
+	return p.program.Run(grads, p.raw, remembered.targets, p.truth, p.ones)
+}
