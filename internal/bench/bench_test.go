@@ -166,6 +166,20 @@ func TestResume(t *testing.T) {
 	r.expectTracked("")
 }
 
+func TestALaterVersionKeepsTheFinishedVideosAndSaysSo(t *testing.T) {
+	r := newRig(t, fourVideos(t, true))
+	r.Settings = "version=0.1.0 quality=fast"
+	r.run()
+	fake.Remove(t, r.Out, masksFolder, "b", "00001.png")
+	var log strings.Builder
+	r.Settings, r.Log = "version=0.2.0 quality=fast", &log
+	r.run()
+	r.expectTracked("b")
+	if !strings.Contains(log.String(), "version=0.1.0") {
+		t.Errorf("the log is %q", log.String())
+	}
+}
+
 func TestKeepsWhatItDidNotWrite(t *testing.T) {
 	root := fourVideos(t, true)
 	r := newRig(t, root)

@@ -16,6 +16,8 @@ import (
 
 	"github.com/physeg/physeg/dataset"
 	"github.com/physeg/physeg/internal/atomicfile"
+	"github.com/physeg/physeg/internal/cli"
+	"github.com/physeg/physeg/internal/fingerprint"
 	"github.com/physeg/physeg/internal/report"
 	"github.com/physeg/physeg/mask"
 )
@@ -46,6 +48,11 @@ func (r run) differences(other run) string {
 	}
 	theirs := strings.Fields(other.Settings)
 	return strings.Join(slices.DeleteFunc(strings.Fields(r.Settings), func(word string) bool { return slices.Contains(theirs, word) }), " ")
+}
+
+// continues reports whether r may keep the results of an earlier run.
+func (r run) continues(earlier run) bool {
+	return r.Version == earlier.Version && r.Dataset == earlier.Dataset && fingerprint.Continues(earlier.Settings, r.Settings)
 }
 
 // record is written when a video ends, and holds either a digest of its files or an error.
@@ -100,9 +107,14 @@ func inspectFolder(config Config) (*folder, error) {
 		return nil, fmt.Errorf("%w; choose another --out", err)
 	case earlier.Dataset != f.run.Dataset:
 		return nil, fmt.Errorf("%s holds results for %s; choose another --out, or discard them with --force", f.path, earlier.Dataset)
-	case earlier != f.run:
+	case !f.run.continues(earlier):
 		return nil, fmt.Errorf("%s holds results of another model or other settings (%s); repeat that run's flags, choose another --out, or discard them with --force",
 			f.path, earlier.differences(f.run))
+	case earlier != f.run:
+		cli.Printf(config.Log, "another version of physeg began this run (%s), and its videos are kept; use --force for figures of this version alone",
+			earlier.differences(f.run))
+		// The folder goes on naming the run that began it, so that every later command says so too.
+		f.run = earlier
 	}
 	return f, nil
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/physeg/physeg/internal/atomicfile"
 	"github.com/physeg/physeg/internal/export"
+	"github.com/physeg/physeg/internal/fingerprint"
 )
 
 const (
@@ -22,6 +23,8 @@ const (
 	checkpointName = "checkpoint.json"
 	journalPrefix  = "pass-"
 	startOver      = "start over with --force, or choose another --out"
+	// engineSetting is stored, so its words stay, though another version alone is no bar to resuming.
+	engineSetting = "another model, version or tracking option"
 )
 
 // checkpoint says how far a run has got. Whatever was written after it is dropped on resuming.
@@ -58,10 +61,10 @@ func (r *run) settings() map[string]string {
 		source += fmt.Sprintf(", %d bytes", info.Size())
 	}
 	return map[string]string{
-		"another video":                             source,
-		"other prompts":                             fmt.Sprintf("%x", prompts.Sum(nil)),
-		"another --start or --end":                  fmt.Sprint(r.Start, r.End),
-		"another model, version or tracking option": r.engine.Fingerprint(),
+		"another video":            source,
+		"other prompts":            fmt.Sprintf("%x", prompts.Sum(nil)),
+		"another --start or --end": fmt.Sprint(r.Start, r.End),
+		engineSetting:              r.engine.Fingerprint(),
 		"another choice of soft exports (cutout, prores or mattes) or none": fmt.Sprint(r.needsMattes()),
 	}
 }
@@ -123,9 +126,12 @@ func (r *run) begin(earlier *checkpoint) error {
 		}
 	} else {
 		for _, difference := range slices.Sorted(maps.Keys(settings)) {
-			if earlier.Settings[difference] != settings[difference] {
+			if was, is := earlier.Settings[difference], settings[difference]; was != is && (difference != engineSetting || !fingerprint.Continues(was, is)) {
 				return r.cannotResume(errors.New("it was made with " + difference))
 			}
+		}
+		if earlier.Settings[engineSetting] != settings[engineSetting] {
+			r.log.note("another version of physeg began this run: its masks are kept, and this one tracks the rest")
 		}
 		r.saved = *earlier
 	}

@@ -37,7 +37,7 @@ func (j job) interrupt(t *testing.T, step int) job {
 	t.Helper()
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	j.engine = &fakeEngine{onStep: func(steps int) error {
+	j.engine = &fakeEngine{fingerprint: j.engine.fingerprint, onStep: func(steps int) error {
 		if steps == step {
 			cancel()
 		}
@@ -152,6 +152,19 @@ func TestResumingAFinishedRunOnlyAddsWhatIsMissing(t *testing.T) {
 	j.expectResults(t, want)
 	j.Input = vt.Folder(t, 9)
 	j.refused(t, "shorter video")
+}
+
+func TestALaterVersionFinishesTheRun(t *testing.T) {
+	j := twoPasses(t, vt.Folder(t, 8))
+	j.engine = &fakeEngine{fingerprint: "version=0.1.0 quality=fast"}
+	j = j.interrupt(t, 3)
+	j.engine = &fakeEngine{fingerprint: "version=0.2.0 quality=best"}
+	j.refused(t, "another model")
+	j.engine = &fakeEngine{fingerprint: "version=0.2.0 quality=fast"}
+	if j.mustRun(t); j.engine.steps != twoPassSteps-3 {
+		t.Errorf("%d more steps", j.engine.steps)
+	}
+	j.expectResults(t, unbroken(t, twoPasses(t, j.Input)))
 }
 
 func TestResumeRefusesOtherInputsAndSettings(t *testing.T) {
