@@ -48,9 +48,9 @@ type Plan struct {
 	config             Config
 	out                *folder
 	videos, unfinished []*dataset.Video
-	// finished counts the videos that an earlier run left whole.
-	finished int
-	hasTruth bool
+	// finished counts the videos that an earlier run left whole, and inherited those of them that another version tracked.
+	finished, inherited int
+	hasTruth            bool
 }
 
 // Outcome is what a run did. At most one of Scores and Submission is set.
@@ -80,9 +80,12 @@ func NewPlan(ctx context.Context, config Config) (*Plan, error) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		switch err := out.check(v); {
+		switch by, err := out.check(v); {
 		case err == nil && !config.Force:
 			p.finished++
+			if by != out.run {
+				p.inherited++
+			}
 		case config.Merge:
 			p.Failures = append(p.Failures, scoring.Failure{Video: v.Name, Reason: err.Error()})
 		default:
@@ -107,6 +110,9 @@ func (p *Plan) String() string {
 	text += fmt.Sprintf(": %s to track (%s)", cli.Count(len(p.unfinished), "video"), cli.Count(totalLength(p.unfinished), "frame"))
 	if p.finished > 0 {
 		text += fmt.Sprintf(", %d already finished", p.finished)
+	}
+	if p.inherited > 0 {
+		text += fmt.Sprintf(" (%d by another version of physeg; add --force to track them with this one)", p.inherited)
 	}
 	if p.hasTruth {
 		return text + ", with truth to score against."

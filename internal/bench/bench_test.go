@@ -171,12 +171,11 @@ func TestALaterVersionKeepsTheFinishedVideosAndSaysSo(t *testing.T) {
 	r.Settings = "version=0.1.0 quality=fast"
 	r.run()
 	fake.Remove(t, r.Out, masksFolder, "b", "00001.png")
-	var log strings.Builder
-	r.Settings, r.Log = "version=0.2.0 quality=fast", &log
+	r.Settings = "version=0.2.0 quality=fast"
 	r.run()
 	r.expectTracked("b")
-	if !strings.Contains(log.String(), "version=0.1.0") {
-		t.Errorf("the log is %q", log.String())
+	if plan, err := NewPlan(t.Context(), r.Config); err != nil || !strings.Contains(plan.String(), "4 already finished (3 by another version") {
+		t.Errorf("the plan is %v (%v)", plan, err)
 	}
 }
 

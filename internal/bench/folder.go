@@ -16,7 +16,6 @@ import (
 
 	"github.com/physeg/physeg/dataset"
 	"github.com/physeg/physeg/internal/atomicfile"
-	"github.com/physeg/physeg/internal/cli"
 	"github.com/physeg/physeg/internal/fingerprint"
 	"github.com/physeg/physeg/internal/report"
 	"github.com/physeg/physeg/mask"
@@ -110,11 +109,6 @@ func inspectFolder(config Config) (*folder, error) {
 	case !f.run.continues(earlier):
 		return nil, fmt.Errorf("%s holds results of another model or other settings (%s); repeat that run's flags, choose another --out, or discard them with --force",
 			f.path, earlier.differences(f.run))
-	case earlier != f.run:
-		cli.Printf(config.Log, "another version of physeg began this run (%s), and its videos are kept; use --force for figures of this version alone",
-			earlier.differences(f.run))
-		// The folder goes on naming the run that began it, so that every later command says so too.
-		f.run = earlier
 	}
 	return f, nil
 }
@@ -179,19 +173,19 @@ func (f *folder) fill(v *dataset.Video, track func(saveFunc) error) (err error) 
 	return err
 }
 
-// check says why a video is not finished, or returns nil.
-func (f *folder) check(v *dataset.Video) error {
+// check returns the run that finished a video, or says why it is not finished.
+func (f *folder) check(v *dataset.Video) (run, error) {
 	var ending record
 	switch err := readJSON(f.recordOf(v), &ending); {
-	case err != nil || ending.Run != f.run:
-		return errors.New("no shard has finished it; run the shards again")
+	case err != nil || !f.run.continues(ending.Run):
+		return run{}, errors.New("no shard has finished it; run the shards again")
 	case ending.Error != "":
-		return errors.New(ending.Error)
+		return run{}, errors.New(ending.Error)
 	}
 	if digest, err := f.digest(v); err != nil || digest != ending.Digest {
-		return errors.New("its masks or its input changed after it was tracked; run the shards again")
+		return run{}, errors.New("its masks or its input changed after it was tracked; run the shards again")
 	}
-	return nil
+	return ending.Run, nil
 }
 
 // digest covers a video's masks and what they were made from. Pictures count by name and size: reading them all would slow a

@@ -130,10 +130,11 @@ func (r *run) begin(earlier *checkpoint) error {
 				return r.cannotResume(errors.New("it was made with " + difference))
 			}
 		}
-		if earlier.Settings[engineSetting] != settings[engineSetting] {
+		if earlier.Settings[engineSetting] != settings[engineSetting] && !earlier.Finished {
 			r.log.note("another version of physeg began this run: its masks are kept, and this one tracks the rest")
 		}
 		r.saved = *earlier
+		r.saved.Settings = settings
 	}
 	if err := r.dir.Rewind(r.saved.Files); err != nil {
 		return fmt.Errorf("cannot clear earlier results from %s: %w", r.Out, err)
