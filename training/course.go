@@ -27,7 +27,7 @@ const (
 	windowsPerStep = 2
 )
 
-// windowSides are drawn for each clip, so that one model serves every --quality.
+// windowSides are drawn for each clip, so that one model serves every --quality. None may be under 2·maskPatch − 1.
 var windowSides = []int{193, 225, 257, 289, 289, 289, 321}
 
 // The streams of random numbers that a seed gives.

@@ -79,7 +79,7 @@ func (r *rollout) run(ctx context.Context, c clip) error {
 		}
 		areas := countPixels(truth, step.Labels)
 		r.record(step, truth, areas.truth[:])
-		if lead := c.targets[0]; (i == 0 || i == c.length/2 || i == c.length-1) && areas.shows(lead) {
+		if lead := c.targets[0]; (i == 0 || i == c.length/2 || i == c.length-1) && areas.shows(lead) && r.loop.Detector == nil {
 			if err := album.add(r.rng, r.loop.Scene, truth, lead); err != nil {
 				return err
 			}

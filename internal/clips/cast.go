@@ -147,6 +147,8 @@ func (p *planner) addCompanion(labelled bool) error {
 	}
 	if labelled {
 		p.label(a, a.path)
+	} else if p.chance(0.5) {
+		a.turn = p.maybeTurn(a.path)
 	}
 	p.insert(a)
 	return nil
@@ -204,7 +206,7 @@ func (p *planner) addOccluder() {
 	const screen = 0
 	kind := p.weighted(18, 37, 18, 27)
 	build := []func(builder){builder.screen, builder.pole, builder.fence, builder.foliage}[kind]
-	when := p.count(max(2, p.clip.Length/4), p.clip.Length*2/3)
+	when := p.count(max(2+p.clip.Leaps, p.clip.Length/4), p.clip.Length*2/3)
 	target := pick(p.dice, p.subjects...).home
 	at := pose{target[when].centre, clamp(target[when].radius, 0.13*p.shortSide(), 0.35*p.shortSide()), p.within(0.2), p.sign()}
 	if kind == screen {

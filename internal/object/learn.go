@@ -33,13 +33,13 @@ func (v *View) Accept(final *plane.Plane, settings Settings, threads int) error 
 	if final != nil {
 		seen = final.Bounds(0.5)
 	}
-	trail, history := m.trail, m.history
+	trail, history, shape := m.trail, m.history, m.shape
 	if seen.Empty() && o.Lost > 0 {
 		// The window may have been far away, and would cut off what is remembered.
-		trail, history = o.Trail.Shifted(o.SpeedX, o.SpeedY), o.History.Shifted(o.SpeedX, o.SpeedY)
+		trail, history, shape = o.Trail.Shifted(o.SpeedX, o.SpeedY), o.History.Shifted(o.SpeedX, o.SpeedY), o.Shape.Shifted(o.SpeedX, o.SpeedY)
 	}
 	o.Trail, o.History, o.Followed = faded(trail, trailFade), faded(history, 1-historyRate), m.followed
-	o.Shape, o.Scenery = faded(m.shape, 1-historyRate), m.scenery
+	o.Shape, o.Scenery = faded(shape, 1-historyRate), m.scenery
 	if seen.Empty() {
 		o.Scenery.learn(m.rgb, nil, v.Cues.Others)
 		return v.lose(threads)
