@@ -27,6 +27,8 @@ const (
 	faint = 0.15
 	// tiny, in samples, keeps the ratios of empty masks finite.
 	tiny = 0.05
+	// far is the distance, in units of an object's size, beyond which all are alike.
+	far = 2
 )
 
 func newEvidence(cues *stage.Cues, candidates []stage.Candidate, areas []float64) *evidence {
@@ -49,7 +51,7 @@ func newEvidence(cues *stage.Cues, candidates []stage.Candidate, areas []float64
 		}
 		on := c.Mask.On(grid)
 		e.sizes[j] = float32(areas[j] / (grid.Step * grid.Step))
-		if on.Sum() > minInWindow*e.sizes[j] {
+		if on.Sum() > minInWindow*e.sizes[j] && !e.farFetched(on) {
 			e.masks[j] = on
 		}
 		if c.Source == cues.ID && !detected {
@@ -57,6 +59,20 @@ func newEvidence(cues *stage.Cues, candidates []stage.Candidate, areas []float64
 		}
 	}
 	return e
+}
+
+// farFetched reports whether a lost object would be found far from where it was, on something much less like its prompt than
+// it was. The whole-frame search looks at so many things that one of them would pass in the end.
+func (e *evidence) farFetched(m *plane.Plane) bool {
+	const leastLost, mostDrop, alikeEnough = 2, 0.5, -0.1
+	return e.Lost >= leastLost && e.distanceTo(m) >= far && dot(m, e.promptRidge)/(m.Sum()+tiny) < min(e.Likeness-mostDrop, alikeEnough)
+}
+
+// distanceTo is how far a mask lies from where the object should be, in units of its size, up to far.
+func (e *evidence) distanceTo(m *plane.Plane) float64 {
+	x, y := m.Bounds(0.25).Centre()
+	seenX, seenY := e.Seen.Centre()
+	return min(math.Hypot(x-seenX, y-seenY)/math.Sqrt(e.Area), far)
 }
 
 // choose picks the member of a column that the object would get: its own, if it has one there.
@@ -91,9 +107,7 @@ func (e *evidence) describe(f []float32, j int, c stage.Candidate) {
 	f[slowAreaChange] = plane.Clamp(f[areaChange]+float32(math.Log(e.Area/e.SlowArea))/2, -2, 2)
 	f[slowAreaGap], f[trailIoU] = plane.Abs(f[slowAreaChange]), iou(dot(m, e.trail), whole, e.trail.Sum())
 	f[beyondDetection], f[likenessChange] = 1-dot(m, e.detection)/size, f[promptScore]-e.Likeness
-	x, y := m.Bounds(0.25).Centre()
-	seenX, seenY := e.Seen.Centre()
-	f[distance] = float32(min(math.Hypot(x-seenX, y-seenY)/math.Sqrt(e.Area), 2))
+	f[distance] = float32(e.distanceTo(m))
 	rest := plane.New(m.Window)
 	for i, v := range e.detection.Pix {
 		if v -= m.Pix[i]; v > faint {

@@ -16,7 +16,7 @@ type Decoys struct {
 
 const (
 	// A region is a decoy if more than decoyShare of it lies on Decoys.Mask, or alikeShare on Decoys.Alikes.
-	decoyShare, alikeShare = 0.5, 0.25
+	decoyShare, alikeShare = 0.3, 0.25
 	// alikeFade is what is left of a look-alike's mark after a frame, unless it is found again.
 	alikeFade = 0.9
 	// decoyLikeness is the ridge score above which a decoy is kept whole. It is low, since a look-alike that the memory has
