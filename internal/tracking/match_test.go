@@ -20,6 +20,7 @@ func expecting(id uint8, x float64) *stage.Cues {
 	expected, all, none := square(x, 30), square(64, 200), square(-99, 1)
 	return &stage.Cues{
 		ID: id, Window: window, Expected: expected, History: expected, Trail: expected, Others: none, Followed: none,
+		Shape: expected, Moving: none, Novelty: none,
 		Ridge: all, PromptRidge: all, PromptMargin: all, Seen: expected.Bounds(0.5), Area: 900, SlowArea: 900,
 	}
 }

@@ -15,7 +15,7 @@ import (
 const (
 	// maxNorm clips each network's gradient, so that one bad batch cannot own the momentum.
 	maxNorm     = 2.0
-	weightDecay = 0.03
+	weightDecay = 0.07
 	// A restrained network is updated by AdamW alone, at this share of the rate and with this decay.
 	restrainedRate, restrainedDecay = 1.0 / 16, 3
 
@@ -23,8 +23,12 @@ const (
 	// have too few directions to gain from it.
 	muonSide     = 16
 	muonMomentum = 0.95
-	// muonRMS is the size of a typical AdamW update, so that both can share a rate.
-	muonRMS = 0.2
+	// muonRMS is the size of an update at a rate of 1. With weightDecay, it holds the weights near their starting size. The
+	// networks have no normalisation, and larger updates switch whole layers off for good.
+	muonRMS = 0.06
+	// centredRows is the least number of inputs at which a unit's update is made to sum to zero. Inputs from a ReLU are all
+	// positive, so the sum would move the unit's threshold far faster than the rest (Yong et al., 2020).
+	centredRows = 128
 
 	adamMomentum = 0.9
 	adamMemory   = 0.99
@@ -35,7 +39,7 @@ const (
 	maxAverageSpan = 500
 
 	warmUpShare = 20
-	maxWarmUp   = 100
+	maxWarmUp   = 300
 )
 
 // ErrNotFinite is returned for a gradient that holds NaN or an infinity.
@@ -153,9 +157,23 @@ func (p *parameter) update(rate float32, t int) {
 func (p *parameter) muonDirection(grad []float32) []float32 {
 	gemm.Mix(p.momentum, p.momentum, grad, muonMomentum, 1)
 	gemm.Axpy(muonMomentum, p.momentum, grad) // Nesterov's look-ahead
+	if p.Rows >= centredRows {
+		centre(gemm.Dense(p.Rows, p.Cols, grad))
+	}
 	direction := p.muon.apply(gemm.Dense(p.Rows, p.Cols, grad))
 	gemm.Scale(float32(muonRMS*math.Sqrt(float64(max(p.Rows, p.Cols)))), direction)
 	return direction
+}
+
+// centre makes each column sum to zero.
+func centre(m gemm.Matrix) {
+	mean := make([]float32, m.Cols)
+	for i := range m.Rows {
+		gemm.Axpy(1/float32(m.Rows), m.Row(i), mean)
+	}
+	for i := range m.Rows {
+		gemm.Axpy(-1, mean, m.Row(i))
+	}
 }
 
 func (p *parameter) adamDirection(grad []float32, t int) []float32 {

@@ -112,3 +112,24 @@ func TestBadGradientChangesNothing(t *testing.T) {
 		t.Errorf("got %v, with updates %v", err, o.state.Updates)
 	}
 }
+
+func TestAWideLayersUpdateLeavesEachUnitsSumAlone(t *testing.T) {
+	rng, w, b := rand.New(rand.NewPCG(1, 2)), nn.Weights{}, nn.NewBuilder("a")
+	network := b.Build(b.Conv("c", b.Input(16), nn.Conv{Out: 16, Kernel: 3}))
+	network.Init(rng, w)
+	clear(w["a/c.w"])
+	grads := w.Zeros()
+	for i := range grads["a/c.w"] {
+		grads["a/c.w"][i] = rng.Float32() // of one sign, as behind a ReLU
+	}
+	if err := New([]*nn.Network{network}, w, NewState(w)).Step([]nn.Weights{grads}, 1, 1); err != nil {
+		t.Fatal(err)
+	}
+	units := gemm.Dense(144, 16, w["a/c.w"]).T()
+	for i := range units.Rows {
+		sum, length := gemm.Dot(units.Row(i), slices.Repeat([]float32{1}, 144)), math.Sqrt(float64(gemm.Dot(units.Row(i), units.Row(i))))
+		if length < 6*muonRMS || math.Abs(float64(sum)) > 1e-3 {
+			t.Errorf("unit %d moved by %g, and its sum by %g", i, length, sum)
+		}
+	}
+}
