@@ -20,7 +20,7 @@ type Settings struct {
 	LearnEvery int
 }
 
-// The settings of each --quality. Windows larger than Best's measured less accurate.
+// The settings of each --quality. Training draws no window larger than Best's.
 var (
 	Fast     = Settings{Side: 193, LearnEvery: 3}
 	Balanced = Settings{Side: 289, LearnEvery: 2}
