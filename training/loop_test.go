@@ -21,7 +21,7 @@ import (
 )
 
 func toyConfig(t *testing.T) Config {
-	return Config{Dataset: "some/where/toys", Out: filepath.Join(t.TempDir(), "toy.model"), Steps: 22, Seed: 3, Rate: 0.2}
+	return Config{Dataset: "some/where/toys", Out: filepath.Join(t.TempDir(), "toy.model"), Steps: 22, Seed: 3, Rate: 0.6}
 }
 
 func fileBytes(t *testing.T, path string) []byte {
