@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gorgonia.org/gorgonia"
 
@@ -72,19 +73,20 @@ func regression() graph.Op {
 			if !gemm.Cholesky(factor) {
 				return errors.New("the descriptors are not finite")
 			}
-			weights = solve(factor, in[1])
+			weights = slices.Clone(in[1])
+			gemm.SolveFactoredVec(factor, weights)
 			for i := range out {
 				out[i] = slope*gemm.Dot(kernel.Row(n+i), weights) + offset
 			}
 			return nil
 		},
 		Backward: func(inGrads, _ [][]float32, _, outGrad []float32) error {
-			dWeights := make([]float32, n)
+			rows := make([]float32, n)
 			for i, g := range outGrad {
-				gemm.Axpy(g, kernel.Row(n+i), dWeights)
+				gemm.Axpy(g, kernel.Row(n+i), rows)
 			}
-			// The kernel's gradient is the outer product of these with the weights.
-			rows := solve(factor, dWeights)
+			// The kernel's gradient is the outer product of these rows, and then outGrad, with the weights.
+			gemm.SolveFactoredVec(factor, rows)
 			gemm.Scale(-1, rows)
 			dCosines := gemm.New(2*n, n)
 			for i, g := range append(rows, outGrad...) {
@@ -103,13 +105,6 @@ func regression() graph.Op {
 	}
 }
 
-func solve(factor gemm.Matrix, right []float32) []float32 {
-	x := append([]float32(nil), right...)
-	gemm.SolveLowerVec(factor, x)
-	gemm.SolveLowerTVec(factor, x)
-	return x
-}
-
 // metricProgram trains the metric, so that a memory of one view of an object finds it in another.
 type metricProgram struct {
 	program          *graph.Program
@@ -123,11 +118,7 @@ func newMetricProgram(w nn.Weights) (*metricProgram, error) {
 	params := graph.Bind(g, w)
 	loss := graph.MaskLoss(regression().Apply(params.Apply(model.Metric, raw), targets), truth, weight)
 	program, err := params.Compile(loss, raw, targets, truth, weight)
-	p := &metricProgram{program: program, truth: make([]float32, metricCells), ones: make([]float32, metricCells)}
-	for i := range p.ones {
-		p.ones[i] = 1
-	}
-	return p, err
+	return &metricProgram{program: program, truth: make([]float32, metricCells), ones: slices.Repeat([]float32{1}, metricCells)}, err
 }
 
 func (p *metricProgram) run(grads nn.Weights, remembered, sought cellSample) (float64, error) {

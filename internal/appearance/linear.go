@@ -84,8 +84,7 @@ func (l *Linear) Learn(fine *nn.Tensor, truth *plane.Plane, rate float32) {
 	weights := l.Weights[:FineFree]
 	copy(weights, blend.Row(FineFree))
 	gemm.Cholesky(factor)
-	gemm.SolveLowerVec(factor, weights)
-	gemm.SolveLowerTVec(factor, weights)
+	gemm.SolveFactoredVec(factor, weights)
 }
 
 // Score rates fine features that lie on the window.

@@ -130,8 +130,7 @@ func (m *Memory) solve(later int) {
 		copy(factor.Row(i), m.Schur.Row(i))
 	}
 	gemm.Cholesky(factor)
-	gemm.SolveLowerVec(factor, ofLater)
-	gemm.SolveLowerTVec(factor, ofLater)
+	gemm.SolveFactoredVec(factor, ofLater)
 	for i := range ofPrompt {
 		ofPrompt[i] -= gemm.Dot(m.Coupling.Row(i)[:later], ofLater)
 	}

@@ -41,13 +41,8 @@ func fitScaling(views []*Features) (*Scaling, gemm.Matrix) {
 		}
 		data = view.appendRaw(data, cells)
 	}
-	raw, s := gemm.Dense(len(data)/RawChannels, RawChannels, data), &Scaling{mean: make([]float32, RawChannels)}
-	for i := range raw.Rows {
-		gemm.Axpy(1/float32(raw.Rows), raw.Row(i), s.mean)
-	}
-	for i := range raw.Rows {
-		gemm.Axpy(-1, s.mean, raw.Row(i))
-	}
+	raw := gemm.Dense(len(data)/RawChannels, RawChannels, data)
+	s := &Scaling{mean: raw.Centre()}
 	for g, group := range views[0].groups() {
 		first, energy := len(s.weights), varianceFloor
 		for i := range raw.Rows {

@@ -127,3 +127,9 @@ func (g *grade) applyPremultiplied(pix []pixel) {
 		}
 	}
 }
+
+// expose multiplies a level by the gain. It presses the highlights together and does not cut them off, or a pale object would vanish.
+func expose(level int, gain float64) float64 {
+	v := float64(level)
+	return gain * v / (1 + max(gain-1, 0)*v/255)
+}

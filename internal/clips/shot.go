@@ -90,7 +90,7 @@ func (s *shot) brighten() {
 	}
 	var tone [256]pixel
 	for v := range tone {
-		tone[v] = pixel(gain * float64(v) / (1 + (gain-1)*float64(v)/255))
+		tone[v] = pixel(expose(v, gain))
 	}
 	for i, p := range s.pix {
 		s.pix[i] = tone[p&0xff] | tone[p>>8&0xff]<<8 | tone[p>>16&0xff]<<16 | p&opaque

@@ -19,9 +19,7 @@ func newSunlight(d dice, frame vec) *sunlight {
 		gain, lift = d.between(0.35, 0.65), 0
 	}
 	for level := range s.beyond {
-		// Highlights are pressed together and not cut off, or a pale object would vanish.
-		v := float64(level)
-		s.beyond[level] = uint8(math.Min(lift+gain*v/(1+max(gain-1, 0)*v/255), 255))
+		s.beyond[level] = uint8(math.Min(lift+expose(level, gain), 255))
 	}
 	return s
 }

@@ -102,3 +102,9 @@ func SolveLowerTVec(l Matrix, x []float32) {
 		Axpy(-x[i], row[:i], x[:i])
 	}
 }
+
+// SolveFactoredVec solves A·y = x in place, given A's Cholesky factor.
+func SolveFactoredVec(l Matrix, x []float32) {
+	SolveLowerVec(l, x)
+	SolveLowerTVec(l, x)
+}

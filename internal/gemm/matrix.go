@@ -71,3 +71,15 @@ func mustMatch(ok bool) {
 		panic("gemm: shapes do not match")
 	}
 }
+
+// Centre subtracts each column's mean, and returns the means.
+func (m Matrix) Centre() []float32 {
+	mean := make([]float32, m.Cols)
+	for i := range m.Rows {
+		Axpy(1/float32(m.Rows), m.Row(i), mean)
+	}
+	for i := range m.Rows {
+		Axpy(-1, mean, m.Row(i))
+	}
+	return mean
+}

@@ -158,22 +158,11 @@ func (p *parameter) muonDirection(grad []float32) []float32 {
 	gemm.Mix(p.momentum, p.momentum, grad, muonMomentum, 1)
 	gemm.Axpy(muonMomentum, p.momentum, grad) // Nesterov's look-ahead
 	if p.Rows >= centredRows {
-		centre(gemm.Dense(p.Rows, p.Cols, grad))
+		gemm.Dense(p.Rows, p.Cols, grad).Centre()
 	}
 	direction := p.muon.apply(gemm.Dense(p.Rows, p.Cols, grad))
 	gemm.Scale(float32(muonRMS*math.Sqrt(float64(max(p.Rows, p.Cols)))), direction)
 	return direction
-}
-
-// centre makes each column sum to zero.
-func centre(m gemm.Matrix) {
-	mean := make([]float32, m.Cols)
-	for i := range m.Rows {
-		gemm.Axpy(1/float32(m.Rows), m.Row(i), mean)
-	}
-	for i := range m.Rows {
-		gemm.Axpy(-1, mean, m.Row(i))
-	}
 }
 
 func (p *parameter) adamDirection(grad []float32, t int) []float32 {
