@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/physeg/physeg/dataset"
-	fake "github.com/physeg/physeg/internal/datasettest"
+	fake "github.com/physeg/physeg/internal/testutil/datasettest"
 )
 
 func Example() {

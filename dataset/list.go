@@ -6,7 +6,7 @@ import (
 	"path"
 	"strings"
 
-	"github.com/physeg/physeg/internal/textfile"
+	"github.com/physeg/physeg/internal/sys/textfile"
 )
 
 // ReadList reads the names of videos, for Options.Videos. The file is a meta.json, or text with one name a line, where blank

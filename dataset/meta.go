@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/physeg/physeg/internal/textfile"
+	"github.com/physeg/physeg/internal/sys/textfile"
 	"github.com/physeg/physeg/mask"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"sync"
 
-	"github.com/physeg/physeg/internal/rle"
+	"github.com/physeg/physeg/internal/media/rle"
 	"github.com/physeg/physeg/mask"
 )
 

@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/physeg/physeg/internal/rle"
-	"github.com/physeg/physeg/internal/textfile"
+	"github.com/physeg/physeg/internal/media/rle"
+	"github.com/physeg/physeg/internal/sys/textfile"
 )
 
 var pictureExtensions = []string{".jpg", ".jpeg", ".png", ".bmp", ".webp", ".tif", ".tiff", ".gif"}

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	fake "github.com/physeg/physeg/internal/datasettest"
-	"github.com/physeg/physeg/internal/plane"
-	"github.com/physeg/physeg/internal/rle"
+	"github.com/physeg/physeg/internal/media/rle"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	fake "github.com/physeg/physeg/internal/testutil/datasettest"
 	"github.com/physeg/physeg/mask"
 )
 

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/physeg/physeg/internal/plane"
-	"github.com/physeg/physeg/internal/stage"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
 const (
@@ -18,7 +18,7 @@ const (
 
 // cut splits a soft mask into pieces, and returns at most limit proposals: the whole, then the whole less more and more of its
 // least credible pieces, then large pieces alone.
-func cut(own, rivals *plane.Plane, cues *stage.Cues, limit int) []*plane.Plane {
+func cut(own, rivals *plane.Plane, cues *exchange.Cues, limit int) []*plane.Plane {
 	pieces := split(own, rivals, cues)
 	if len(pieces.Sizes) == 0 {
 		return nil
@@ -52,7 +52,7 @@ func cut(own, rivals *plane.Plane, cues *stage.Cues, limit int) []*plane.Plane {
 
 // split finds the connected pieces. Ground where a rival has the better claim is a piece of its own, so that two objects that
 // touch can still be matched apart.
-func split(own, rivals *plane.Plane, cues *stage.Cues) *plane.Pieces {
+func split(own, rivals *plane.Plane, cues *exchange.Cues) *plane.Pieces {
 	const undisputed, disputed = 1, 2
 	classes := make([]uint8, len(own.Pix))
 	for i, p := range own.Pix {
@@ -68,7 +68,7 @@ func split(own, rivals *plane.Plane, cues *stage.Cues) *plane.Pieces {
 }
 
 // credibility rates each piece by its size and probability, by how long it has been part of the object, and by how it looks and moves.
-func credibility(own *plane.Plane, pieces *plane.Pieces, cues *stage.Cues) []float32 {
+func credibility(own *plane.Plane, pieces *plane.Pieces, cues *exchange.Cues) []float32 {
 	likeness := cues.PromptRidge.On(cues.History.Window)
 	scores, total := make([]float32, len(pieces.Sizes)), 0
 	for i, piece := range pieces.Of {

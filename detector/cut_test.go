@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/physeg/physeg/internal/plane"
-	"github.com/physeg/physeg/internal/stage"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -30,7 +30,7 @@ func widths(parts []*plane.Plane) (w []int) {
 
 func TestCutShedsTheLeastCrediblePiecesFirst(t *testing.T) {
 	known, none := bars(0, 10, 20, 22), bars()
-	cues := &stage.Cues{Expected: known, History: known, Followed: none, Others: none, PromptRidge: none}
+	cues := &exchange.Cues{Expected: known, History: known, Followed: none, Others: none, PromptRidge: none}
 	own := bars(0, 10, 20, 22, 40, 60)
 	if got, want := widths(cut(own, none, cues, proposalsEach)), []int{32, 12, 10, 20}; !slices.Equal(got, want) {
 		t.Errorf("the proposals are %v wide, want %v", got, want)

@@ -6,7 +6,7 @@ import (
 	"context"
 	"image"
 
-	"github.com/physeg/physeg/internal/stage"
+	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -28,7 +28,7 @@ type Template struct {
 	// Expected is the object's last mask, moved to where it should be in this frame.
 	Expected *mask.Soft
 	// Cues is what the default detector works from. It is opaque to other detectors.
-	Cues *stage.Cues
+	Cues *exchange.Cues
 }
 
 // Proposal is a mask that may belong to a tracked object.

@@ -11,10 +11,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/physeg/physeg/internal/limits"
-	"github.com/physeg/physeg/internal/ort"
-	"github.com/physeg/physeg/internal/picture"
-	"github.com/physeg/physeg/internal/plane"
+	"github.com/physeg/physeg/internal/engine/ort"
+	"github.com/physeg/physeg/internal/media/limits"
+	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -155,7 +154,7 @@ func (b letterbox) part(r image.Rectangle) mask.Window {
 func (b letterbox) fill(frame *image.RGBA) []float32 {
 	pixels := b.Width * b.Height
 	input := slices.Repeat([]float32{letterboxGrey}, 3*pixels)
-	crop := picture.New(frame).Crop(b.part(b.content))
+	crop := plane.NewPicture(frame).Crop(b.part(b.content))
 	for y := range crop.H {
 		row, start := crop.Data[3*y*crop.W:], (b.content.Min.Y+y)*b.Width+b.content.Min.X
 		for x := range crop.W {

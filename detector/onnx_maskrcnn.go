@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/physeg/physeg/internal/ort"
-	"github.com/physeg/physeg/internal/plane"
+	"github.com/physeg/physeg/internal/engine/ort"
+	"github.com/physeg/physeg/internal/numeric/plane"
 )
 
 const (

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"testing"
 
-	fake "github.com/physeg/physeg/internal/datasettest"
-	"github.com/physeg/physeg/internal/onnx"
-	"github.com/physeg/physeg/internal/plane"
+	"github.com/physeg/physeg/internal/engine/onnx"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	fake "github.com/physeg/physeg/internal/testutil/datasettest"
 )
 
 // The models here take 64×64 pixels. This frame fills their rows 16 to 47, at half size.

@@ -5,9 +5,9 @@ import (
 	"image"
 	"slices"
 
-	"github.com/physeg/physeg/internal/gemm"
-	"github.com/physeg/physeg/internal/ort"
-	"github.com/physeg/physeg/internal/plane"
+	"github.com/physeg/physeg/internal/engine/ort"
+	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -130,7 +130,7 @@ func (t yoloTable) logits(in instance, prototypes ort.Tensor, box letterbox) *pl
 	shift := (step - box.Step) / 2
 	logits := plane.New(mask.Window{X: box.X + shift, Y: box.Y + shift, Step: step, Width: width, Height: height})
 	for k := range t.columns - t.weights {
-		gemm.Axpy(t.at(in.index, t.weights+k), prototypes.Data[k*width*height:(k+1)*width*height], logits.Pix)
+		linalg.Axpy(t.at(in.index, t.weights+k), prototypes.Data[k*width*height:(k+1)*width*height], logits.Pix)
 	}
 	return logits
 }

@@ -3,17 +3,17 @@ package detector
 import (
 	"context"
 
-	"github.com/physeg/physeg/internal/model"
-	"github.com/physeg/physeg/internal/parallel"
-	"github.com/physeg/physeg/internal/plane"
-	"github.com/physeg/physeg/internal/stage"
+	"github.com/physeg/physeg/internal/numeric/parallel"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/exchange"
+	"github.com/physeg/physeg/internal/tracker/model"
 )
 
 // Default returns the detector that a tracker uses unless it is given another. It runs the mask network on each template's cues,
 // and proposes the result whole, without its doubtful pieces, and in single pieces. Only the tracker can supply its argument.
-func Default(networks stage.Networks) Detector { return windowDetector{networks} }
+func Default(networks exchange.Networks) Detector { return windowDetector{networks} }
 
-type windowDetector struct{ networks stage.Networks }
+type windowDetector struct{ networks exchange.Networks }
 
 func (windowDetector) Close() error { return nil }
 

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	vt "github.com/physeg/physeg/internal/videotest"
+	vt "github.com/physeg/physeg/internal/testutil/videotest"
 )
 
 func readBack(t *testing.T, file []byte) (*Labels, error) {

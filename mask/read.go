@@ -8,7 +8,7 @@ import (
 	"image/color"
 	"slices"
 
-	"github.com/physeg/physeg/internal/still"
+	"github.com/physeg/physeg/internal/media/imagefile"
 )
 
 // brightLevel beside white shows that a file's greys are soft edges, or were picked to be seen, and so are not ids.
@@ -27,7 +27,7 @@ var (
 // 1-bit one, is object 1. RGB files must use the DAVIS colours, with white as void, or else be grey. A palette that only lists
 // those colours in another order, as ImageMagick's does, or only the 256 greys, is read by colour. Anything else is an error.
 func ReadLabels(path string) (*Labels, error) {
-	picture, err := still.Read(path)
+	picture, err := imagefile.Read(path)
 	if err != nil {
 		return nil, err
 	}

@@ -1,9 +1,9 @@
 package matching
 
 import (
-	"github.com/physeg/physeg/internal/nn"
-	"github.com/physeg/physeg/internal/plane"
-	"github.com/physeg/physeg/internal/stage"
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
 // The features of a pairing. Their order is part of the model format.
@@ -62,7 +62,7 @@ const expectedWeight, promptWeight, ridgeWeight, absentSimilarity = 0.4, 0.4, 0.
 
 // Tabulate describes every pairing of an object with a proposal, and gives its hand-set cost. Only the tracker can supply its
 // arguments; other programs fill Costs themselves.
-func Tabulate(objects []*stage.Cues, candidates []stage.Candidate) *stage.Table {
+func Tabulate(objects []*exchange.Cues, candidates []exchange.Candidate) *exchange.Table {
 	areas := make([]float64, len(candidates))
 	for j, c := range candidates {
 		areas[j] = c.Mask.Area()
@@ -73,13 +73,15 @@ func Tabulate(objects []*stage.Cues, candidates []stage.Candidate) *stage.Table 
 	}
 	columns := groupTwins(rows, candidates)
 	width := len(columns) + 1
-	t := &stage.Table{Features: nn.NewTensor(len(rows), width, stage.CostChannels), HandSet: nn.NewTensor(len(rows), width, 1)}
+	t := &exchange.Table{Features: nn.NewTensor(len(rows), width, exchange.CostChannels), HandSet: nn.NewTensor(len(rows), width, 1)}
 	t.Things = things(rows, candidates, columns)
-	features := func(i, j int) []float32 { return t.Features.Data[(i*width+j)*stage.CostChannels:][:stage.CostChannels] }
+	features := func(i, j int) []float32 {
+		return t.Features.Data[(i*width+j)*exchange.CostChannels:][:exchange.CostChannels]
+	}
 	for i, row := range rows {
 		taken := make([]int, width)
 		for j, twins := range columns {
-			t.HandSet.Data[i*width+j] = stage.Unreachable
+			t.HandSet.Data[i*width+j] = exchange.Unreachable
 			if taken[j] = row.choose(twins, candidates); taken[j] >= 0 {
 				f := features(i, j)
 				row.describe(f, taken[j], candidates[taken[j]])

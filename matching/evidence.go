@@ -3,14 +3,14 @@ package matching
 import (
 	"math"
 
-	"github.com/physeg/physeg/internal/gemm"
-	"github.com/physeg/physeg/internal/plane"
-	"github.com/physeg/physeg/internal/stage"
+	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
 // evidence holds one object's cues and all candidates within its reach on one grid, a quarter of its window's size.
 type evidence struct {
-	*stage.Cues
+	*exchange.Cues
 	expected, others, ridge, promptRidge, promptMargin, liked, history, followed, trail *plane.Plane
 	shape, nearShape, moving, novelty                                                   *plane.Plane
 	// detection is all that the object's own search found, which is its first proposal.
@@ -31,7 +31,7 @@ const (
 	far = 2
 )
 
-func newEvidence(cues *stage.Cues, candidates []stage.Candidate, areas []float64) *evidence {
+func newEvidence(cues *exchange.Cues, candidates []exchange.Candidate, areas []float64) *evidence {
 	grid := plane.Coarser(cues.Window, 4)
 	e := &evidence{
 		Cues: cues, expected: cues.Expected.On(grid), others: cues.Others.On(grid), ridge: cues.Ridge.On(grid),
@@ -76,7 +76,7 @@ func (e *evidence) distanceTo(m *plane.Plane) float64 {
 }
 
 // choose picks the member of a column that the object would get: its own, if it has one there.
-func (e *evidence) choose(twins []int, candidates []stage.Candidate) int {
+func (e *evidence) choose(twins []int, candidates []exchange.Candidate) int {
 	choice := -1
 	for _, j := range twins {
 		if e.masks[j] != nil && (choice < 0 || candidates[j].Source == e.ID) {
@@ -86,11 +86,11 @@ func (e *evidence) choose(twins []int, candidates []stage.Candidate) int {
 	return choice
 }
 
-func dot(a, b *plane.Plane) float32 { return gemm.Dot(a.Pix, b.Pix) }
+func dot(a, b *plane.Plane) float32 { return linalg.Dot(a.Pix, b.Pix) }
 
 func iou(shared, a, b float32) float32 { return shared / (a + b - shared + tiny) }
 
-func (e *evidence) describe(f []float32, j int, c stage.Candidate) {
+func (e *evidence) describe(f []float32, j int, c exchange.Candidate) {
 	m, whole := e.masks[j], e.sizes[j]
 	size, expected, shared := m.Sum()+tiny, e.expected.Sum(), dot(m, e.expected)
 	f[expectedIoU], f[onExpected], f[ofExpected] = iou(shared, whole, expected), shared/size, shared/(expected+tiny)

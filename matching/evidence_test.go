@@ -3,8 +3,8 @@ package matching
 import (
 	"testing"
 
-	"github.com/physeg/physeg/internal/plane"
-	"github.com/physeg/physeg/internal/stage"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -15,9 +15,9 @@ func band(from, to float64) *plane.Plane {
 }
 
 // plainCues describes an object last seen at the left, in a window where everything has one prompt score.
-func plainCues(promptScore float32) *stage.Cues {
+func plainCues(promptScore float32) *exchange.Cues {
 	blank := plane.New(plane.Coarser(testWindow, 2))
-	return &stage.Cues{
+	return &exchange.Cues{
 		ID: 1, Window: testWindow, Expected: blank, Others: blank, History: blank, Followed: blank, Trail: blank, Shape: blank,
 		Moving: blank, Novelty: blank, Ridge: blank, PromptMargin: blank, PromptRidge: blank.Map(func(float32) float32 { return promptScore }),
 		Seen: plane.Box{X0: 8, Y0: 16, X1: 40, Y1: 48}, Area: 1024, SlowArea: 1024, Likeness: 0.5,
@@ -40,7 +40,7 @@ func TestALostObjectIsNotFoundFarAwayOnSomethingUnlikeIt(t *testing.T) {
 	} {
 		cues := plainCues(c.score)
 		cues.Lost, cues.Likeness = c.lost, c.likeness
-		table := Tabulate([]*stage.Cues{cues}, []stage.Candidate{{Mask: band(c.at, c.at+32), Source: 1}})
+		table := Tabulate([]*exchange.Cues{cues}, []exchange.Candidate{{Mask: band(c.at, c.at+32), Source: 1}})
 		if open := table.Candidates[0][0] >= 0; open != c.open {
 			t.Errorf("%s: the choice is open: %t", c.name, open)
 		}
@@ -51,8 +51,8 @@ func TestPartsWithAnotherObjectBetweenThemAreNotApartInView(t *testing.T) {
 	cues, whole := plainCues(0.5), band(8, 40)
 	whole.Raise(band(64, 80))
 	cues.Others = band(40, 64)
-	table := Tabulate([]*stage.Cues{cues}, []stage.Candidate{{Mask: whole, Source: 1}, {Mask: band(8, 40), Source: 1}})
-	if f := table.Features.Data[stage.CostChannels:]; f[restApart] < 1.5 || f[restApartInView] > 0.6*f[restApart] {
+	table := Tabulate([]*exchange.Cues{cues}, []exchange.Candidate{{Mask: whole, Source: 1}, {Mask: band(8, 40), Source: 1}})
+	if f := table.Features.Data[exchange.CostChannels:]; f[restApart] < 1.5 || f[restApartInView] > 0.6*f[restApart] {
 		t.Errorf("the parts are %g apart, and %g in view", f[restApart], f[restApartInView])
 	}
 }

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/physeg/physeg/internal/plane"
+	"github.com/physeg/physeg/internal/numeric/plane"
 )
 
 // describeRest describes the part of the object's own detection that a choice would leave out.

@@ -3,14 +3,14 @@ package matching
 import (
 	"slices"
 
-	"github.com/physeg/physeg/internal/stage"
+	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
 // twinIoU is the overlap at which two proposals count as one thing.
 const twinIoU = 0.6
 
 // twinOverlap is the IoU of candidate j with another, as the object that proposed j sees them. It is 0 if no object did.
-func twinOverlap(rows []*evidence, candidates []stage.Candidate, j, other int) float32 {
+func twinOverlap(rows []*evidence, candidates []exchange.Candidate, j, other int) float32 {
 	i := slices.IndexFunc(rows, func(e *evidence) bool { return e.ID == candidates[j].Source })
 	if i < 0 || rows[i].masks[j] == nil || rows[i].masks[other] == nil {
 		return 0
@@ -20,7 +20,7 @@ func twinOverlap(rows []*evidence, candidates []stage.Candidate, j, other int) f
 }
 
 // groupTwins gives one column to the proposals that different objects made of the same thing.
-func groupTwins(rows []*evidence, candidates []stage.Candidate) (columns [][]int) {
+func groupTwins(rows []*evidence, candidates []exchange.Candidate) (columns [][]int) {
 	for j, c := range candidates {
 		best, bestIoU := -1, float32(twinIoU)
 		for k, twins := range columns {
@@ -43,7 +43,7 @@ func groupTwins(rows []*evidence, candidates []stage.Candidate) (columns [][]int
 
 // things finds the columns that are versions of one thing, such as a mask with and without a speck. If they counted apart,
 // the one-to-one rule would not stop two objects from taking one each.
-func things(rows []*evidence, candidates []stage.Candidate, columns [][]int) []int {
+func things(rows []*evidence, candidates []exchange.Candidate, columns [][]int) []int {
 	var firsts []int
 	numbers := make([]int, len(columns))
 	for k, twins := range columns {

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/physeg/physeg/internal/assignment"
+	"github.com/physeg/physeg/internal/numeric/assignment"
 	"github.com/physeg/physeg/physarum"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/physeg/physeg/internal/assignment"
+	"github.com/physeg/physeg/internal/numeric/assignment"
 	"github.com/physeg/physeg/physarum/internal/bipartite"
 	"github.com/physeg/physeg/physarum/internal/check"
 )

@@ -3,9 +3,9 @@ package refine
 import (
 	"math"
 
-	"github.com/physeg/physeg/internal/gemm"
-	"github.com/physeg/physeg/internal/plane"
-	"github.com/physeg/physeg/internal/stage"
+	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -21,8 +21,8 @@ func compete(logits []*plane.Plane, own int) *plane.Plane {
 			for x, v := range values {
 				values[x] = plane.Clamp(v, -plane.MaxLogit, plane.MaxLogit)
 			}
-			gemm.Exp(values)
-			gemm.Axpy(1, values, total.Row(y)[x0:x0+len(values)])
+			linalg.Exp(values)
+			linalg.Axpy(1, values, total.Row(y)[x0:x0+len(values)])
 		})
 	}
 	for i, sum := range total.Pix {
@@ -33,7 +33,7 @@ func compete(logits []*plane.Plane, own int) *plane.Plane {
 
 // paint gives each pixel of the frame to the object with the highest positive logit. Interpolating logits, not labels, keeps
 // edges smooth at any frame size.
-func paint(job stage.Refinement, logits []*plane.Plane) *mask.Labels {
+func paint(job exchange.Refinement, logits []*plane.Plane) *mask.Labels {
 	labels := mask.NewLabels(job.Width, job.Height)
 	var byID [mask.MaxID + 1]*plane.Plane
 	for i, p := range logits {

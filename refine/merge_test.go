@@ -4,8 +4,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/physeg/physeg/internal/plane"
-	"github.com/physeg/physeg/internal/stage"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -15,7 +15,7 @@ func TestOverlapsGoToTheSurerObject(t *testing.T) {
 		nil,
 		{Window: mask.Window{X: 2, Step: 1, Width: 5, Height: 2}, Pix: []float32{2, 2, 2, 2, -1, 2, 2, 2, 2, -1}},
 	}
-	job := stage.Refinement{Objects: []*stage.Cues{{ID: 7}, {ID: 8}, {ID: 9}}, Width: 8, Height: 1}
+	job := exchange.Refinement{Objects: []*exchange.Cues{{ID: 7}, {ID: 8}, {ID: 9}}, Width: 8, Height: 1}
 	if got, want := paint(job, logits).Pix, []uint8{0, 7, 7, 7, 9, 9, 0, 0}; !slices.Equal(got, want) {
 		t.Errorf("labels %v, want %v", got, want)
 	}

@@ -6,15 +6,15 @@ package refine
 import (
 	"image"
 
-	"github.com/physeg/physeg/internal/model"
-	"github.com/physeg/physeg/internal/nn"
-	"github.com/physeg/physeg/internal/parallel"
-	"github.com/physeg/physeg/internal/plane"
-	"github.com/physeg/physeg/internal/stage"
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/numeric/parallel"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/exchange"
+	"github.com/physeg/physeg/internal/tracker/model"
 )
 
 // Masks refines each object's row of X·proposals, which is nil for an absent object, and settles where they overlap.
-func Masks(job stage.Refinement) stage.Masks {
+func Masks(job exchange.Refinement) exchange.Masks {
 	share := job.Networks.Share(len(job.Objects))
 	logits := make([]*plane.Plane, len(job.Objects))
 	parallel.Each(len(job.Objects), job.Networks.Threads, func(i int) {
@@ -26,23 +26,23 @@ func Masks(job stage.Refinement) stage.Masks {
 				rivals.Raise(other)
 			}
 		}
-		stage.Interleave(cues.Detail, stage.DetailRivals, rivals)
+		exchange.Interleave(cues.Detail, exchange.DetailRivals, rivals)
 		if job.Matched[i] == nil {
 			return
 		}
 		matched := job.Matched[i].On(half)
-		folded := nn.NewTensor(half.Height, half.Width, stage.Subpixels)
-		stage.Spread(folded.Data, matched.Pix, half.Width)
+		folded := nn.NewTensor(half.Height, half.Width, exchange.Subpixels)
+		exchange.Spread(folded.Data, matched.Pix, half.Width)
 		if part := around(matched); !job.SkipNetwork && !part.Empty() {
-			refined := model.Refine.Run(share.Weights, share.Threads, stage.CutOut(folded, part), stage.CutOut(cues.Detail, part), stage.CutOut(cues.Half, part))
+			refined := model.Refine.Run(share.Weights, share.Threads, exchange.CutOut(folded, part), exchange.CutOut(cues.Detail, part), exchange.CutOut(cues.Half, part))
 			for y := range refined.H {
 				copy(folded.Data[((part.Min.Y+y)*folded.W+part.Min.X)*folded.C:], refined.Data[y*refined.W*refined.C:][:refined.W*refined.C])
 			}
 		}
-		logits[i] = stage.Unfold(folded, cues.Window)
+		logits[i] = exchange.Unfold(folded, cues.Window)
 	})
 
-	out := stage.Masks{Soft: make([]*plane.Plane, len(logits))}
+	out := exchange.Masks{Soft: make([]*plane.Plane, len(logits))}
 	parallel.Each(len(logits)+1, job.Networks.Threads, func(i int) {
 		if i == len(logits) {
 			out.Labels = paint(job, logits)

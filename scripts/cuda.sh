@@ -105,7 +105,7 @@ use_stand_in() {
 # Gorgonia reads the tag "cuda" as a request for cuDNN, so whatever imports it
 # is built with the back end's other tag.
 tag=physarum_cuda
-packages=(./physarum/cuda/... ./internal/device/...)
+packages=(./physarum/cuda/... ./internal/engine/device/...)
 
 case ${1:-} in
 build)
@@ -117,7 +117,7 @@ build)
 check)
 	cd "$root"
 	use_driver
-	go test -tags "$tag" -count=1 -v ./physarum/cuda ./internal/device
+	go test -tags "$tag" -count=1 -v ./physarum/cuda ./internal/engine/device
 	;;
 test)
 	cd "$root"

@@ -9,11 +9,11 @@ import (
 	"runtime"
 
 	"github.com/physeg/physeg/detector"
-	"github.com/physeg/physeg/internal/backbone"
-	"github.com/physeg/physeg/internal/device"
-	"github.com/physeg/physeg/internal/limits"
-	"github.com/physeg/physeg/internal/stage"
-	"github.com/physeg/physeg/internal/tracking"
+	"github.com/physeg/physeg/internal/engine/device"
+	"github.com/physeg/physeg/internal/media/limits"
+	"github.com/physeg/physeg/internal/tracker"
+	"github.com/physeg/physeg/internal/tracker/backbone"
+	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/matching"
 )
@@ -45,7 +45,7 @@ type Config struct {
 
 // Engine holds the networks. Any number of trackers may use it at once.
 type Engine struct {
-	config tracking.Config
+	config tracker.Config
 	device *device.Device
 	// checksum, the model's, and settings name all that decides the masks, so that a snapshot is never resumed under others.
 	checksum, settings string
@@ -71,8 +71,8 @@ func Open(ctx context.Context, c Config) (_ *Engine, err error) {
 		return nil, errors.Join(err, solver.Close())
 	}
 	return &Engine{
-		config: tracking.Config{
-			Backbone: features, Networks: stage.Networks{Weights: c.Model.weights, Threads: threads},
+		config: tracker.Config{
+			Backbone: features, Networks: exchange.Networks{Weights: c.Model.weights, Threads: threads},
 			Settings: qualities[c.Quality].settings, Detector: c.Detector, Matcher: c.Matcher, Assign: solver.Assign,
 			HandSetCosts: c.HandSetCosts, NoRefine: c.NoRefine,
 		},

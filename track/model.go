@@ -8,8 +8,8 @@ import (
 	"io"
 	"sync"
 
-	"github.com/physeg/physeg/internal/model"
-	"github.com/physeg/physeg/internal/nn"
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/tracker/model"
 )
 
 // Model holds trained weights.

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"image"
 
-	"github.com/physeg/physeg/internal/outline"
-	"github.com/physeg/physeg/internal/plane"
-	"github.com/physeg/physeg/internal/tracking"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker"
+	"github.com/physeg/physeg/internal/tracker/outline"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -40,9 +40,9 @@ func MaskPrompts(labels *mask.Labels) []Prompt {
 }
 
 // checkPrompts refuses bad prompts before the tracker's state changes.
-func (t *Tracker) checkPrompts(prompts []Prompt, frame image.Rectangle) ([]tracking.Prompt, error) {
+func (t *Tracker) checkPrompts(prompts []Prompt, frame image.Rectangle) ([]tracker.Prompt, error) {
 	var seen [256]bool
-	checked := make([]tracking.Prompt, len(prompts))
+	checked := make([]tracker.Prompt, len(prompts))
 	for i, p := range prompts {
 		var err error
 		switch {

@@ -3,7 +3,7 @@ package track
 import (
 	"fmt"
 
-	"github.com/physeg/physeg/internal/object"
+	"github.com/physeg/physeg/internal/tracker/object"
 )
 
 // Quality trades speed for accuracy.

@@ -5,8 +5,8 @@ import (
 	"image"
 	"slices"
 
-	"github.com/physeg/physeg/internal/object"
-	"github.com/physeg/physeg/internal/plane"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/object"
 	"github.com/physeg/physeg/mask"
 )
 

@@ -10,11 +10,11 @@ import (
 	"io"
 	"strings"
 
-	"github.com/physeg/physeg/internal/model"
-	"github.com/physeg/physeg/internal/object"
-	"github.com/physeg/physeg/internal/picture"
-	"github.com/physeg/physeg/internal/scene"
-	"github.com/physeg/physeg/internal/tracking"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker"
+	"github.com/physeg/physeg/internal/tracker/model"
+	"github.com/physeg/physeg/internal/tracker/object"
+	"github.com/physeg/physeg/internal/tracker/scene"
 )
 
 // The headers carry the format's version, which must rise with any change to object.Object. All have one length.
@@ -32,7 +32,7 @@ type snapshot struct {
 	Identity string
 	Objects  int
 	Frame    *image.RGBA
-	Opening  []tracking.Prompt
+	Opening  []tracker.Prompt
 }
 
 // Save writes the tracker's state, which takes about 10 MB an object and the last frame.
@@ -96,7 +96,7 @@ func (e *Engine) Restore(r io.Reader) (*Tracker, error) {
 		t.loop.Objects = append(t.loop.Objects, o)
 	}
 	if state.Frame != nil {
-		t.loop.Scene = scene.New(picture.New(state.Frame), nil, e.config.Backbone)
+		t.loop.Scene = scene.New(plane.NewPicture(state.Frame), nil, e.config.Backbone)
 	}
 	return t, nil
 }

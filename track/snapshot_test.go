@@ -9,10 +9,10 @@ import (
 
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/eval"
-	"github.com/physeg/physeg/internal/appearance"
 	"github.com/physeg/physeg/internal/clips"
-	"github.com/physeg/physeg/internal/gemm"
-	"github.com/physeg/physeg/internal/plane"
+	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/appearance"
 )
 
 // firstObject and firstDecoys have the fields that a snapshot of format 1 stored.
@@ -23,7 +23,7 @@ type firstObject struct {
 	Linear                                appearance.Linear
 	Colours                               appearance.Colours
 	Mask, Trail, History, Followed, Ridge *plane.Plane
-	Descriptors                           gemm.Matrix
+	Descriptors                           linalg.Matrix
 	Seen, Reach                           plane.Box
 	SpeedX, SpeedY, Area, SlowArea        float64
 	OwnU, OwnV, Likeness                  float32

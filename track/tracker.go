@@ -7,22 +7,22 @@ import (
 	"image"
 
 	"github.com/physeg/physeg/detector"
-	"github.com/physeg/physeg/internal/limits"
-	"github.com/physeg/physeg/internal/tracking"
+	"github.com/physeg/physeg/internal/media/limits"
+	"github.com/physeg/physeg/internal/tracker"
 )
 
 // Tracker follows objects through one video, in one direction. Its masks depend on the frames and prompts alone, not on the
 // number of processors, and its memory does not grow with the video. It is not safe for concurrent use.
 type Tracker struct {
 	engine *Engine
-	loop   tracking.Loop
+	loop   tracker.Loop
 	// broken is the error that left a step half done.
 	broken error
 }
 
 // NewTracker returns a tracker that has no objects yet.
 func (e *Engine) NewTracker() *Tracker {
-	return &Tracker{engine: e, loop: tracking.Loop{Config: e.config}}
+	return &Tracker{engine: e, loop: tracker.Loop{Config: e.config}}
 }
 
 // Step gives the masks of the next frame. Prompts add objects on this frame, or correct them.

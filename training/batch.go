@@ -3,8 +3,8 @@ package training
 import (
 	"math/rand/v2"
 
-	"github.com/physeg/physeg/internal/model"
-	"github.com/physeg/physeg/internal/nn"
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/tracker/model"
 )
 
 // One step's batch. The outline network gets its patches on every outlineEvery-th step only: it is used once an object, and

@@ -14,9 +14,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/physeg/physeg/internal/model"
-	"github.com/physeg/physeg/internal/nn"
-	"github.com/physeg/physeg/internal/nn/optim"
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/numeric/nn/optim"
+	"github.com/physeg/physeg/internal/tracker/model"
 )
 
 // checkpointNote holds a checkpoint's record; its number is the format's version.

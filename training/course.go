@@ -9,14 +9,14 @@ import (
 	"sync"
 
 	"github.com/physeg/physeg/dataset"
-	"github.com/physeg/physeg/internal/backbone"
-	"github.com/physeg/physeg/internal/device"
-	"github.com/physeg/physeg/internal/model"
-	"github.com/physeg/physeg/internal/nn"
-	"github.com/physeg/physeg/internal/object"
-	"github.com/physeg/physeg/internal/parallel"
-	"github.com/physeg/physeg/internal/stage"
-	"github.com/physeg/physeg/internal/tracking"
+	"github.com/physeg/physeg/internal/engine/device"
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/numeric/parallel"
+	"github.com/physeg/physeg/internal/tracker"
+	"github.com/physeg/physeg/internal/tracker/backbone"
+	"github.com/physeg/physeg/internal/tracker/exchange"
+	"github.com/physeg/physeg/internal/tracker/model"
+	"github.com/physeg/physeg/internal/tracker/object"
 )
 
 const (
@@ -36,7 +36,7 @@ const clipStream, lessonStream = 1 << 32, 2 << 32
 // trackerCourse teaches the segmenter's networks from the tracker's own runs.
 type trackerCourse struct {
 	cfg      Config
-	tracker  tracking.Config
+	tracker  tracker.Config
 	device   *device.Device
 	draw     func(rng *rand.Rand) (clip, error)
 	holdOut  []*dataset.Video
@@ -57,7 +57,7 @@ func newCourse(ctx context.Context, cfg Config, _ nn.Weights) (_ course, err err
 	if err != nil {
 		return nil, errors.Join(err, c.device.Close())
 	}
-	c.tracker = tracking.Config{Backbone: features, Settings: object.Balanced, Detector: cfg.Detector, Assign: c.device.Assign}
+	c.tracker = tracker.Config{Backbone: features, Settings: object.Balanced, Detector: cfg.Detector, Assign: c.device.Assign}
 	return c, nil
 }
 
@@ -68,9 +68,9 @@ func (c *trackerCourse) close() error {
 }
 
 // newLoop makes a tracker that runs on one thread, since clips run side by side.
-func (c *trackerCourse) newLoop(w nn.Weights) tracking.Loop {
-	loop := tracking.Loop{Config: c.tracker}
-	loop.Networks = stage.Networks{Weights: w, Threads: 1}
+func (c *trackerCourse) newLoop(w nn.Weights) tracker.Loop {
+	loop := tracker.Loop{Config: c.tracker}
+	loop.Networks = exchange.Networks{Weights: w, Threads: 1}
 	return loop
 }
 
@@ -97,7 +97,7 @@ func (c *trackerCourse) collect(ctx context.Context, round int, w nn.Weights, pr
 	done := 0
 	err := parallel.Try(len(clips), len(c.programs), func(i int) error {
 		err := rollouts[i].run(ctx, clips[i])
-		rollouts[i].loop = tracking.Loop{}
+		rollouts[i].loop = tracker.Loop{}
 		mu.Lock()
 		defer mu.Unlock()
 		done++

@@ -1,6 +1,6 @@
 package training
 
-import "github.com/physeg/physeg/internal/plane"
+import "github.com/physeg/physeg/internal/numeric/plane"
 
 // weightRange is the most that a sample may count for. It does so where its neighbourhood is mostThinness times too empty.
 const weightRange, mostThinness = 6, 3

@@ -8,9 +8,9 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/physeg/physeg/internal/atomicfile"
-	"github.com/physeg/physeg/internal/model"
-	"github.com/physeg/physeg/internal/nn"
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/sys/atomicfile"
+	"github.com/physeg/physeg/internal/tracker/model"
 )
 
 const latestSuffix = ".latest"

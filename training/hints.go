@@ -3,9 +3,9 @@ package training
 import (
 	"math/rand/v2"
 
-	"github.com/physeg/physeg/internal/model"
-	"github.com/physeg/physeg/internal/outline"
-	"github.com/physeg/physeg/internal/plane"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/model"
+	"github.com/physeg/physeg/internal/tracker/outline"
 	"github.com/physeg/physeg/mask"
 )
 

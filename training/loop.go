@@ -9,9 +9,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/physeg/physeg/internal/nn"
-	"github.com/physeg/physeg/internal/nn/optim"
-	"github.com/physeg/physeg/internal/parallel"
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/numeric/nn/optim"
+	"github.com/physeg/physeg/internal/numeric/parallel"
 )
 
 // checkpointInterval is the most training that a kill can cost.

@@ -17,7 +17,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/physeg/physeg/internal/nn"
+	"github.com/physeg/physeg/internal/numeric/nn"
 )
 
 func toyConfig(t *testing.T) Config {

@@ -5,10 +5,10 @@ import (
 
 	"gorgonia.org/gorgonia"
 
-	"github.com/physeg/physeg/internal/backbone"
-	"github.com/physeg/physeg/internal/nn"
-	"github.com/physeg/physeg/internal/nn/graph"
-	"github.com/physeg/physeg/internal/stage"
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/numeric/nn/graph"
+	"github.com/physeg/physeg/internal/tracker/backbone"
+	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
 // maskPatch is the side of a lesson's patch at half size, and the shortest side that a window can have.
@@ -21,11 +21,11 @@ type maskSample struct {
 	focus []int32
 }
 
-func newMaskSample(cues stage.Pyramid, wanted target) *maskSample {
+func newMaskSample(cues exchange.Pyramid, wanted target) *maskSample {
 	truth, weight := wanted.truth, wanted.weight
 	s := &maskSample{
 		half: pack(cues.Half, cueRange), quarter: pack(cues.Quarter, featureRange), eighth: pack(cues.Eighth, featureRange),
-		prior: pack(cues.Prior, logitRange), truth: pack(stage.AsTensor(truth), shareRange), weight: pack(stage.AsTensor(weight), weightRange),
+		prior: pack(cues.Prior, logitRange), truth: pack(exchange.AsTensor(truth), shareRange), weight: pack(exchange.AsTensor(weight), weightRange),
 	}
 	const thinning = 7
 	for i := 0; i < len(truth.Pix); i += thinning {
@@ -59,7 +59,7 @@ func newMaskProgram(network *nn.Network, halfChannels int, w nn.Weights) (*maskP
 		side := square{side: maskPatch}.coarser(factor).side
 		return graph.Input(g, name, side, side, channels)
 	}
-	half, quarter, eighth := input("half", 1, halfChannels), input("quarter", 2, stage.QuarterChannels), input("eighth", 4, stage.EighthChannels)
+	half, quarter, eighth := input("half", 1, halfChannels), input("quarter", 2, exchange.QuarterChannels), input("eighth", 4, exchange.EighthChannels)
 	prior, truth, weight := input("prior", 1, 1), input("truth", 1, 1), input("weight", 1, 1)
 	params := graph.Bind(g, w)
 	loss := graph.MaskLoss(params.Apply(network, half, quarter, eighth, prior), truth, weight)
@@ -74,8 +74,8 @@ func (p *maskProgram) run(grads nn.Weights, s *maskSample, at square, blind bool
 	f[0], f[1], f[2] = s.half.unpack(f[0], at), s.quarter.unpack(f[1], at.coarser(2)), s.eighth.unpack(f[2], at.coarser(4))
 	f[3], f[4], f[5] = s.prior.unpack(f[3], at), s.truth.unpack(f[4], at), s.weight.unpack(f[5], at)
 	if blind {
-		clearChannels(f[1], stage.QuarterChannels, backbone.Channels[0])
-		clearChannels(f[2], stage.EighthChannels, backbone.Channels[1])
+		clearChannels(f[1], exchange.QuarterChannels, backbone.Channels[0])
+		clearChannels(f[2], exchange.EighthChannels, backbone.Channels[1])
 	}
 	return p.program.Run(grads, f[:]...)
 }

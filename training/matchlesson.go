@@ -3,12 +3,12 @@ package training
 import (
 	"gorgonia.org/gorgonia"
 
-	"github.com/physeg/physeg/internal/gemm"
-	"github.com/physeg/physeg/internal/model"
-	"github.com/physeg/physeg/internal/nn"
-	"github.com/physeg/physeg/internal/nn/graph"
-	"github.com/physeg/physeg/internal/plane"
-	"github.com/physeg/physeg/internal/stage"
+	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/numeric/nn/graph"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/exchange"
+	"github.com/physeg/physeg/internal/tracker/model"
 	"github.com/physeg/physeg/physarum"
 	"github.com/physeg/physeg/physarum/layer"
 )
@@ -43,7 +43,7 @@ type matchGraph struct {
 func newMatchGraph(network *nn.Network, w nn.Weights, solver layer.MatchBackend) (m matchGraph, err error) {
 	m.g = gorgonia.NewGraph()
 	m.params = graph.Bind(m.g, w)
-	m.features = graph.Input(m.g, "features", tableRows, tableColumns, stage.CostChannels)
+	m.features = graph.Input(m.g, "features", tableRows, tableColumns, exchange.CostChannels)
 	m.handSet, m.open = graph.Input(m.g, "hand-set", tableRows, tableColumns, 1), graph.Input(m.g, "open", tableRows, tableColumns, 1)
 	m.cost = m.params.Apply(network, m.features, m.handSet)
 	m.x, err = layer.MatchOn(solver, augment.Apply(m.cost, m.open))
@@ -55,7 +55,7 @@ var augment = graph.Op{
 	Name: "augment", Shape: []int{tableRows, lpColumns},
 	Forward: func(out []float32, in [][]float32) error {
 		for i := range out {
-			out[i] = stage.Unreachable
+			out[i] = exchange.Unreachable
 		}
 		for cell, open := range in[1] {
 			if open > 0 {
@@ -121,7 +121,7 @@ var blend = graph.Op{
 	Forward: func(out []float32, in [][]float32) error {
 		for row, chosen := range in[1] {
 			for j := 0; j < tableColumns-1 && chosen > 0; j++ {
-				gemm.Axpy(in[0][row*lpColumns+j], in[2][j*refineArea:][:refineArea], out)
+				linalg.Axpy(in[0][row*lpColumns+j], in[2][j*refineArea:][:refineArea], out)
 			}
 		}
 		// Ten steps leave a row's sum a little off 1.
@@ -133,7 +133,7 @@ var blend = graph.Op{
 	Backward: func(inGrads, in [][]float32, _, outGrad []float32) error {
 		for row, chosen := range in[1] {
 			for j := 0; j < tableColumns-1 && chosen > 0; j++ {
-				inGrads[0][row*lpColumns+j] = gemm.Dot(outGrad, in[2][j*refineArea:][:refineArea])
+				inGrads[0][row*lpColumns+j] = linalg.Dot(outGrad, in[2][j*refineArea:][:refineArea])
 			}
 		}
 		return nil
@@ -141,13 +141,13 @@ var blend = graph.Op{
 }
 
 var spread = graph.Op{
-	Name: "spread", Shape: []int{refinePatch, refinePatch, stage.Subpixels},
+	Name: "spread", Shape: []int{refinePatch, refinePatch, exchange.Subpixels},
 	Forward: func(out []float32, in [][]float32) error {
-		stage.Spread(out, in[0], refinePatch)
+		exchange.Spread(out, in[0], refinePatch)
 		return nil
 	},
 	Backward: func(inGrads, in [][]float32, _, outGrad []float32) error {
-		stage.SpreadBackward(inGrads[0], in[0], outGrad, refinePatch)
+		exchange.SpreadBackward(inGrads[0], in[0], outGrad, refinePatch)
 		return nil
 	},
 }
@@ -168,8 +168,8 @@ func newRefineProgram(costs *nn.Network, w nn.Weights, solver layer.MatchBackend
 		return graph.Input(m.g, name, refinePatch, refinePatch, channels)
 	}
 	row, proposals := graph.Input(m.g, "row", tableRows), graph.Input(m.g, "proposals", tableColumns, refineArea)
-	detail, half := patch("detail", stage.DetailChannels), patch("half", stage.HalfChannels)
-	truth, weight := patch("truth", stage.Subpixels), patch("weight", stage.Subpixels)
+	detail, half := patch("detail", exchange.DetailChannels), patch("half", exchange.HalfChannels)
+	truth, weight := patch("truth", exchange.Subpixels), patch("weight", exchange.Subpixels)
 	logits := m.params.Apply(model.Refine, spread.Apply(blend.Apply(m.x, row, proposals)), detail, half)
 	program, err := m.params.Compile(graph.MaskLoss(logits, truth, weight), m.features, m.handSet, m.open, row, proposals, detail, half, truth, weight)
 	return &refineProgram{program: program, proposals: make([]float32, tableColumns*refineArea)}, err

@@ -4,10 +4,10 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/physeg/physeg/internal/gemm"
-	"github.com/physeg/physeg/internal/model"
-	"github.com/physeg/physeg/internal/nn"
-	"github.com/physeg/physeg/internal/stage"
+	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/tracker/exchange"
+	"github.com/physeg/physeg/internal/tracker/model"
 	"github.com/physeg/physeg/matching"
 	"github.com/physeg/physeg/physarum"
 )
@@ -19,7 +19,7 @@ func twins(rng *rand.Rand) (*refineSample, int) {
 	for row := range 2 {
 		for column := range 2 {
 			at := row*tableColumns + column
-			features := table.features[at*stage.CostChannels:][:stage.CostChannels]
+			features := table.features[at*exchange.CostChannels:][:exchange.CostChannels]
 			for i := range features {
 				features[i] = rng.Float32() - 0.5
 			}
@@ -32,16 +32,16 @@ func twins(rng *rand.Rand) (*refineSample, int) {
 	}
 	blank := func(channels int) *nn.Tensor { return nn.NewTensor(refinePatch, refinePatch, channels) }
 	s := &refineSample{table: table, row: rng.IntN(2), proposals: [][]float32{blank(1).Data, blank(1).Data}}
-	truth, weight := blank(stage.Subpixels), blank(stage.Subpixels)
+	truth, weight := blank(exchange.Subpixels), blank(exchange.Subpixels)
 	for i := range truth.Data {
-		pixel := i / stage.Subpixels
+		pixel := i / exchange.Subpixels
 		side := 2 * (pixel % refinePatch) / refinePatch
 		s.proposals[side][pixel], weight.Data[i] = 1, 1
 		if side == first^s.row {
 			truth.Data[i] = 1
 		}
 	}
-	s.detail, s.half = pack(blank(stage.DetailChannels), cueRange), pack(blank(stage.HalfChannels), cueRange)
+	s.detail, s.half = pack(blank(exchange.DetailChannels), cueRange), pack(blank(exchange.HalfChannels), cueRange)
 	s.truth, s.weight = pack(truth, shareRange), pack(weight, shareRange)
 	return s, first
 }
@@ -54,7 +54,7 @@ func TestTheFinalMaskLossAloneTeachesTheCostsThroughTheLP(t *testing.T) {
 		const trials = 200
 		for range trials {
 			s, want := twins(rng)
-			c := model.Cost.Run(w, 1, &nn.Tensor{H: tableRows, W: tableColumns, C: stage.CostChannels, Data: s.table.features},
+			c := model.Cost.Run(w, 1, &nn.Tensor{H: tableRows, W: tableColumns, C: exchange.CostChannels, Data: s.table.features},
 				&nn.Tensor{H: tableRows, W: tableColumns, C: 1, Data: s.table.handSet}).Data
 			pair := []float64{float64(c[0]), float64(c[1]), float64(c[tableColumns]), float64(c[tableColumns+1])}
 			got, err := matching.Assign(matching.Physarum, matching.Costs{Templates: 2, Proposals: 2, Pair: pair, Absent: []float64{9, 9}})
@@ -80,7 +80,7 @@ func TestTheFinalMaskLossAloneTeachesTheCostsThroughTheLP(t *testing.T) {
 			t.Fatal(err)
 		}
 		for _, p := range model.Cost.Params() {
-			gemm.Axpy(-0.001, grads[p.Name], w[p.Name])
+			linalg.Axpy(-0.001, grads[p.Name], w[p.Name])
 		}
 	}
 	if after := accuracy(); before > 0.8 || after < 0.97 {

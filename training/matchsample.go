@@ -4,10 +4,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/physeg/physeg/internal/nn"
-	"github.com/physeg/physeg/internal/plane"
-	"github.com/physeg/physeg/internal/stage"
-	"github.com/physeg/physeg/internal/tracking"
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker"
+	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
 // A graph has fixed shapes, so every table is padded to tableRows objects and tableColumns choices, the last being "absent".
@@ -21,20 +21,20 @@ type tableSample struct {
 	features, handSet []float32
 	// regret is about 1 − J&F, and open is 1 for a choice that can be taken.
 	regret, open []float32
-	// candidates is as in stage.Table, for the columns that were kept.
+	// candidates is as in exchange.Table, for the columns that were kept.
 	candidates [][]int
 }
 
 func newTableSample() *tableSample {
 	const cells = tableRows * tableColumns
 	return &tableSample{
-		features: make([]float32, cells*stage.CostChannels), handSet: make([]float32, cells),
+		features: make([]float32, cells*exchange.CostChannels), handSet: make([]float32, cells),
 		regret: make([]float32, cells), open: make([]float32, cells),
 	}
 }
 
 // sampleTable scores a step's choices with each object's judge.
-func sampleTable(step *tracking.Step, judges []judge) *tableSample {
+func sampleTable(step *tracker.Step, judges []judge) *tableSample {
 	s, t := newTableSample(), step.Table
 	absent := t.Features.W - 1
 	var kept []int
@@ -46,7 +46,7 @@ func sampleTable(step *tracking.Step, judges []judge) *tableSample {
 	for i, row := range t.Candidates {
 		set := func(column, from int, regret float64) {
 			at, source := i*tableColumns+column, i*t.Features.W+from
-			copy(s.features[at*stage.CostChannels:][:stage.CostChannels], t.Features.Data[source*stage.CostChannels:])
+			copy(s.features[at*exchange.CostChannels:][:exchange.CostChannels], t.Features.Data[source*exchange.CostChannels:])
 			s.handSet[at], s.regret[at], s.open[at] = t.HandSet.Data[source], float32(regret), 1
 		}
 		var candidates []int
@@ -100,10 +100,10 @@ func edgeOf(p *plane.Plane) (edge []int) {
 
 // sampleRefinement takes a patch of the target, which lies on the object's full-size window. The patch is on the outline of the
 // guide, its truth at half size, or on that of a proposal, where the strays are. It returns nil if there is no such outline.
-func sampleRefinement(rng *rand.Rand, step *tracking.Step, table *tableSample, row int, wanted target, guide *plane.Plane) *refineSample {
+func sampleRefinement(rng *rand.Rand, step *tracker.Step, table *tableSample, row int, wanted target, guide *plane.Plane) *refineSample {
 	const onProposal = 0.35
 	cues := step.Cues[row]
-	half, own := cues.HalfWindow(), slices.IndexFunc(step.Candidates, func(c stage.Candidate) bool { return c.Source == cues.ID })
+	half, own := cues.HalfWindow(), slices.IndexFunc(step.Candidates, func(c exchange.Candidate) bool { return c.Source == cues.ID })
 	if own >= 0 && rng.Float64() < onProposal {
 		guide = step.Candidates[own].Mask.On(half)
 	}
@@ -114,8 +114,8 @@ func sampleRefinement(rng *rand.Rand, step *tracking.Step, table *tableSample, r
 	centre := pick(rng, edge)
 	at := squareAt(centre%half.Width, centre/half.Width, refinePatch, half.Width, half.Height)
 	folded := func(p *plane.Plane, limit float32) packed {
-		t := nn.NewTensor(half.Height, half.Width, stage.Subpixels)
-		stage.Fold(t, 0, p)
+		t := nn.NewTensor(half.Height, half.Width, exchange.Subpixels)
+		exchange.Fold(t, 0, p)
 		return pack(cutOut(t, at), limit)
 	}
 	s := &refineSample{
@@ -125,7 +125,7 @@ func sampleRefinement(rng *rand.Rand, step *tracking.Step, table *tableSample, r
 	}
 	for column, j := range table.candidates[row] {
 		if j >= 0 {
-			s.proposals[column] = cutOut(stage.AsTensor(step.Candidates[j].Mask.On(half)), at).Data
+			s.proposals[column] = cutOut(exchange.AsTensor(step.Candidates[j].Mask.On(half)), at).Data
 		}
 	}
 	return s

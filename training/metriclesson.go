@@ -8,14 +8,14 @@ import (
 
 	"gorgonia.org/gorgonia"
 
-	"github.com/physeg/physeg/internal/appearance"
-	"github.com/physeg/physeg/internal/gemm"
-	"github.com/physeg/physeg/internal/model"
-	"github.com/physeg/physeg/internal/nn"
-	"github.com/physeg/physeg/internal/nn/graph"
-	"github.com/physeg/physeg/internal/object"
-	"github.com/physeg/physeg/internal/plane"
-	"github.com/physeg/physeg/internal/scene"
+	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/numeric/nn/graph"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/appearance"
+	"github.com/physeg/physeg/internal/tracker/model"
+	"github.com/physeg/physeg/internal/tracker/object"
+	"github.com/physeg/physeg/internal/tracker/scene"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -52,53 +52,53 @@ func (a *album) add(rng *rand.Rand, s *scene.Scene, labels *mask.Labels, id uint
 func regression() graph.Op {
 	// The scores become logits by this slope and offset.
 	const n, slope, offset = metricCells, 3, 1
-	var units, factor, kernel gemm.Matrix
+	var units, factor, kernel linalg.Matrix
 	var lengths, weights []float32
 	return graph.Op{
 		Name: "regression", Shape: []int{n},
 		Forward: func(out []float32, in [][]float32) error {
-			units, lengths = gemm.New(2*n, len(in[0])/(2*n)), make([]float32, 2*n)
+			units, lengths = linalg.New(2*n, len(in[0])/(2*n)), make([]float32, 2*n)
 			copy(units.Data, in[0])
 			for i := range lengths {
-				lengths[i] = float32(math.Sqrt(float64(gemm.Dot(units.Row(i), units.Row(i))))) + 1e-6
-				gemm.Scale(1/lengths[i], units.Row(i))
+				lengths[i] = float32(math.Sqrt(float64(linalg.Dot(units.Row(i), units.Row(i))))) + 1e-6
+				linalg.Scale(1/lengths[i], units.Row(i))
 			}
-			kernel, factor = gemm.New(2*n, n), gemm.New(n, n)
-			gemm.MulAddTB(kernel, units, units.Slice(0, n, 0, units.Cols), appearance.Sharpness)
-			gemm.Exp(kernel.Data)
+			kernel, factor = linalg.New(2*n, n), linalg.New(n, n)
+			linalg.MulAddTB(kernel, units, units.Slice(0, n, 0, units.Cols), appearance.Sharpness)
+			linalg.Exp(kernel.Data)
 			copy(factor.Data, kernel.Data)
 			for i := range n {
 				factor.Row(i)[i] += appearance.Ridge
 			}
-			if !gemm.Cholesky(factor) {
+			if !linalg.Cholesky(factor) {
 				return errors.New("the descriptors are not finite")
 			}
 			weights = slices.Clone(in[1])
-			gemm.SolveFactoredVec(factor, weights)
+			linalg.SolveFactoredVec(factor, weights)
 			for i := range out {
-				out[i] = slope*gemm.Dot(kernel.Row(n+i), weights) + offset
+				out[i] = slope*linalg.Dot(kernel.Row(n+i), weights) + offset
 			}
 			return nil
 		},
 		Backward: func(inGrads, _ [][]float32, _, outGrad []float32) error {
 			rows := make([]float32, n)
 			for i, g := range outGrad {
-				gemm.Axpy(g, kernel.Row(n+i), rows)
+				linalg.Axpy(g, kernel.Row(n+i), rows)
 			}
 			// The kernel's gradient is the outer product of these rows, and then outGrad, with the weights.
-			gemm.SolveFactoredVec(factor, rows)
-			gemm.Scale(-1, rows)
-			dCosines := gemm.New(2*n, n)
+			linalg.SolveFactoredVec(factor, rows)
+			linalg.Scale(-1, rows)
+			dCosines := linalg.New(2*n, n)
 			for i, g := range append(rows, outGrad...) {
 				for j, k := range kernel.Row(i) {
 					dCosines.Row(i)[j] = slope * appearance.Sharpness * g * weights[j] * k
 				}
 			}
-			grad := gemm.Dense(2*n, units.Cols, inGrads[0])
-			gemm.MulAdd(grad, dCosines, units.Slice(0, n, 0, units.Cols), 1)
-			gemm.MulAddTA(grad.Slice(0, n, 0, units.Cols), dCosines, units, 1)
+			grad := linalg.Dense(2*n, units.Cols, inGrads[0])
+			linalg.MulAdd(grad, dCosines, units.Slice(0, n, 0, units.Cols), 1)
+			linalg.MulAddTA(grad.Slice(0, n, 0, units.Cols), dCosines, units, 1)
 			for i, length := range lengths {
-				gemm.Mix(grad.Row(i), grad.Row(i), units.Row(i), 1/length, -gemm.Dot(grad.Row(i), units.Row(i))/length)
+				linalg.Mix(grad.Row(i), grad.Row(i), units.Row(i), 1/length, -linalg.Dot(grad.Row(i), units.Row(i))/length)
 			}
 			return nil
 		},
@@ -123,6 +123,6 @@ func newMetricProgram(w nn.Weights) (*metricProgram, error) {
 
 func (p *metricProgram) run(grads nn.Weights, remembered, sought cellSample) (float64, error) {
 	p.raw = append(append(p.raw[:0], remembered.raw...), sought.raw...)
-	gemm.Mix(p.truth, sought.targets, p.ones, 0.5, 0.5)
+	linalg.Mix(p.truth, sought.targets, p.ones, 0.5, 0.5)
 	return p.program.Run(grads, p.raw, remembered.targets, p.truth, p.ones)
 }

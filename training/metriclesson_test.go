@@ -5,10 +5,10 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/physeg/physeg/internal/appearance"
-	"github.com/physeg/physeg/internal/gemm"
-	"github.com/physeg/physeg/internal/model"
-	"github.com/physeg/physeg/internal/nn"
+	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/tracker/appearance"
+	"github.com/physeg/physeg/internal/tracker/model"
 )
 
 // noisyView has the mask value in channel 0, among louder noise.
@@ -43,14 +43,14 @@ func TestTheMetricsGradientPredictsItsLoss(t *testing.T) {
 	for _, p := range model.Metric.Params() {
 		const change = 0.002
 		grad := grads[p.Name]
-		step := change / gemm.Dot(grad, grad)
-		gemm.Axpy(step, grad, w[p.Name])
+		step := change / linalg.Dot(grad, grad)
+		linalg.Axpy(step, grad, w[p.Name])
 		above := lossNow(w.Zeros())
-		gemm.Axpy(-2*step, grad, w[p.Name])
+		linalg.Axpy(-2*step, grad, w[p.Name])
 		if got := (above - lossNow(w.Zeros())) / 2; !(math.Abs(got-change) < 0.05*change) {
 			t.Errorf("%s: the loss moved by %g, want %g", p.Name, got, change)
 		}
-		gemm.Axpy(step, grad, w[p.Name])
+		linalg.Axpy(step, grad, w[p.Name])
 	}
 	if signal := grads[model.Metric.Params()[0].Name][0]; signal >= 0 {
 		t.Errorf("the gradient of the telling channel's gain is %g, so training would not raise it", signal)

@@ -3,8 +3,8 @@ package training
 import (
 	"math"
 
-	"github.com/physeg/physeg/internal/plane"
-	"github.com/physeg/physeg/internal/stage"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
 // misleadChance is the share of frames on which an object is made to remember a wrong mask.
@@ -14,7 +14,7 @@ const misleadChance, oldChance = 0.09, 0.4
 // mislead now and then drops a part from the mask that an object will remember, or adds a neighbour or a look-alike. Over a long video
 // such mistakes pile up and confirm themselves; a short clip must be given them, or the networks never learn to undo one.
 // As in a real mistake, the part is of one colour.
-func (r *rollout) mislead(cues *stage.Cues, final *plane.Plane) {
+func (r *rollout) mislead(cues *exchange.Cues, final *plane.Plane) {
 	if r.rng.Float64() >= misleadChance {
 		return
 	}
@@ -23,7 +23,7 @@ func (r *rollout) mislead(cues *stage.Cues, final *plane.Plane) {
 	near := half.Blur(neighbourhood)
 	var seeds []int
 	for i, v := range half.Pix {
-		alike := cues.Half.Data[i*cues.Half.C+stage.HalfRidge] > lookalike
+		alike := cues.Half.Data[i*cues.Half.C+exchange.HalfRidge] > lookalike
 		if add && v < 0.1 && (alike || near.Pix[i] > 0.02 && i%2 == 0) || !add && v > 0.9 {
 			seeds = append(seeds, i)
 		}
@@ -33,7 +33,7 @@ func (r *rollout) mislead(cues *stage.Cues, final *plane.Plane) {
 	}
 	seed := pick(r.rng, seeds)
 	radius, tolerance := (0.15+0.4*r.rng.Float64())*math.Sqrt(float64(half.Sum())), 0.15+0.5*r.rng.Float32()
-	colour := func(i int) []float32 { return cues.Half.Data[i*cues.Half.C+stage.HalfRGB:][:3] }
+	colour := func(i int) []float32 { return cues.Half.Data[i*cues.Half.C+exchange.HalfRGB:][:3] }
 	part := plane.New(half.Window)
 	for i := range part.Pix {
 		a, b := colour(i), colour(seed)

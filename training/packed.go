@@ -3,9 +3,9 @@ package training
 import (
 	"image"
 
-	"github.com/physeg/physeg/internal/nn"
-	"github.com/physeg/physeg/internal/plane"
-	"github.com/physeg/physeg/internal/stage"
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
 // packed is a tensor in a byte a value, which lets the pool hold four times as many samples.
@@ -64,5 +64,5 @@ func (p packed) unpack(dst []float32, s square) []float32 {
 
 // cutOut copies a patch of a tensor.
 func cutOut(t *nn.Tensor, s square) *nn.Tensor {
-	return stage.CutOut(t, image.Rect(s.x, s.y, s.x+s.side, s.y+s.side))
+	return exchange.CutOut(t, image.Rect(s.x, s.y, s.x+s.side, s.y+s.side))
 }

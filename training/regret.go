@@ -3,8 +3,8 @@ package training
 import (
 	"math"
 
-	"github.com/physeg/physeg/internal/gemm"
-	"github.com/physeg/physeg/internal/plane"
+	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/internal/numeric/plane"
 )
 
 // judge scores proposals against one object's truth much as J&F does, on the truth's grid.
@@ -39,11 +39,11 @@ func (j judge) regret(proposal *plane.Plane) float64 {
 	const strayWeight, tiny = 1.3, 1e-6
 	hard := proposal.Threshold(0.5)
 	on := hard.On(j.truth.Window)
-	shared := float64(gemm.Dot(on.Pix, j.truth.Pix)) * on.Step * on.Step
+	shared := float64(linalg.Dot(on.Pix, j.truth.Pix)) * on.Step * on.Step
 	overlap := min(shared/(strayWeight*max(hard.Area()-shared, 0)+j.area+1), 1)
 
 	outline := outlineOf(on)
-	precision := gemm.Dot(outline.Pix, j.nearOutline.Pix) / (outline.Sum() + tiny)
-	recall := gemm.Dot(j.outline.Pix, j.near(outline).Pix) / (j.outline.Sum() + tiny)
+	precision := linalg.Dot(outline.Pix, j.nearOutline.Pix) / (outline.Sum() + tiny)
+	recall := linalg.Dot(j.outline.Pix, j.near(outline).Pix) / (j.outline.Sum() + tiny)
 	return 1 - (overlap+float64(2*precision*recall/(precision+recall+tiny)))/2
 }

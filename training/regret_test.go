@@ -3,7 +3,7 @@ package training
 import (
 	"testing"
 
-	"github.com/physeg/physeg/internal/plane"
+	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/mask"
 )
 

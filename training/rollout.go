@@ -5,8 +5,8 @@ import (
 	"math/rand/v2"
 
 	"github.com/physeg/physeg/detector"
-	"github.com/physeg/physeg/internal/plane"
-	"github.com/physeg/physeg/internal/tracking"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -35,7 +35,7 @@ type clip struct {
 
 // rollout tracks one clip with the weights so far, so that the networks learn on the mistakes that they really make.
 type rollout struct {
-	loop tracking.Loop
+	loop tracker.Loop
 	rng  *rand.Rand
 	samples
 	// astray counts, by id, the frames in a row on which the tracker has had the wrong thing.
@@ -115,8 +115,8 @@ func (r *rollout) leap(frame detector.Frame, truth *mask.Labels, targets []uint8
 }
 
 // supervise prompts the targets that are new, and puts right those that have been astray for long.
-func (r *rollout) supervise(step *tracking.Step, truth *mask.Labels, targets []uint8, areas *pixelCounts, first bool) error {
-	var prompts []tracking.Prompt
+func (r *rollout) supervise(step *tracker.Step, truth *mask.Labels, targets []uint8, areas *pixelCounts, first bool) error {
+	var prompts []tracker.Prompt
 	for _, id := range targets {
 		r.astray[id]++
 		if !areas.shows(id) || areas.shared[id] > astrayIoU*(areas.truth[id]+areas.tracked[id]-areas.shared[id]) {
@@ -124,7 +124,7 @@ func (r *rollout) supervise(step *tracking.Step, truth *mask.Labels, targets []u
 		}
 		// A scripted clip may start with a target hidden.
 		if r.loop.Find(id) == nil && (areas.shows(id) || first && areas.truth[id] > 0) {
-			prompts, r.astray[id] = append(prompts, tracking.Prompt{ID: id, Mask: truth}), 0
+			prompts, r.astray[id] = append(prompts, tracker.Prompt{ID: id, Mask: truth}), 0
 		} else if r.astray[id] == astrayFrames {
 			if err := r.putRight(id, truth); err != nil {
 				return err
@@ -162,7 +162,7 @@ func countPixels(truth, tracked *mask.Labels) *pixelCounts {
 	return c
 }
 
-func (r *rollout) record(step *tracking.Step, truth *mask.Labels, areas []float64) {
+func (r *rollout) record(step *tracker.Step, truth *mask.Labels, areas []float64) {
 	n := len(step.Cues)
 	if n == 0 {
 		return

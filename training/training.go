@@ -10,7 +10,7 @@ import (
 	"math"
 
 	"github.com/physeg/physeg/detector"
-	"github.com/physeg/physeg/internal/nn"
+	"github.com/physeg/physeg/internal/numeric/nn"
 )
 
 // The values that a zero in Config stands for.

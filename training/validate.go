@@ -6,9 +6,9 @@ import (
 
 	"github.com/physeg/physeg/dataset"
 	"github.com/physeg/physeg/eval"
-	"github.com/physeg/physeg/internal/nn"
-	"github.com/physeg/physeg/internal/parallel"
-	"github.com/physeg/physeg/internal/tracking"
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/numeric/parallel"
+	"github.com/physeg/physeg/internal/tracker"
 )
 
 // maxHoldOut keeps validation a small part of a run on a large dataset. `segment bench` scores every video.
@@ -29,7 +29,7 @@ func (c *trackerCourse) validate(ctx context.Context, w nn.Weights) (jf float64,
 }
 
 // scoreVideo tracks a video and scores each object on the frames after its given one.
-func scoreVideo(ctx context.Context, loop tracking.Loop, v *dataset.Video) ([]eval.Summary, error) {
+func scoreVideo(ctx context.Context, loop tracker.Loop, v *dataset.Video) ([]eval.Summary, error) {
 	defer loop.Settle()
 	scores := make([][]eval.Score, len(v.Objects))
 	for i := range v.Frames {
@@ -37,10 +37,10 @@ func scoreVideo(ctx context.Context, loop tracking.Loop, v *dataset.Video) ([]ev
 		if err != nil {
 			return nil, err
 		}
-		var prompts []tracking.Prompt
+		var prompts []tracker.Prompt
 		for _, o := range v.Objects {
 			if o.First == i && truth != nil && slices.Contains(truth.IDs(), o.ID) {
-				prompts = append(prompts, tracking.Prompt{ID: o.ID, Mask: truth})
+				prompts = append(prompts, tracker.Prompt{ID: o.ID, Mask: truth})
 			}
 		}
 		step, err := loop.Step(ctx, frame, prompts)

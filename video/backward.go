@@ -7,7 +7,7 @@ import (
 	"os"
 	"time"
 
-	"github.com/physeg/physeg/internal/ffmpeg"
+	"github.com/physeg/physeg/internal/media/ffmpeg"
 )
 
 const (

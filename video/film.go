@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/physeg/physeg/internal/ffmpeg"
+	"github.com/physeg/physeg/internal/media/ffmpeg"
 )
 
 // film is a source that ffmpeg decodes.

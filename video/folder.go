@@ -12,7 +12,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/physeg/physeg/internal/still"
+	"github.com/physeg/physeg/internal/media/imagefile"
 )
 
 const digits = "0123456789"
@@ -33,11 +33,11 @@ func isStill(path string) bool {
 	if !hasPictureExtension(path) {
 		return false
 	}
-	data, err := still.ReadBytes(path)
+	data, err := imagefile.ReadBytes(path)
 	if err != nil {
 		return false
 	}
-	_, err = still.Size(data)
+	_, err = imagefile.Size(data)
 	beforePixels, _, isPNG := bytes.Cut(data, []byte("IDAT"))
 	animated := isPNG && bytes.Contains(beforePixels, []byte("acTL"))
 	return err == nil && !animated
@@ -110,11 +110,11 @@ func openFolder(path string, options Options) (*Source, error) {
 
 func openPictures(path string, files []string, options Options) (*Source, error) {
 	first := filepath.Join(path, files[0])
-	data, err := still.ReadBytes(first)
+	data, err := imagefile.ReadBytes(first)
 	if err != nil {
 		return nil, err
 	}
-	size, err := still.Size(data)
+	size, err := imagefile.Size(data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", first, err)
 	}
@@ -160,7 +160,7 @@ func (r *folderReader) Next(frame *Frame) error {
 	folder, want := r.source.folder, r.source.Size
 	file := folder.files[r.next]
 	path := filepath.Join(folder.path, file)
-	picture, err := still.Read(path)
+	picture, err := imagefile.Read(path)
 	if err != nil {
 		return err
 	}

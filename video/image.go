@@ -5,7 +5,7 @@ import (
 	"image"
 	"image/draw"
 
-	"github.com/physeg/physeg/internal/still"
+	"github.com/physeg/physeg/internal/media/imagefile"
 )
 
 const rgbaBytes = 4
@@ -13,7 +13,7 @@ const rgbaBytes = 4
 // ReadImage reads a PNG, JPEG, WebP, TIFF, BMP or GIF file, whatever its name, and turns it upright by its EXIF orientation.
 // The result is opaque: transparent parts are black.
 func ReadImage(path string) (*image.RGBA, error) {
-	picture, err := still.Read(path)
+	picture, err := imagefile.Read(path)
 	if err != nil {
 		return nil, err
 	}
@@ -23,7 +23,7 @@ func ReadImage(path string) (*image.RGBA, error) {
 }
 
 // drawUpright fills frame, which has the picture's shown size and no padding.
-func drawUpright(frame *image.RGBA, picture *still.Picture) {
+func drawUpright(frame *image.RGBA, picture *imagefile.Picture) {
 	size := picture.Bounds().Size()
 	stored := &image.RGBA{Pix: frame.Pix, Stride: rgbaBytes * size.X, Rect: image.Rectangle{Max: size}}
 	draw.Draw(stored, stored.Rect, picture.Image, picture.Bounds().Min, draw.Src)
@@ -32,7 +32,7 @@ func drawUpright(frame *image.RGBA, picture *still.Picture) {
 			frame.Pix[i] = 0xff
 		}
 	}
-	if picture.Orientation != still.Upright {
+	if picture.Orientation != imagefile.Upright {
 		copy(frame.Pix, picture.Orientation.Apply(stored.Pix, size, rgbaBytes))
 	}
 }

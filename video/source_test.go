@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	vt "github.com/physeg/physeg/internal/videotest"
+	vt "github.com/physeg/physeg/internal/testutil/videotest"
 )
 
 // uneven doubles the gaps between frames from the sixth on.

@@ -9,7 +9,7 @@ import (
 	"os"
 	"sync"
 
-	"github.com/physeg/physeg/internal/ffmpeg"
+	"github.com/physeg/physeg/internal/media/ffmpeg"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/physeg/physeg/internal/ffmpeg"
+	"github.com/physeg/physeg/internal/media/ffmpeg"
 )
 
 // Format is a kind of video file that can be written.

@@ -14,8 +14,8 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/physeg/physeg/internal/testenv"
-	vt "github.com/physeg/physeg/internal/videotest"
+	"github.com/physeg/physeg/internal/testutil/testenv"
+	vt "github.com/physeg/physeg/internal/testutil/videotest"
 )
 
 // rewrite writes one picture for each of the source's frames from first on.

@@ -1,6 +1,6 @@
 package video
 
-import "golang.org/x/sys/cpu"
+import "github.com/physeg/physeg/internal/numeric/simd"
 
 // weights holds, for the kernel, each output's weights of R, G, B and A.
 var weights = [3][4]int16{{yFromR, yFromG, yFromB}, {cbFromR, cbFromG, cbFromB}, {crFromR, crFromG, crFromB}}
@@ -13,7 +13,7 @@ func convertAVX2(top, bottom, lumaTop, lumaBottom, cb, cr *byte, pairs int, weig
 // convertPairs converts as many leading pairs of columns as the processor can do quickly, and says how many.
 func convertPairs(top, bottom, lumaTop, lumaBottom, cb, cr []byte) int {
 	pairs := len(top) / (2 * rgbaBytes) &^ 3
-	if !cpu.X86.HasAVX2 || pairs == 0 {
+	if !simd.AVX2 || pairs == 0 {
 		return 0
 	}
 	convertAVX2(&top[0], &bottom[0], &lumaTop[0], &lumaBottom[0], &cb[0], &cr[0], pairs, &weights, &offsets)

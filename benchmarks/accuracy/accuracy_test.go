@@ -13,8 +13,8 @@ import (
 	"github.com/physeg/physeg/dataset"
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/eval"
-	"github.com/physeg/physeg/internal/cli"
 	"github.com/physeg/physeg/internal/clips"
+	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/track"
 )

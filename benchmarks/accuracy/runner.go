@@ -9,7 +9,7 @@ import (
 	"sync"
 
 	"github.com/physeg/physeg/detector"
-	"github.com/physeg/physeg/internal/cli"
+	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/track"
 )

@@ -9,9 +9,9 @@ import (
 
 	"github.com/physeg/physeg/dataset"
 	"github.com/physeg/physeg/eval"
-	"github.com/physeg/physeg/internal/cli"
 	"github.com/physeg/physeg/internal/clips"
-	"github.com/physeg/physeg/internal/parallel"
+	"github.com/physeg/physeg/internal/numeric/parallel"
+	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/mask"
 )
 

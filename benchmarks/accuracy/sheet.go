@@ -13,7 +13,7 @@ import (
 	"golang.org/x/image/font/basicfont"
 	"golang.org/x/image/math/fixed"
 
-	"github.com/physeg/physeg/internal/atomicfile"
+	"github.com/physeg/physeg/internal/sys/atomicfile"
 	"github.com/physeg/physeg/mask"
 )
 

@@ -10,8 +10,8 @@ import (
 
 	"github.com/physeg/physeg/dataset"
 	"github.com/physeg/physeg/eval"
-	"github.com/physeg/physeg/internal/cli"
-	"github.com/physeg/physeg/internal/parallel"
+	"github.com/physeg/physeg/internal/numeric/parallel"
+	"github.com/physeg/physeg/internal/sys/cli"
 )
 
 func newVideosCommand() *cobra.Command {

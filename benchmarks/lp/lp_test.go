@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/physeg/physeg/internal/peers"
+	"github.com/physeg/physeg/benchmarks/internal/peers"
 	"github.com/physeg/physeg/physarum"
 )
 

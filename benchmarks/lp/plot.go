@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/plot/plotutil"
 	"gonum.org/v1/plot/vg"
 
-	"github.com/physeg/physeg/internal/assignment"
+	"github.com/physeg/physeg/internal/numeric/assignment"
 	"github.com/physeg/physeg/physarum"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/physeg/physeg/internal/assignment"
+	"github.com/physeg/physeg/internal/numeric/assignment"
 	"github.com/physeg/physeg/physarum"
 )
 

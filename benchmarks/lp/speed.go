@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/physeg/physeg/internal/assignment"
-	"github.com/physeg/physeg/internal/peers"
+	"github.com/physeg/physeg/benchmarks/internal/peers"
+	"github.com/physeg/physeg/internal/numeric/assignment"
 	"github.com/physeg/physeg/physarum"
 )
 

@@ -21,7 +21,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/physeg/physeg/internal/cli"
+	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/mask"
 )
 

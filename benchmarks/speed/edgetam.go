@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/physeg/physeg/internal/cli"
+	"github.com/physeg/physeg/internal/sys/cli"
 )
 
 //go:embed edgetam.py

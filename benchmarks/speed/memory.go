@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/physeg/physeg/internal/cli"
+	"github.com/physeg/physeg/internal/sys/cli"
 )
 
 // The clip shows a small patterned square that swings from side to side.

@@ -12,8 +12,8 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/physeg/physeg/internal/cli"
-	"github.com/physeg/physeg/internal/report"
+	"github.com/physeg/physeg/internal/score/report"
+	"github.com/physeg/physeg/internal/sys/cli"
 )
 
 // point is one quality's speed and accuracy.

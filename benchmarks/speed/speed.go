@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/physeg/physeg/internal/atomicfile"
-	"github.com/physeg/physeg/internal/cli"
+	"github.com/physeg/physeg/internal/sys/atomicfile"
+	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/mask"
 )
 

@@ -18,7 +18,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/physeg/physeg/internal/peers"
+	"github.com/physeg/physeg/benchmarks/internal/peers"
 	"github.com/physeg/physeg/physarum"
 	"github.com/physeg/physeg/physarum/svm"
 )

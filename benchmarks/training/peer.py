@@ -1,4 +1,4 @@
-"""Print PyTorch's training speed on the U-Net of internal/nn/graph/speed_test.go."""
+"""Print PyTorch's training speed on the U-Net of internal/numeric/nn/graph/speed_test.go."""
 
 import sys
 import time

@@ -9,6 +9,6 @@ python=${1:-$(python_tools edgetam benchmarks/speed/requirements.txt)/python}
 
 echo "| Implementation | Parameters | Patches a second on $cores cores |"
 echo "|---|--:|--:|"
-go test ./internal/nn/graph -run '^$' -bench TrainingPatch -cpu "$cores" -benchtime 3s |
+go test ./internal/numeric/nn/graph -run '^$' -bench TrainingPatch -cpu "$cores" -benchtime 3s |
 	awk '/^Benchmark/ { printf "| physeg | %.0f | %.0f |\n", $5, $7 }'
 "$python" benchmarks/training/peer.py "$cores"

@@ -6,10 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/physeg/physeg/cmd/segment/internal/bench"
 	"github.com/physeg/physeg/dataset"
-	"github.com/physeg/physeg/internal/bench"
-	"github.com/physeg/physeg/internal/cli"
-	"github.com/physeg/physeg/internal/report"
+	"github.com/physeg/physeg/internal/score/report"
+	"github.com/physeg/physeg/internal/sys/cli"
 )
 
 func init() { subcommands = append(subcommands, newBenchCommand) }

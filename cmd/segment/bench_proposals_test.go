@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"github.com/physeg/physeg/eval"
-	fake "github.com/physeg/physeg/internal/datasettest"
-	"github.com/physeg/physeg/internal/rle"
-	"github.com/physeg/physeg/internal/testenv"
+	"github.com/physeg/physeg/internal/media/rle"
+	fake "github.com/physeg/physeg/internal/testutil/datasettest"
+	"github.com/physeg/physeg/internal/testutil/testenv"
 	"github.com/physeg/physeg/mask"
 )
 

@@ -18,8 +18,8 @@ import (
 	"testing"
 	"time"
 
-	fake "github.com/physeg/physeg/internal/datasettest"
-	"github.com/physeg/physeg/internal/testenv"
+	fake "github.com/physeg/physeg/internal/testutil/datasettest"
+	"github.com/physeg/physeg/internal/testutil/testenv"
 )
 
 // slurmConfig is a node of two cores, whose daemons run as the user and listen on the host name's address alone.

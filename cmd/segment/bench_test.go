@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	fake "github.com/physeg/physeg/internal/datasettest"
+	fake "github.com/physeg/physeg/internal/testutil/datasettest"
 	"github.com/physeg/physeg/mask"
 )
 

@@ -12,12 +12,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/physeg/physeg/internal/assets"
-	"github.com/physeg/physeg/internal/backbone"
-	"github.com/physeg/physeg/internal/cli"
-	"github.com/physeg/physeg/internal/ffmpeg"
-	"github.com/physeg/physeg/internal/ort"
-	"github.com/physeg/physeg/internal/version"
+	"github.com/physeg/physeg/internal/engine/assets"
+	"github.com/physeg/physeg/internal/engine/ort"
+	"github.com/physeg/physeg/internal/media/ffmpeg"
+	"github.com/physeg/physeg/internal/sys/cli"
+	"github.com/physeg/physeg/internal/sys/version"
+	"github.com/physeg/physeg/internal/tracker/backbone"
 )
 
 func init() { subcommands = append(subcommands, newDoctorCommand) }

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/physeg/physeg/internal/assets"
-	"github.com/physeg/physeg/internal/cli"
+	"github.com/physeg/physeg/internal/engine/assets"
+	"github.com/physeg/physeg/internal/sys/cli"
 )
 
 func expectDiagnoses(t *testing.T, wantCode int, args string, patterns ...string) {

@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/physeg/physeg/detector"
-	"github.com/physeg/physeg/internal/cli"
-	"github.com/physeg/physeg/internal/version"
+	"github.com/physeg/physeg/internal/sys/cli"
+	"github.com/physeg/physeg/internal/sys/version"
 	"github.com/physeg/physeg/matching"
 	"github.com/physeg/physeg/track"
 )

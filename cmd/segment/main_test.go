@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"testing"
 
-	"github.com/physeg/physeg/internal/cli"
+	"github.com/physeg/physeg/internal/sys/cli"
 )
 
 // runCommand runs segment in this process.

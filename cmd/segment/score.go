@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/physeg/physeg/dataset"
-	"github.com/physeg/physeg/internal/cli"
-	"github.com/physeg/physeg/internal/report"
-	"github.com/physeg/physeg/internal/scoring"
+	"github.com/physeg/physeg/internal/score/report"
+	"github.com/physeg/physeg/internal/score/scoring"
+	"github.com/physeg/physeg/internal/sys/cli"
 )
 
 func init() { subcommands = append(subcommands, newScoreCommand) }

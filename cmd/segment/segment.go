@@ -10,10 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/physeg/physeg/internal/cli"
-	"github.com/physeg/physeg/internal/export"
-	"github.com/physeg/physeg/internal/pipeline"
-	"github.com/physeg/physeg/internal/prompt"
+	"github.com/physeg/physeg/cmd/segment/internal/export"
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
+	"github.com/physeg/physeg/cmd/segment/internal/run"
+	"github.com/physeg/physeg/internal/sys/cli"
 )
 
 const (
@@ -46,7 +46,7 @@ that frame on.`
 )
 
 type segmentOptions struct {
-	run       pipeline.Options
+	run       run.Options
 	engine    engineFlags
 	exports   []string
 	noOverlay bool
@@ -126,11 +126,11 @@ func explainDash(_ *cobra.Command, err error) error {
 
 // check completes o.run from the command line.
 func (o *segmentOptions) check(cmd *cobra.Command, args []string) error {
-	run := &o.run
+	job := &o.run
 	if !cmd.Flags().Changed("end") {
-		run.End = pipeline.LastFrame
+		job.End = run.LastFrame
 	}
-	if len(args) > 0 && len(run.Prompts) == 0 {
+	if len(args) > 0 && len(job.Prompts) == 0 {
 		if _, err := os.Stat(args[0]); err != nil && len(cmd.SuggestionsFor(args[0])) > 0 && args[0] != "" {
 			return fmt.Errorf("%q is neither a file nor a command; the nearest command is %q", args[0], cmd.SuggestionsFor(args[0])[0])
 		}
@@ -140,30 +140,30 @@ func (o *segmentOptions) check(cmd *cobra.Command, args []string) error {
 		return errors.New("name a video or a folder of frames")
 	case len(args) > 1:
 		return fmt.Errorf("name one video or folder, not both %q and %q; quote a path that has spaces", args[0], args[1])
-	case len(run.Prompts) == 0:
+	case len(job.Prompts) == 0:
 		return errors.New("mark what to follow with --mask, --box or --point")
-	case run.Out == "":
+	case job.Out == "":
 		return errors.New("name a folder for the results with --out")
-	case run.Force && run.Resume:
+	case job.Force && job.Resume:
 		return errors.New("--force starts over and --resume carries on; choose one")
-	case run.Start < 0 || run.Start > prompt.MaxFrame || run.End < run.Start:
+	case job.Start < 0 || job.Start > prompt.MaxFrame || job.End < job.Start:
 		return fmt.Errorf("--start counts from 0 up to %d, and --end cannot come before it", prompt.MaxFrame)
-	case !(run.Rate >= minFPS && run.Rate <= maxFPS):
+	case !(job.Rate >= minFPS && job.Rate <= maxFPS):
 		return fmt.Errorf("--fps runs from %v to %v", minFPS, maxFPS)
 	}
-	for _, spec := range run.Prompts {
-		if spec.Frame != prompt.FirstFrame && (spec.Frame < run.Start || spec.Frame > run.End) {
+	for _, spec := range job.Prompts {
+		if spec.Frame != prompt.FirstFrame && (spec.Frame < job.Start || spec.Frame > job.End) {
 			return fmt.Errorf("%s lies outside --start and --end; FRAME counts from the source's first frame", spec)
 		}
 	}
 	if !o.noOverlay {
-		run.Exports = []export.Kind{export.Overlay}
+		job.Exports = []export.Kind{export.Overlay}
 	}
 	exports, exportErr := export.Parse(o.exports)
 	_, engineErr := o.engine.parse()
-	run.Input, run.Exports = args[0], append(run.Exports, exports...)
-	run.Stdin, run.Log, run.OpenEngine = cmd.InOrStdin(), cmd.ErrOrStderr(), o.engine.openForPipeline
-	run.Protect = []string{o.engine.model, o.engine.detector, o.engine.proposals}
+	job.Input, job.Exports = args[0], append(job.Exports, exports...)
+	job.Stdin, job.Log, job.OpenEngine = cmd.InOrStdin(), cmd.ErrOrStderr(), o.engine.openForPipeline
+	job.Protect = []string{o.engine.model, o.engine.detector, o.engine.proposals}
 	return cmp.Or(exportErr, engineErr)
 }
 
@@ -175,7 +175,7 @@ func (o *segmentOptions) segment(cmd *cobra.Command, args []string) error {
 		return cli.Usagef("%w", err)
 	}
 	began := time.Now()
-	summary, err := pipeline.Run(cmd.Context(), o.run)
+	summary, err := run.Run(cmd.Context(), o.run)
 	if summary == nil {
 		return err
 	}

@@ -13,10 +13,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/physeg/physeg/internal/cli"
-	"github.com/physeg/physeg/internal/rle"
-	"github.com/physeg/physeg/internal/version"
-	vt "github.com/physeg/physeg/internal/videotest"
+	"github.com/physeg/physeg/internal/media/rle"
+	"github.com/physeg/physeg/internal/sys/cli"
+	"github.com/physeg/physeg/internal/sys/version"
+	vt "github.com/physeg/physeg/internal/testutil/videotest"
 	"github.com/physeg/physeg/mask"
 )
 

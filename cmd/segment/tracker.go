@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/physeg/physeg/cmd/segment/internal/export"
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
+	"github.com/physeg/physeg/cmd/segment/internal/run"
 	"github.com/physeg/physeg/detector"
-	"github.com/physeg/physeg/internal/export"
-	"github.com/physeg/physeg/internal/pipeline"
-	"github.com/physeg/physeg/internal/prompt"
 	"github.com/physeg/physeg/track"
 )
 
@@ -21,7 +21,7 @@ type pipelineEngine struct {
 
 type pipelineTracker struct{ *track.Tracker }
 
-func (f *engineFlags) openForPipeline(ctx context.Context, log func(string)) (pipeline.Engine, error) {
+func (f *engineFlags) openForPipeline(ctx context.Context, log func(string)) (run.Engine, error) {
 	opened, err := f.open(ctx, log)
 	if err != nil {
 		return nil, err
@@ -35,12 +35,12 @@ func (f *engineFlags) openForPipeline(ctx context.Context, log func(string)) (pi
 
 func (e pipelineEngine) Fingerprint() string { return e.fingerprint }
 
-func (e pipelineEngine) NewTracker() pipeline.Tracker { return pipelineTracker{e.Engine.NewTracker()} }
+func (e pipelineEngine) NewTracker() run.Tracker { return pipelineTracker{e.Engine.NewTracker()} }
 
-func (e pipelineEngine) Restore(r io.Reader) (pipeline.Tracker, error) {
+func (e pipelineEngine) Restore(r io.Reader) (run.Tracker, error) {
 	tracker, err := e.Engine.Restore(r)
 	if errors.Is(err, track.ErrSnapshot) {
-		return nil, fmt.Errorf("%w: %w", pipeline.ErrSnapshot, err)
+		return nil, fmt.Errorf("%w: %w", run.ErrSnapshot, err)
 	}
 	if err != nil {
 		return nil, err
@@ -48,7 +48,7 @@ func (e pipelineEngine) Restore(r io.Reader) (pipeline.Tracker, error) {
 	return pipelineTracker{tracker}, nil
 }
 
-func (t pipelineTracker) Step(ctx context.Context, frame detector.Frame, given []prompt.Prompt) (*pipeline.Result, error) {
+func (t pipelineTracker) Step(ctx context.Context, frame detector.Frame, given []prompt.Prompt) (*run.Result, error) {
 	prompts := make([]track.Prompt, len(given))
 	for i, p := range given {
 		prompts[i] = track.Prompt{ID: p.ID, Mask: p.Mask, Box: p.Box}
@@ -60,7 +60,7 @@ func (t pipelineTracker) Step(ctx context.Context, frame detector.Frame, given [
 	if err != nil {
 		return nil, err
 	}
-	result := &pipeline.Result{Labels: found.Labels, Matte: found.Matte}
+	result := &run.Result{Labels: found.Labels, Matte: found.Matte}
 	for _, object := range found.Objects {
 		if !object.Box.Empty() {
 			result.Objects = append(result.Objects, export.Object{ID: object.ID, Score: object.Score, Box: object.Box})

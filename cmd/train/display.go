@@ -4,7 +4,7 @@ import (
 	"io"
 	"sync"
 
-	"github.com/physeg/physeg/internal/cli"
+	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/training"
 )
 

@@ -14,7 +14,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/physeg/physeg/internal/cli"
+	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/track"
 )

@@ -4,7 +4,7 @@ package main
 import (
 	"runtime/debug"
 
-	"github.com/physeg/physeg/internal/cli"
+	"github.com/physeg/physeg/internal/sys/cli"
 )
 
 // gcPercent is low because the heap is mostly samples and frames, which hold no pointers and so cost little to scan.

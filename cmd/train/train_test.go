@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/physeg/physeg/internal/cli"
+	"github.com/physeg/physeg/internal/sys/cli"
 )
 
 func runCommand(t *testing.T, args ...string) (stdout, stderr string, code int) {

@@ -15,7 +15,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/physeg/physeg/internal/cli"
+	"github.com/physeg/physeg/internal/sys/cli"
 )
 
 // Each use of the seed has its own random stream, so that none disturbs another.

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/physeg/physeg/internal/cli"
+	"github.com/physeg/physeg/internal/sys/cli"
 )
 
 func execute(t *testing.T, args ...string) (stdout string, code int) {

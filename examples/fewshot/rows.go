@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/physeg/physeg/internal/textfile"
+	"github.com/physeg/physeg/internal/sys/textfile"
 )
 
 // sniffedLines is how much of a file is read to choose its separator.

@@ -15,7 +15,7 @@ import (
 	"testing"
 
 	"github.com/physeg/physeg/dataset"
-	"github.com/physeg/physeg/internal/atomicfile"
+	"github.com/physeg/physeg/internal/sys/atomicfile"
 	"github.com/physeg/physeg/mask"
 )
 

@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/physeg/physeg/internal/assets"
-	"github.com/physeg/physeg/internal/backbone"
-	"github.com/physeg/physeg/internal/cli"
-	"github.com/physeg/physeg/internal/ort"
+	"github.com/physeg/physeg/internal/engine/assets"
+	"github.com/physeg/physeg/internal/engine/ort"
+	"github.com/physeg/physeg/internal/sys/cli"
+	"github.com/physeg/physeg/internal/tracker/backbone"
 )
 
 var demoClip = assets.Asset{

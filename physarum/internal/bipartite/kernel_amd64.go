@@ -3,15 +3,13 @@
 package bipartite
 
 import (
-	"golang.org/x/sys/cpu"
+	"github.com/physeg/physeg/internal/numeric/simd"
 
 	"github.com/physeg/physeg/physarum/internal/defaults"
 )
 
-var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
-
 func pack(dst []float64, from *[lanes][]float64) {
-	if hasAVX2 {
+	if simd.AVX2 {
 		packAVX2(dst, from)
 	} else {
 		packGo(dst, from)
@@ -22,7 +20,7 @@ func pack(dst []float64, from *[lanes][]float64) {
 func packAVX2(dst []float64, from *[lanes][]float64)
 
 func unpack(to *[lanes][]float64, src []float64) {
-	if hasAVX2 {
+	if simd.AVX2 {
 		unpackAVX2(to, src)
 	} else {
 		unpackGo(to, src)
@@ -33,7 +31,7 @@ func unpack(to *[lanes][]float64, src []float64) {
 func unpackAVX2(to *[lanes][]float64, src []float64)
 
 func scan(g *grid) bool {
-	if hasAVX2 {
+	if simd.AVX2 {
 		return scanAVX2(g)
 	}
 	return scanGo(g)
@@ -43,7 +41,7 @@ func scan(g *grid) bool {
 func scanAVX2(state *grid) bool
 
 func prepare(g *grid, start float64) {
-	if hasAVX2 {
+	if simd.AVX2 {
 		prepareAVX2(g, start)
 	} else {
 		prepareGo(g, start)
@@ -54,7 +52,7 @@ func prepare(g *grid, start float64) {
 func prepareAVX2(state *grid, start float64)
 
 func panel(g *grid, out []quad, rows, columns []float64) {
-	if hasAVX2 {
+	if simd.AVX2 {
 		panelAVX2(g, out, rows, columns)
 	} else {
 		panelGo(g, out, rows, columns)
@@ -65,7 +63,7 @@ func panel(g *grid, out []quad, rows, columns []float64) {
 func panelAVX2(state *grid, out []quad, rows, columns []float64)
 
 func triangle(g *grid, out []quad, rows []float64) {
-	if hasAVX2 {
+	if simd.AVX2 {
 		triangleAVX2(g, out, rows)
 	} else {
 		triangleGo(g, out, rows)
@@ -76,7 +74,7 @@ func triangle(g *grid, out []quad, rows []float64) {
 func triangleAVX2(state *grid, out []quad, rows []float64)
 
 func corner(g *grid) {
-	if hasAVX2 {
+	if simd.AVX2 {
 		cornerAVX2(g)
 	} else {
 		cornerGo(g)
@@ -87,7 +85,7 @@ func corner(g *grid) {
 func cornerAVX2(state *grid)
 
 func eliminate(g *grid) {
-	if hasAVX2 {
+	if simd.AVX2 {
 		eliminateAVX2(g)
 	} else {
 		eliminateGo(g)
@@ -98,7 +96,7 @@ func eliminate(g *grid) {
 func eliminateAVX2(state *grid)
 
 func price(g *grid) {
-	if hasAVX2 {
+	if simd.AVX2 {
 		priceAVX2(g)
 	} else {
 		priceGo(g)
@@ -109,7 +107,7 @@ func price(g *grid) {
 func priceAVX2(state *grid)
 
 func move(g *grid) {
-	if hasAVX2 {
+	if simd.AVX2 {
 		moveAVX2(g, defaults.MatchFloor)
 	} else {
 		moveGo(g)
@@ -120,7 +118,7 @@ func move(g *grid) {
 func moveAVX2(state *grid, floor float64)
 
 func measure(g *grid) {
-	if hasAVX2 {
+	if simd.AVX2 {
 		measureAVX2(g, defaults.MatchFloor, defaults.SlackShare)
 	} else {
 		measureGo(g)
@@ -131,7 +129,7 @@ func measure(g *grid) {
 func measureAVX2(state *grid, floor, slackCost float64)
 
 func gather(a *adjoint) {
-	if hasAVX2 {
+	if simd.AVX2 {
 		gatherAVX2(a)
 	} else {
 		gatherGo(a)
@@ -142,7 +140,7 @@ func gather(a *adjoint) {
 func gatherAVX2(a *adjoint)
 
 func scatter(a *adjoint) {
-	if hasAVX2 {
+	if simd.AVX2 {
 		scatterAVX2(a, defaults.MatchFloor)
 	} else {
 		scatterGo(a)

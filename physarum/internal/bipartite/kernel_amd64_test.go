@@ -9,6 +9,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/physeg/physeg/internal/numeric/simd"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/physeg/physeg/physarum/internal/check"
@@ -17,12 +19,12 @@ import (
 // onBoth returns what run gives with the AVX2 kernels and with their Go twins.
 func onBoth[T any](t *testing.T, run func() T) (fast, plain T) {
 	t.Helper()
-	if !hasAVX2 {
+	if !simd.AVX2 {
 		t.Skip("this processor lacks AVX2 or FMA")
 	}
 	fast = run()
-	hasAVX2 = false
-	defer func() { hasAVX2 = true }()
+	simd.AVX2 = false
+	defer func() { simd.AVX2 = true }()
 	return fast, run()
 }
 

@@ -2,12 +2,10 @@
 
 package dense
 
-import "golang.org/x/sys/cpu"
-
-var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+import "github.com/physeg/physeg/internal/numeric/simd"
 
 func combine(dst, data []float64, offsets []int, coefficients []float64) {
-	if hasAVX2 {
+	if simd.AVX2 {
 		combineAVX2(dst, data, offsets, coefficients)
 	} else {
 		combineGo(dst, data, offsets, coefficients)

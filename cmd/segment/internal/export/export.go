@@ -1,0 +1,114 @@
+// Package export turns a run's masks into what the next tool needs: videos, mattes, JSON and box lists. Each streams to disk.
+package export
+
+import (
+	"context"
+	"fmt"
+	"image"
+	"slices"
+	"strings"
+
+	"github.com/physeg/physeg/cmd/segment/internal/outdir"
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
+	"github.com/physeg/physeg/mask"
+	"github.com/physeg/physeg/video"
+)
+
+// Frame is a picture and what was found in it.
+type Frame struct {
+	*video.Frame
+	Labels *mask.Labels
+	// Objects holds those that are in view, by id.
+	Objects []Object
+	// Again means that an earlier run has been through this frame, and written its files.
+	Again bool
+}
+
+func (f *Frame) find(id uint8) (Object, bool) {
+	at := slices.IndexFunc(f.Objects, func(o Object) bool { return o.ID == id })
+	if at < 0 {
+		return Object{}, false
+	}
+	return f.Objects[at], true
+}
+
+// Object is one object on one frame.
+type Object struct {
+	ID    uint8
+	Score float32
+	Box   image.Rectangle
+	// Matte covers only the part of the frame where it is not 0. It is nil unless an export needs it.
+	Matte *image.Alpha
+}
+
+// Run is what the frames belong to.
+type Run struct {
+	Dir     *outdir.Dir
+	Source  *video.Source
+	Objects []prompt.Object
+}
+
+// Sink takes a run's frames in order. It must not keep or change them.
+type Sink interface {
+	Write(*Frame) error
+	// Finish puts the result in place.
+	Finish() error
+	// Close frees what is left, finished or not.
+	Close()
+}
+
+// Kind is one sort of result.
+type Kind struct {
+	// Name is the word for it in --export, and File its place in the results.
+	Name, File string
+	// Soft kinds need mattes, and Video kinds ffmpeg.
+	Soft, Video bool
+	// PerFrame kinds are a folder with files for each frame.
+	PerFrame bool
+
+	open func(ctx context.Context, run Run, file string) (Sink, error)
+}
+
+// Overlay is the video with the objects tinted.
+var Overlay = Kind{Name: "overlay", File: "overlay.mp4", Video: true, open: openOverlay}
+
+// Optional lists the kinds that are written on request.
+var Optional = []Kind{
+	{Name: "cutout", File: "cutout.webm", Soft: true, Video: true, open: cutoutIn(video.WebM)},
+	{Name: "prores", File: "cutout.mov", Soft: true, Video: true, open: cutoutIn(video.ProRes)},
+	{Name: "mattes", File: "mattes", Soft: true, PerFrame: true, open: openMattes},
+	{Name: "coco", File: "coco.json", open: openCOCO},
+	{Name: "vis", File: "vis.json", open: openVIS},
+	{Name: "mot", File: "mot.txt", open: openMOT},
+}
+
+// Names lists the names of the optional kinds.
+func Names() []string {
+	var names []string
+	for _, kind := range Optional {
+		names = append(names, kind.Name)
+	}
+	return names
+}
+
+// Parse finds optional kinds by name, once each.
+func Parse(names []string) ([]Kind, error) {
+	wanted := make([]bool, len(Optional))
+	for _, name := range names {
+		at := slices.Index(Names(), strings.ToLower(strings.TrimSpace(name)))
+		if at < 0 {
+			return nil, fmt.Errorf("unknown export %q: choose from %s", name, strings.Join(Names(), ", "))
+		}
+		wanted[at] = true
+	}
+	var kinds []Kind
+	for i, kind := range Optional {
+		if wanted[i] {
+			kinds = append(kinds, kind)
+		}
+	}
+	return kinds, nil
+}
+
+// Open starts writing this kind of result.
+func (k Kind) Open(ctx context.Context, run Run) (Sink, error) { return k.open(ctx, run, k.File) }

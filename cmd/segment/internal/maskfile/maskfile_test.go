@@ -1,0 +1,401 @@
+package maskfile
+
+import (
+	"bytes"
+	"image"
+	"image/color"
+	"image/gif"
+	"math/rand/v2"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/physeg/physeg/internal/media/imagefile"
+	"github.com/physeg/physeg/internal/testutil/testenv"
+	vt "github.com/physeg/physeg/internal/testutil/videotest"
+	"github.com/physeg/physeg/mask"
+)
+
+const width, height = 160, 120
+
+// discs draws a disc for each id, each overlapping the one before.
+func discs(ids ...uint8) *mask.Labels {
+	labels := mask.NewLabels(width, height)
+	for n, id := range ids {
+		for i := range labels.Pix {
+			if dx, dy := i%width-40-38*n, i/width-50-9*n; dx*dx+dy*dy < 24*24 {
+				labels.Pix[i] = id
+			}
+		}
+	}
+	return labels
+}
+
+func grey(v uint8) color.NRGBA { return color.NRGBA{R: v, G: v, B: v, A: 0xff} }
+
+func davis(id uint8) color.NRGBA { return color.NRGBA(mask.Color(id)) }
+
+// davisBut is the DAVIS colours with one changed.
+func davisBut(changed uint8, c color.NRGBA) func(uint8) color.NRGBA {
+	return func(id uint8) color.NRGBA {
+		if id == changed {
+			return c
+		}
+		return davis(id)
+	}
+}
+
+// colors gives id i the ith colour.
+func colors(list ...color.NRGBA) func(uint8) color.NRGBA {
+	return func(id uint8) color.NRGBA { return list[id] }
+}
+
+func paint(labels *mask.Labels, colorOf func(id uint8) color.NRGBA) *image.NRGBA {
+	picture := image.NewNRGBA(image.Rect(0, 0, labels.Width, labels.Height))
+	for i, id := range labels.Pix {
+		picture.SetNRGBA(i%labels.Width, i/labels.Width, colorOf(id))
+	}
+	return picture
+}
+
+// blur applies a box filter along rows and then columns, twice.
+func blur(picture *image.NRGBA, radius int) *image.NRGBA {
+	size := picture.Rect.Size()
+	for _, step := range []image.Point{{1, 0}, {0, 1}, {1, 0}, {0, 1}} {
+		out := image.NewNRGBA(picture.Rect)
+		for i := range out.Pix {
+			sum := radius
+			for k := -radius; k <= radius; k++ {
+				x, y := max(0, min(size.X-1, i/4%size.X+k*step.X)), max(0, min(size.Y-1, i/4/size.X+k*step.Y))
+				sum += int(picture.Pix[picture.PixOffset(x, y)+i%4])
+			}
+			out.Pix[i] = uint8(sum / (2*radius + 1))
+		}
+		picture = out
+	}
+	return picture
+}
+
+func toGrey(picture *image.NRGBA) *image.Gray {
+	out := image.NewGray(picture.Rect)
+	for i := range out.Pix {
+		out.Pix[i] = picture.Pix[4*i]
+	}
+	return out
+}
+
+func toWide(picture *image.NRGBA, factor uint16) *image.Gray16 {
+	out := image.NewGray16(picture.Rect)
+	for i := range len(out.Pix) / 2 {
+		out.SetGray16(i%picture.Rect.Dx(), i/picture.Rect.Dx(), color.Gray16{Y: uint16(picture.Pix[4*i]) * factor})
+	}
+	return out
+}
+
+// compact stores a picture with a palette in order of appearance, from the last pixel or the centre, as optimisers do.
+func compact(picture *image.NRGBA, from image.Point) *image.Paletted {
+	out := image.NewPaletted(picture.Rect, color.Palette{picture.At(from.X, from.Y)})
+	for i := range out.Pix {
+		c := picture.At(i%picture.Rect.Dx(), i/picture.Rect.Dx())
+		if !slices.Contains(out.Palette, c) {
+			out.Palette = append(out.Palette, c)
+		}
+		out.Pix[i] = uint8(slices.Index(out.Palette, c))
+	}
+	return out
+}
+
+func indexed(labels *mask.Labels, colorOf func(uint8) color.NRGBA) *image.Paletted {
+	out := &image.Paletted{Pix: labels.Pix, Stride: labels.Width, Rect: image.Rect(0, 0, labels.Width, labels.Height)}
+	for id := range 256 {
+		out.Palette = append(out.Palette, colorOf(uint8(id)))
+	}
+	return out
+}
+
+// photo has smooth shading and grain, and takes its alpha from a matte.
+func photo(matte *image.NRGBA) *image.NRGBA {
+	random := rand.New(rand.NewPCG(1, 2))
+	picture := image.NewNRGBA(matte.Rect)
+	for i := range width * height {
+		x, y := i%width, i/width
+		picture.SetNRGBA(x, y, color.NRGBA{R: uint8(x*3 + random.IntN(9)), G: uint8(y*2 + random.IntN(9)), B: uint8((x + y) / 2), A: matte.Pix[4*i]})
+	}
+	return picture
+}
+
+// expect checks the ids, and that no more than slack of the objects' area is wrong.
+func expect(t *testing.T, file []byte, want *mask.Labels, slack float64) *Mask {
+	t.Helper()
+	got, err := Decode(file)
+	vt.Check(t, err)
+	if !slices.Equal(got.IDs(), want.IDs()) || got.Width != want.Width {
+		t.Fatalf("ids %v at width %d, want %v at %d", got.IDs(), got.Width, want.IDs(), want.Width)
+	}
+	wrong, area := 0, 0
+	for i, id := range want.Pix {
+		if area += int(min(id, 1)); got.Pix[i] != id {
+			wrong++
+		}
+	}
+	if float64(wrong) > slack*float64(area) {
+		t.Errorf("%d pixels differ, on objects of %d", wrong, area)
+	}
+	return got
+}
+
+type form struct {
+	name   string
+	file   []byte
+	slack  float64
+	ownIDs bool
+}
+
+func expectForms(t *testing.T, want *mask.Labels, forms []form) {
+	t.Helper()
+	for _, f := range forms {
+		t.Run(f.name, func(t *testing.T) {
+			if got := expect(t, f.file, want, f.slack); got.OwnIDs != f.ownIDs {
+				t.Errorf("OwnIDs is %t", got.OwnIDs)
+			}
+		})
+	}
+}
+
+func TestOneObjectInEveryForm(t *testing.T) {
+	want := discs(1)
+	red, none := color.NRGBA{R: 0xff, A: 0xff}, color.NRGBA{}
+	white, ones := paint(want, colors(grey(0), grey(255))), paint(want, grey)
+	var asGIF bytes.Buffer
+	vt.Check(t, gif.Encode(&asGIF, white, nil))
+	fromJPEG, _, err := image.Decode(bytes.NewReader(vt.JPEG(t, toGrey(white), 98)))
+	vt.Check(t, err)
+	soft := blur(white, 1)
+	enlarged := image.NewNRGBA(soft.Rect)
+	for i := range width * height {
+		enlarged.Set(i%width, i/width, soft.At(i%width/2*2, i/width/2*2))
+	}
+	// A quantiser may give two indices one colour.
+	grain, random := discs(1), rand.New(rand.NewPCG(1, 2))
+	for i := range grain.Pix {
+		grain.Pix[i] *= uint8(1 + random.IntN(200))
+	}
+	fitted := indexed(grain, func(id uint8) color.NRGBA { return color.NRGBA{R: id / 2, G: 90, A: min(id, 1) * 0xff} })
+	expectForms(t, want, []form{
+		{"palette", vt.PNG(t, indexed(want, davis)), 0, true},
+		{"palette of nothing but black", vt.PNG(t, indexed(want, func(uint8) color.NRGBA { return grey(0) })), 0, true},
+		{"0/1", vt.PNG(t, toGrey(ones)), 0, true},
+		{"0/1 RGB", vt.PNG(t, ones), 0, true},
+		{"0/1 16-bit", vt.PNG(t, toWide(ones, 1)), 0, true},
+		{"DAVIS RGB", vt.PNG(t, paint(want, davis)), 0, true},
+		{"0/255", vt.PNG(t, toGrey(white)), 0, false},
+		{"0/255 RGB", vt.PNG(t, white), 0, false},
+		{"0/255 with a grey palette", vt.PNG(t, indexed(discs(255), grey)), 0, false},
+		{"0/255 16-bit", vt.PNG(t, toWide(white, 1)), 0, false},
+		{"0/65535", vt.PNG(t, toWide(white, 257)), 0, false},
+		{"0/1000", vt.PNG(t, toWide(ones, 1000)), 0, false},
+		{"1-bit", vt.PNG(t, compact(white, image.Point{})), 0, false},
+		{"1-bit, white first", vt.PNG(t, compact(white, image.Pt(40, 50))), 0, false},
+		{"GIF", asGIF.Bytes(), 0, false},
+		{"red on black", vt.PNG(t, paint(want, colors(grey(0), red))), 0, false},
+		{"red on white", vt.PNG(t, paint(want, colors(grey(255), red))), 0, false},
+		{"white on transparency", vt.PNG(t, paint(want, colors(none, grey(255)))), 0, false},
+		{"black on transparency", vt.PNG(t, paint(want, colors(none, grey(0)))), 0, false},
+		{"white throughout, shape in alpha", vt.PNG(t, paint(want, colors(color.NRGBA{R: 255, G: 255, B: 255}, grey(255)))), 0, false},
+		{"translucent brush", vt.PNG(t, paint(want, colors(none, color.NRGBA{R: 0xff, A: 90}))), 0, false},
+		{"cut-out with a fitted palette", vt.PNG(t, fitted), 0, false},
+		{"cut-out", vt.PNG(t, photo(white)), 0, false},
+		{"soft cut-out", vt.PNG(t, photo(blur(white, 2))), 0.03, false},
+		{"soft", vt.PNG(t, toGrey(soft)), 0.02, false},
+		{"very soft", vt.PNG(t, toGrey(blur(white, 8))), 0.1, false},
+		{"soft and enlarged", vt.PNG(t, toGrey(enlarged)), 0.06, false},
+		{"soft 16-bit", vt.PNG(t, toWide(soft, 256)), 0.02, false},
+		{"soft with a palette", vt.PNG(t, compact(soft, image.Point{})), 0.02, false},
+		{"soft red", vt.PNG(t, blur(paint(want, colors(grey(0), red)), 4)), 0.04, false},
+		{"JPEG", vt.JPEG(t, toGrey(white), 75), 0.002, false},
+		{"poor colour JPEG", vt.JPEG(t, white, 20), 0.02, false},
+		{"soft JPEG", vt.JPEG(t, blur(white, 3), 60), 0.04, false},
+		{"JPEG saved again as PNG", vt.PNG(t, fromJPEG), 0, false},
+	})
+}
+
+func TestIDsAreKept(t *testing.T) {
+	want, withVoid := discs(2, 7), discs(2, 7)
+	for i := range 5 * width {
+		withVoid.Pix[i] = void
+	}
+	ids, colored := paint(want, grey), paint(want, davis)
+	onTransparency := paint(want, func(id uint8) color.NRGBA { c := davis(id); c.A = min(id, 1) * 0xff; return c })
+	whiteVoid := paint(withVoid, davisBut(void, grey(255)))
+	specked := paint(want, davisBut(0, grey(255)))
+	for i := range 4 {
+		specked.SetNRGBA(16+i%2, 50+i/2, grey(0))
+	}
+	expectForms(t, want, []form{
+		{"palette", vt.PNG(t, indexed(want, davis)), 0, true},
+		{"RGB with white void", vt.PNG(t, whiteVoid), 0, true},
+		{"optimised palette with white void", vt.PNG(t, compact(whiteVoid, image.Pt(0, height-1))), 0, true},
+		{"JPEG on white", vt.JPEG(t, specked, 90), 0.05, true},
+		{"palette with void", vt.PNG(t, indexed(withVoid, davis)), 0, true},
+		{"own palette with void", vt.PNG(t, indexed(withVoid, func(id uint8) color.NRGBA { return color.NRGBA{R: id * 30, G: id * 7, A: 0xff} })), 0, true},
+		{"own palette on white", vt.PNG(t, indexed(want, func(id uint8) color.NRGBA { return color.NRGBA{R: 255 - id*30, G: 255, B: 255, A: 0xff} })), 0, true},
+		{"optimised palette", vt.PNG(t, compact(colored, image.Pt(40, 50))), 0, true},
+		{"optimised grey palette", vt.PNG(t, compact(ids, image.Point{})), 0, true},
+		{"grey", vt.PNG(t, toGrey(ids)), 0, true},
+		{"grey with void", vt.PNG(t, toGrey(paint(withVoid, grey))), 0, true},
+		{"16-bit", vt.PNG(t, toWide(ids, 1)), 0, true},
+		{"16-bit stretched", vt.PNG(t, toWide(ids, 257)), 0, true},
+		{"RGB", vt.PNG(t, colored), 0, true},
+		{"RGB with void", vt.PNG(t, paint(withVoid, davis)), 0, true},
+		{"RGBA", vt.PNG(t, onTransparency), 0, true},
+		{"soft grey", vt.PNG(t, toGrey(blur(ids, 1))), 0.06, true},
+		{"soft RGB", vt.PNG(t, blur(colored, 2)), 0.04, true},
+		{"JPEG", vt.JPEG(t, colored, 75), 0.03, true},
+	})
+}
+
+func TestColorsWithoutIDsAreCounted(t *testing.T) {
+	want := discs(1, 2, 3)
+	bright := paint(want, colors(grey(0), color.NRGBA{B: 255, A: 255}, color.NRGBA{G: 255, A: 255}, color.NRGBA{R: 255, A: 255}))
+	levels := paint(want, colors(grey(0), grey(85), grey(170), grey(255)))
+	expectForms(t, want, []form{
+		{"RGB", vt.PNG(t, bright), 0, false},
+		{"soft RGB", vt.PNG(t, blur(bright, 2)), 0.04, false},
+		{"JPEG", vt.JPEG(t, bright, 80), 0.04, false},
+		{"grey levels", vt.PNG(t, toGrey(levels)), 0, false},
+		{"soft grey levels", vt.PNG(t, toGrey(blur(levels, 1))), 0.04, false},
+		{"grey levels as JPEG", vt.JPEG(t, toGrey(levels), 80), 0.04, false},
+		{"instance numbers", vt.PNG(t, toWide(paint(want, grey), 1001)), 0, false},
+	})
+}
+
+func TestManyTouchingAndTinyObjects(t *testing.T) {
+	tiles := mask.NewLabels(width, height)
+	for i := range tiles.Pix {
+		tiles.Pix[i] = uint8(i/width/20*10 + i%width/16)
+	}
+	tiny := discs(1)
+	tiny.Pix[5*width+150] = 2
+	for x := range 50 {
+		tiny.Pix[(60+x)*width+100+x] = 3
+	}
+	for _, want := range []*mask.Labels{tiles, tiny} {
+		expect(t, vt.PNG(t, toGrey(paint(want, grey))), want, 0)
+		expect(t, vt.PNG(t, paint(want, davis)), want, 0)
+	}
+}
+
+func TestOrientationIsApplied(t *testing.T) {
+	stored, want := discs(1), mask.NewLabels(height, width)
+	for i, id := range stored.Pix {
+		want.Pix[i%width*height+height-1-i/width] = id
+	}
+	expect(t, vt.Orient(vt.JPEG(t, paint(stored, colors(grey(0), grey(255))), 90), 6), want, 0.002)
+}
+
+func TestRefusals(t *testing.T) {
+	empty := discs()
+	for name, c := range map[string]struct {
+		file []byte
+		word string
+	}{
+		"black":       {vt.PNG(t, paint(empty, grey)), "empty"},
+		"white":       {vt.PNG(t, paint(empty, colors(grey(255)))), "empty"},
+		"transparent": {vt.PNG(t, paint(empty, colors(color.NRGBA{}))), "empty"},
+		"only void":   {vt.PNG(t, indexed(discs(void), davis)), "empty"},
+		"0/1 JPEG":    {vt.JPEG(t, paint(discs(1), grey), 75), "faint"},
+		"photograph":  {vt.JPEG(t, photo(paint(empty, colors(grey(255)))), 90), "photograph"},
+		"cut short":   {vt.PNG(t, paint(discs(1), davis))[:100], "damaged"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			_, err := Decode(c.file)
+			vt.Refused(t, err, c.word)
+		})
+	}
+}
+
+func TestRealMasksAndPhotographs(t *testing.T) {
+	root := testenv.Shared(t, "data", "davis2017")
+	for _, video := range []string{"dogs-jump", "schoolgirls"} {
+		t.Run(video, func(t *testing.T) {
+			want, err := mask.ReadLabels(filepath.Join(root, "Annotations", "480p", video, "00010.png"))
+			vt.Check(t, err)
+			expect(t, vt.PNG(t, toGrey(paint(want, grey))), want, 0)
+			expect(t, vt.JPEG(t, paint(want, davis), 85), want, 0.1)
+			_, err = Decode(vt.Read(t, filepath.Join(root, "JPEGImages", "480p", video, "00010.jpg")))
+			vt.Refused(t, err, "photograph")
+		})
+	}
+}
+
+// readShrunk reads a first frame and its mask, at the given width.
+func readShrunk(t *testing.T, video string, columns int) (*image.NRGBA, *mask.Labels) {
+	t.Helper()
+	root := testenv.Shared(t, "data", "davis2017")
+	full, err := mask.ReadLabels(filepath.Join(root, "Annotations", "480p", video, "00000.png"))
+	vt.Check(t, err)
+	picture, err := imagefile.Read(filepath.Join(root, "JPEGImages", "480p", video, "00000.jpg"))
+	vt.Check(t, err)
+	labels := mask.NewLabels(columns, full.Height*columns/full.Width)
+	frame := image.NewNRGBA(image.Rect(0, 0, labels.Width, labels.Height))
+	for i := range labels.Pix {
+		x, y := i%labels.Width, i/labels.Width
+		u, v := x*full.Width/columns, y*full.Width/columns
+		labels.Pix[i] = full.Pix[v*full.Width+u]
+		frame.Set(x, y, picture.At(u, v))
+	}
+	return frame, labels
+}
+
+func TestSmallObjectsStayApart(t *testing.T) {
+	_, want := readShrunk(t, "dogs-jump", 180)
+	layer := paint(want, davisBut(0, color.NRGBA{}))
+	// Sharp resampling overshoots beside an edge.
+	for i, id := range want.Pix {
+		if id != 0 && min(want.Pix[i-1], want.Pix[i+1], want.Pix[i-want.Width], want.Pix[i+want.Width]) == 0 {
+			for channel, level := range layer.Pix[4*i : 4*i+3] {
+				layer.Pix[4*i+channel] += min(level, 4+uint8(i%11))
+			}
+		}
+	}
+	expectForms(t, want, []form{
+		{"JPEG", vt.JPEG(t, paint(want, davis), 75), 0.15, true},
+		{"blurred", vt.PNG(t, blur(paint(want, davis), 1)), 0.15, true},
+		{"resampled layer", vt.PNG(t, layer), 0.03, true},
+	})
+}
+
+func TestCutOutOnBlackIsRefused(t *testing.T) {
+	for _, video := range []string{"bear", "rhino", "rollerblade", "varanus-cage"} {
+		t.Run(video, func(t *testing.T) {
+			frame, labels := readShrunk(t, video, 400)
+			for i, id := range labels.Pix {
+				if id == 0 {
+					frame.SetNRGBA(i%labels.Width, i/labels.Width, grey(0))
+				}
+			}
+			_, err := Decode(vt.JPEG(t, frame, 75))
+			vt.Refused(t, err, "transparency")
+		})
+	}
+}
+
+func FuzzPixels(f *testing.F) {
+	f.Add([]byte{0, 0, 255, 255, 0, 128, 255, 9, 200, 1, 2, 3}, uint8(2), uint8(0))
+	f.Add(bytes.Repeat([]byte{7, 200, 31, 255, 0, 0, 0, 0}, 40), uint8(7), uint8(2))
+	f.Fuzz(func(t *testing.T, pix []byte, columns, kind uint8) {
+		depth, w := 1<<(kind%3), int(columns%32)+1
+		area := image.Rect(0, 0, w, min(32, len(pix)/depth/w))
+		if area.Empty() {
+			return
+		}
+		picture := []image.Image{
+			&image.Gray{Pix: pix, Stride: w, Rect: area}, &image.Gray16{Pix: pix, Stride: 2 * w, Rect: area}, &image.NRGBA{Pix: pix, Stride: 4 * w, Rect: area},
+		}[kind%3]
+		for _, file := range [][]byte{vt.PNG(t, picture), vt.JPEG(t, picture, 80)} {
+			if m, err := Decode(file); err == nil && (len(m.IDs()) == 0 || len(m.Pix) != area.Dx()*area.Dy() || bytes.IndexByte(m.Pix, void) >= 0) {
+				t.Errorf("accepted %d labels with ids %v", len(m.Pix), m.IDs())
+			}
+		}
+	})
+}

@@ -1,0 +1,147 @@
+package outdir
+
+import (
+	"bufio"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path"
+	"path/filepath"
+	"syscall"
+
+	"github.com/physeg/physeg/cmd/segment/internal/journal"
+)
+
+// The ledger has a record for each file written: its SHA-256, then its name.
+type digest = [sha256.Size]byte
+
+func digestOf(file *os.File) (digest, error) {
+	hash := sha256.New()
+	_, err := io.Copy(hash, file)
+	return digest(hash.Sum(nil)), err
+}
+
+// Write stores what fill writes under a name.
+func (d *Dir) Write(name string, fill func(io.Writer) error) error {
+	file, err := os.Create(filepath.Join(d.Scratch(), "next"))
+	if err != nil {
+		return d.WriteError(name, err)
+	}
+	hash := sha256.New()
+	buffered := bufio.NewWriter(io.MultiWriter(file, hash))
+	if err = fill(buffered); err == nil {
+		err = buffered.Flush()
+	}
+	return d.publish(name, file, digest(hash.Sum(nil)), err)
+}
+
+// Adopt moves a finished file from the scratch folder to its name.
+func (d *Dir) Adopt(name, scratchPath string) error {
+	file, err := os.Open(scratchPath)
+	if err != nil {
+		return d.WriteError(name, err)
+	}
+	sum, err := digestOf(file)
+	return d.publish(name, file, sum, err)
+}
+
+// publish closes a scratch file and, unless making it failed with err, moves it into place.
+func (d *Dir) publish(name string, file *os.File, sum digest, err error) error {
+	if err == nil {
+		err = file.Sync()
+	}
+	err = errors.Join(err, file.Close())
+	if err == nil && exists(d.Path(name)) {
+		err = d.keep(name)
+	}
+	if err == nil {
+		err = os.MkdirAll(filepath.Dir(d.Path(name)), 0o777)
+	}
+	if err == nil { // the record goes first, so that a kill leaves no file unlisted
+		err = d.ledger.Append(append(sum[:], name...))
+	}
+	if err == nil {
+		err = os.Rename(file.Name(), d.Path(name))
+	}
+	if errors.Is(err, syscall.EXDEV) {
+		return fmt.Errorf("%s is linked to another disk; put all of --out there instead", filepath.Dir(d.Path(name)))
+	}
+	return d.WriteError(name, err)
+}
+
+// WriteError names a result in an error, if there is one.
+func (d *Dir) WriteError(name string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot write %s: %w", d.Path(name), cause(err))
+}
+
+// keep moves a file that is the user's out of the way.
+func (d *Dir) keep(name string) error {
+	if d.keptIn == "" {
+		d.keptIn = "kept"
+		for n := 2; exists(d.Path(d.keptIn)); n++ {
+			d.keptIn = fmt.Sprintf("kept-%d", n)
+		}
+		d.note(fmt.Sprintf("%s is not as physeg wrote it: moving it, and any others like it, to %s", d.Path(name), d.Path(d.keptIn)))
+	}
+	target := d.Path(path.Join(d.keptIn, name))
+	if err := os.MkdirAll(filepath.Dir(target), 0o777); err != nil {
+		return err
+	}
+	return os.Rename(d.Path(name), target)
+}
+
+// Mark returns a mark for the files written so far. Before any it is 0.
+func (d *Dir) Mark() (int64, error) { return d.ledger.Sync() }
+
+// Rewind removes the files written after a mark. Any that have changed since are moved aside instead.
+func (d *Dir) Rewind(mark int64) error {
+	for cursor := d.ledger.From(mark); ; {
+		record, err := cursor.Next()
+		// A torn record is the last one, and its file never arrived.
+		if errors.Is(err, io.EOF) || errors.Is(err, journal.ErrDamaged) {
+			return d.ledger.Truncate(mark)
+		}
+		if err != nil {
+			return err
+		}
+		if len(record) > sha256.Size && filepath.IsLocal(string(record[sha256.Size:])) {
+			if err := d.remove(string(record[sha256.Size:]), digest(record)); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+func (d *Dir) remove(name string, written digest) error {
+	info, err := os.Lstat(d.Path(name))
+	if errors.Is(err, os.ErrNotExist) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	if info.Mode().IsRegular() && d.matches(name, written) {
+		err = os.Remove(d.Path(name))
+	} else {
+		err = d.keep(name)
+	}
+	// Rmdir takes only folders that are now empty, and no link to one.
+	for dir := path.Dir(name); dir != "." && syscall.Rmdir(d.Path(dir)) == nil; dir = path.Dir(dir) {
+	}
+	return err
+}
+
+func (d *Dir) matches(name string, written digest) bool {
+	file, err := os.Open(d.Path(name))
+	if err != nil {
+		return false
+	}
+	defer func() { _ = file.Close() }()
+	sum, err := digestOf(file)
+	return err == nil && sum == written
+}

@@ -1,0 +1,149 @@
+// Package outdir guards a folder of results. Files appear in it whole or not at all, one run uses it at a time, and it
+// removes only what it wrote itself.
+package outdir
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+
+	"github.com/physeg/physeg/cmd/segment/internal/journal"
+)
+
+const (
+	// Hidden is the subfolder that holds everything but the results.
+	Hidden = ".physeg"
+
+	scratchName = "scratch"
+	stateName   = "state"
+	// ledgerName carries the version of the ledger's format.
+	ledgerName = "written-1"
+)
+
+// Dir is a locked folder of results, for one goroutine at a time. Names within it use slashes.
+type Dir struct {
+	path   string
+	note   func(string)
+	lock   *os.File
+	ledger *journal.Journal
+	// made lists the folders that Open created, innermost first.
+	made []string
+	// keptIn is where this run moves the user's files that are in its way, once there is one.
+	keptIn string
+}
+
+// Open creates the folder if need be, and locks it.
+func Open(path string, note func(string)) (*Dir, error) {
+	d := &Dir{path: path, note: note}
+	for dir := d.Path(Hidden); !exists(dir) && dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		d.made = append(d.made, dir)
+	}
+	err := os.MkdirAll(d.Path(Hidden), 0o777)
+	if err == nil {
+		d.lock, err = os.Open(d.Path(Hidden))
+	}
+	if err != nil {
+		return nil, d.unwritable(err)
+	}
+	// Some network file systems have no locks. They go unguarded.
+	if errors.Is(syscall.Flock(int(d.lock.Fd()), syscall.LOCK_EX|syscall.LOCK_NB), syscall.EWOULDBLOCK) {
+		_ = d.lock.Close()
+		return nil, fmt.Errorf("another run is writing to %s; wait for it, or choose another --out", path)
+	}
+	if err := d.prepare(); err != nil {
+		d.Close()
+		return nil, d.unwritable(err)
+	}
+	return d, nil
+}
+
+func (d *Dir) prepare() (err error) {
+	if err := os.RemoveAll(d.Scratch()); err != nil {
+		return err
+	}
+	for _, dir := range []string{d.Scratch(), d.State()} {
+		if err := os.MkdirAll(dir, 0o777); err != nil {
+			return err
+		}
+	}
+	d.ledger, err = journal.Open(filepath.Join(d.path, Hidden, ledgerName))
+	return err
+}
+
+func (d *Dir) unwritable(err error) error {
+	return fmt.Errorf("cannot write to the folder %s: %w; choose another --out", d.path, cause(err))
+}
+
+// cause drops a scratch file's name from an error.
+func cause(err error) error {
+	if errno, ok := errors.AsType[syscall.Errno](err); ok {
+		return errno
+	}
+	return err
+}
+
+// Close clears the scratch folder and unlocks. A run that stored nothing leaves no trace.
+func (d *Dir) Close() {
+	_ = os.RemoveAll(d.Scratch()) // the next Open tries again
+	if d.ledger != nil {
+		d.ledger.Close()
+	}
+	if len(d.made) > 0 && os.Remove(d.State()) == nil { // Remove refuses a folder that is not empty
+		_ = os.Remove(filepath.Join(d.path, Hidden, ledgerName))
+		for _, dir := range d.made {
+			_ = os.Remove(dir)
+		}
+	}
+	_ = d.lock.Close()
+}
+
+// Path gives the path of a name in the folder.
+func (d *Dir) Path(name string) string { return filepath.Join(d.path, filepath.FromSlash(name)) }
+
+// Scratch is a folder that lasts for this run only.
+func (d *Dir) Scratch() string { return filepath.Join(d.path, Hidden, scratchName) }
+
+// State is a folder for what the next run may need.
+func (d *Dir) State() string { return filepath.Join(d.path, Hidden, stateName) }
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}
+
+// Has reports whether there is a file by that name, or a folder with a file somewhere in it.
+func (d *Dir) Has(name string) bool {
+	path := d.Path(name)
+	if info, err := os.Stat(path); err != nil || !info.IsDir() {
+		return exists(path)
+	}
+	found := false
+	_ = fs.WalkDir(os.DirFS(path), ".", func(_ string, entry fs.DirEntry, err error) error {
+		if found = err != nil || !entry.IsDir(); found {
+			return fs.SkipAll
+		}
+		return nil
+	})
+	return found
+}
+
+// Within reports whether path is the file or folder at root, or lies inside it, following links.
+func Within(path, root string) bool {
+	resolve := func(path string) (string, error) {
+		resolved, err := filepath.EvalSymlinks(path)
+		if err != nil {
+			return "", err
+		}
+		return filepath.Abs(resolved)
+	}
+	path, err := resolve(path)
+	if err != nil {
+		return false
+	}
+	root, err = resolve(root)
+	return err == nil && (path == root || strings.HasPrefix(path, root+string(filepath.Separator)))
+}

@@ -1,0 +1,108 @@
+package prompt
+
+import (
+	"encoding/base64"
+	"fmt"
+	"image"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+
+	vt "github.com/physeg/physeg/internal/testutil/videotest"
+)
+
+const square, otherSquare = `[[5,5],[15,5],[15,15],[5,15]]`, `[[25,5],[35,5],[35,15],[25,15]]`
+
+func shapeJSON(label, group, kind, points string) string {
+	return fmt.Sprintf(`{"label":%q,"group_id":%s,"shape_type":%q,"points":%s,"flags":{},"mask":null}`, label, group, kind, points)
+}
+
+func labelMe(shapes ...string) string {
+	return `{"version":"5.5.0","imageData":null,"imageWidth":64,"imageHeight":48,"shapes":[` + strings.Join(shapes, ",") + `]}`
+}
+
+func polygon(label, points string) string { return shapeJSON(label, "null", "polygon", points) }
+
+func TestLabelMe(t *testing.T) {
+	t.Chdir(t.TempDir())
+	patch := base64.StdEncoding.EncodeToString(vt.PNG(t, &image.Gray{Pix: []uint8{1, 0, 1, 1, 1, 1}, Stride: 3, Rect: image.Rect(0, 0, 3, 2)}))
+	accents := labelMe(shapeJSON("é", "1", "polygon", square), shapeJSON("è", "1", "polygon", otherSquare))
+	utf16, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(accents)
+	vt.Check(t, err)
+	latin1, err := charmap.Windows1252.NewEncoder().String(accents)
+	vt.Check(t, err)
+	const two = "0@1 100px; 0@2 100px"
+	for name, c := range map[string]struct{ file, want string }{
+		"one label, no group": {labelMe(polygon("dog", square), polygon("dog", otherSquare)), two},
+		"one group":           {labelMe(shapeJSON("dog", "4", "polygon", square), shapeJSON("dog", "4", "polygon", otherSquare)), "0@1 200px"},
+		"label is an id":      {labelMe(polygon("7", square), polygon("7", otherSquare)), "0@7 200px"},
+		"rectangle and click": {labelMe(shapeJSON("a", "null", "rectangle", "[[20,30],[2.2,3]]"), shapeJSON("a", "null", "point", "[[9.5,8]]")), "0@1 (2,3)-(20,30) {9 8 false}"},
+		"circle":              {labelMe(shapeJSON("a", "null", "circle", "[[20,20],[26,28]]")), "0@1 316px"},
+		"hole and line":       {labelMe(polygon("a", square), shapeJSON("_background_", "null", "rectangle", "[[5,5],[10,10]]"), shapeJSON("b", "null", "line", "[[1,1],[2,2]]")), "0@1 75px"},
+		"partly outside":      {labelMe(polygon("a", "[[-9e6,-9e6],[10,-9e6],[10,10],[-9e6,10]]")), "0@1 100px"},
+		"AI mask":             {labelMe(`{"label":"a","shape_type":"mask","points":[[4,4],[6,5]],"mask":"` + patch + `"}`), "0@1 5px"},
+		"old, with no size":   {`{"shapes":[{"label":"a","points":` + square + `}]}`, "0@1 100px"},
+		"half size":           {`{"imageWidth":32,"imageHeight":24,"shapes":[` + polygon("a", square) + `]}`, "0@1 400px"},
+		"byte-order mark":     {"\ufeff" + accents, two},
+		"UTF-16":              {utf16, two},
+		"Windows-1252":        {latin1, two},
+	} {
+		vt.Write(t, "a.json", []byte(c.file))
+		if got, _, err := load("mask=a.json"); err != nil || got != c.want {
+			t.Errorf("%s: got %q, %v; want %q", name, got, err, c.want)
+		}
+	}
+}
+
+func TestLabelsFindTheirObjectsOnLaterFrames(t *testing.T) {
+	t.Chdir(t.TempDir())
+	vt.Write(t, "first", []byte(labelMe(polygon("cat", square), polygon("dog", otherSquare))))
+	vt.Write(t, "later", []byte(labelMe(polygon("dog", square), polygon("ball", otherSquare))))
+	vt.Write(t, "dogs", []byte(labelMe(polygon("dog", square), polygon("dog", otherSquare))))
+	if got, _, err := load("mask=first mask=5:later"); err != nil || got != "0@1 100px; 0@2 100px; 5@2 100px; 5@3 100px" {
+		t.Errorf("got %q, %v", got, err)
+	}
+	_, _, err := load("mask=dogs mask=5:later")
+	vt.Refused(t, err, `"dog"`, "group id")
+}
+
+var badLabelMe = map[string]string{
+	"{\n\"shapes\": [,]}":                                                       "line 2",
+	`{"images":[]}`:                                                             `"shapes"`,
+	labelMe(polygon("a", "[[1,1],[2,2]]")):                                      "needs 3 points",
+	labelMe(polygon("a", "[[1,1],[2,null],[3,9]]")):                             "point 2",
+	labelMe(polygon("a", "[[100,100],[200,100],[200,200]]")):                    "covers no pixel",
+	labelMe(shapeJSON("a", "null", "star", square)):                             "unknown",
+	labelMe(shapeJSON("a", "null", "mask", square)):                             `no "mask"`,
+	labelMe(polygon("__ignore__", square)):                                      "no object",
+	`{"imageWidth":1e9,"imageHeight":1e9,"shapes":[{"points":` + square + `}]}`: "limit",
+}
+
+func TestLabelMeRefusals(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for file, word := range badLabelMe {
+		vt.Write(t, "a.json", []byte(file))
+		_, _, err := load("mask=a.json")
+		vt.Refused(t, err, "a.json", word)
+	}
+}
+
+func FuzzLabelMe(f *testing.F) {
+	f.Add([]byte(labelMe(polygon("7", square), shapeJSON("a", "2", "circle", "[[40,20],[44,20]]"), shapeJSON("b", "null", "point", "[[1,1]]"))))
+	for file := range badLabelMe {
+		f.Add([]byte(file))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		drafts, err := loader{size: frameSize, note: func(string) {}}.parseLabelMe(data)
+		if err != nil || assignIDs(drafts, func(string) {}) != nil {
+			return
+		}
+		if set, err := combine(drafts); err == nil {
+			for _, p := range set.Prompts {
+				checkSound(t, p)
+			}
+		}
+	})
+}

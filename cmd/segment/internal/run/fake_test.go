@@ -1,0 +1,169 @@
+package run
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"image"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/physeg/physeg/cmd/segment/internal/export"
+	"github.com/physeg/physeg/cmd/segment/internal/outdir"
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
+	"github.com/physeg/physeg/detector"
+	vt "github.com/physeg/physeg/internal/testutil/videotest"
+	"github.com/physeg/physeg/mask"
+	"github.com/physeg/physeg/video"
+)
+
+// matteLevel is the fake's matte within an object.
+const matteLevel = 200
+
+// fakeEngine's trackers move each prompted box one pixel to the right for each frame forward, and back again going backward.
+// A step that is lost or repeated shows in the masks.
+type fakeEngine struct {
+	fingerprint string
+	steps       int
+	// onStep is called with the number of steps so far.
+	onStep     func(steps int) error
+	restoreErr error
+}
+
+type fakeTracker struct {
+	Boxes map[uint8]image.Rectangle
+	Last  int
+
+	engine *fakeEngine
+	// kept is the last frame, which must stay as it was until the next step is over.
+	kept     video.Frame
+	checksum uint32
+}
+
+func (e *fakeEngine) Fingerprint() string { return e.fingerprint }
+func (e *fakeEngine) Close() error        { return nil }
+
+func (e *fakeEngine) NewTracker() Tracker {
+	return &fakeTracker{engine: e, Boxes: map[uint8]image.Rectangle{}}
+}
+
+func (e *fakeEngine) Restore(r io.Reader) (Tracker, error) {
+	tracker := e.NewTracker()
+	return tracker, errors.Join(e.restoreErr, json.NewDecoder(r).Decode(tracker))
+}
+
+func (f *fakeTracker) Save(w io.Writer) error { return json.NewEncoder(w).Encode(f) }
+
+func (f *fakeTracker) Step(_ context.Context, frame detector.Frame, prompts []prompt.Prompt) (*Result, error) {
+	if f.engine.steps++; f.engine.onStep != nil {
+		if err := f.engine.onStep(f.engine.steps); err != nil {
+			return nil, err
+		}
+	}
+	if f.kept.Image != nil && f.kept.Checksum() != f.checksum {
+		return nil, errors.New("the last frame's buffer was reused too soon")
+	}
+	f.kept.Image = frame.Image
+	f.checksum = f.kept.Checksum()
+	for id, box := range f.Boxes {
+		f.Boxes[id] = box.Add(image.Pt(max(-1, min(1, frame.Index-f.Last)), 0))
+	}
+	for _, p := range prompts {
+		f.Boxes[p.ID] = p.Box
+	}
+	f.Last = frame.Index
+	size := frame.Image.Rect.Size()
+	result := &Result{Labels: mask.NewLabels(size.X, size.Y)}
+	boxes := maps.Clone(f.Boxes)
+	for _, id := range slices.Sorted(maps.Keys(boxes)) {
+		if box := boxes[id].Intersect(frame.Image.Rect); !box.Empty() {
+			fill(result.Labels.Pix, size.X, box, id)
+			result.Objects = append(result.Objects, export.Object{ID: id, Score: 0.5, Box: box})
+		}
+	}
+	result.Matte = func(id uint8) *image.Alpha {
+		matte := image.NewAlpha(frame.Image.Rect)
+		fill(matte.Pix, size.X, boxes[id].Intersect(matte.Rect), matteLevel)
+		return matte
+	}
+	return result, nil
+}
+
+func fill(pix []uint8, width int, box image.Rectangle, value uint8) {
+	for y := box.Min.Y; y < box.Max.Y; y++ {
+		for x := box.Min.X; x < box.Max.X; x++ {
+			pix[y*width+x] = value
+		}
+	}
+}
+
+// job is a run with the fake engine.
+type job struct {
+	Options
+	engine *fakeEngine
+}
+
+func newJob(t testing.TB, input string, boxes ...string) job {
+	t.Helper()
+	j := job{engine: &fakeEngine{}, Options: Options{Input: input, End: LastFrame, Out: filepath.Join(t.TempDir(), "new", "out"), Log: io.Discard}}
+	for _, box := range boxes {
+		spec, err := prompt.Parse(prompt.Box, box)
+		vt.Check(t, err)
+		j.Prompts = append(j.Prompts, spec)
+	}
+	return j
+}
+
+func (j job) exporting(t testing.TB, names ...string) job {
+	t.Helper()
+	var err error
+	j.Exports, err = export.Parse(names)
+	vt.Check(t, err)
+	return j
+}
+
+func (j job) run(ctx context.Context) (*Summary, error) {
+	j.OpenEngine = func(context.Context, func(string)) (Engine, error) { return j.engine, nil }
+	return Run(ctx, j.Options)
+}
+
+func (j job) mustRun(t testing.TB) *Summary {
+	t.Helper()
+	summary, err := j.run(t.Context())
+	vt.Check(t, err)
+	return summary
+}
+
+func (j job) refused(t *testing.T, words ...string) {
+	t.Helper()
+	_, err := j.run(t.Context())
+	vt.Refused(t, err, words...)
+}
+
+func (j job) path(name string) string { return filepath.Join(j.Out, name) }
+
+// results gives the content of each file outside the hidden folder.
+func (j job) results(t *testing.T) map[string]string {
+	t.Helper()
+	files := map[string]string{}
+	vt.Check(t, fs.WalkDir(os.DirFS(j.Out), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() && !strings.HasPrefix(name, outdir.Hidden) {
+			files[name] = string(vt.Read(t, j.path(name)))
+		}
+		return err
+	}))
+	return files
+}
+
+func (j job) expectResults(t *testing.T, want map[string]string) {
+	t.Helper()
+	if got := j.results(t); !maps.Equal(got, want) {
+		t.Errorf("the results differ: got files %v, want %v", slices.Sorted(maps.Keys(got)), slices.Sorted(maps.Keys(want)))
+	}
+}

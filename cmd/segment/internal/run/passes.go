@@ -1,0 +1,243 @@
+package run
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strconv"
+	"syscall"
+
+	"github.com/physeg/physeg/cmd/segment/internal/export"
+	"github.com/physeg/physeg/cmd/segment/internal/journal"
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
+	"github.com/physeg/physeg/internal/sys/cli"
+	"github.com/physeg/physeg/video"
+)
+
+// lateFrames lists the frames after the first on which objects are first marked. Each has a backward pass.
+func (r *run) lateFrames() []int {
+	var frames []int
+	for _, object := range r.prompts.Objects {
+		if object.First > r.Start {
+			frames = append(frames, object.First)
+		}
+	}
+	slices.Sort(frames)
+	return slices.Compact(frames)
+}
+
+func (r *run) trackAll(ctx context.Context) (*Summary, error) {
+	late := r.lateFrames()
+	total := 0
+	if last := min(r.End, r.source.Frames-1); last >= r.Start {
+		total = last - r.Start + 1
+		for _, from := range late {
+			total += from - r.Start + 1
+		}
+	}
+	r.progress = r.log.startBar(total)
+	defer r.progress.Close()
+	for i, from := range late {
+		if i < r.saved.Pass {
+			r.progress.Skip(from - r.Start + 1)
+		} else if err := r.trackBackward(ctx, from); err != nil {
+			return nil, r.withRemedy(err)
+		}
+	}
+	summary, err := r.trackForward(ctx, late)
+	if summary == nil {
+		err = r.withRemedy(err)
+	}
+	return summary, err
+}
+
+func (r *run) withRemedy(err error) error {
+	switch {
+	case errors.As(err, &refusal{}):
+		return err
+	case errors.Is(err, syscall.ENOSPC):
+		return fmt.Errorf("%w; free some space, then add --resume to carry on", err)
+	case r.saved.Pass > 0 || r.saved.Frames > 0:
+		return fmt.Errorf("%w; the work so far is kept in %s: add --resume to carry on", err, r.Out)
+	}
+	return err
+}
+
+func (r *run) openJournal(pass int) (*journal.Journal, error) {
+	return journal.Open(r.statePath(journalPrefix + strconv.Itoa(pass)))
+}
+
+// openPass picks up the pass under way where the checkpoint left it.
+func (r *run) openPass() (*pass, error) {
+	tracker, err := r.restoreTracker()
+	if errors.Is(err, ErrSnapshot) || errors.Is(err, os.ErrNotExist) {
+		r.log.note("the saved tracker cannot be used, so tracking starts again from the prompts")
+		if err = r.commit(checkpoint{Version: stateVersion, Settings: r.saved.Settings, Pass: r.saved.Pass}); err == nil {
+			err = r.dir.Rewind(0)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	log, err := r.openJournal(r.saved.Pass)
+	if err != nil {
+		return nil, err
+	}
+	if err := log.Truncate(r.saved.Journal); err != nil {
+		log.Close()
+		return nil, r.cannotResume(err)
+	}
+	return &pass{run: r, tracker: tracker, recorder: recorder{journal: log}, state: r.saved}, nil
+}
+
+func (r *run) restoreTracker() (Tracker, error) {
+	if r.saved.Snapshot == "" {
+		return nil, nil
+	}
+	file, err := os.Open(r.statePath(r.saved.Snapshot))
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	return r.engine.Restore(file)
+}
+
+// trackBackward follows the objects that are first marked on a frame back to the start.
+func (r *run) trackBackward(ctx context.Context, from int) error {
+	p, err := r.openPass()
+	if err != nil {
+		return err
+	}
+	defer p.journal.Close()
+	p.promptsAt = func(frame int) []prompt.Prompt {
+		if frame != from {
+			return nil
+		}
+		return slices.DeleteFunc(slices.Clone(r.prompts.At(from)), func(p prompt.Prompt) bool {
+			return !slices.ContainsFunc(r.prompts.Objects, func(o prompt.Object) bool { return o.ID == p.ID && o.First == from })
+		})
+	}
+	// A resumed pass reads the last frame that it did again, to see that the video is the same.
+	p.replay, p.replays = p.journal.Backward(), min(1, p.state.Frames)
+	skipped := p.state.Frames - p.replays
+	r.progress.Skip(skipped)
+	reader, err := r.source.Backward(from-skipped, r.Start)
+	if err != nil {
+		return err
+	}
+	defer reader.Close()
+	if err := p.track(ctx, reader); err != nil {
+		return err
+	}
+	if p.state.Frames != from-r.Start+1 {
+		return r.endsTooSoon("it ends before that")
+	}
+	if _, err := p.journal.Sync(); err != nil {
+		return err
+	}
+	return r.commit(checkpoint{Version: stateVersion, Settings: r.saved.Settings, Pass: r.saved.Pass + 1})
+}
+
+// trackForward writes the results. It returns a summary if they are complete for all the frames that could be read.
+func (r *run) trackForward(ctx context.Context, late []int) (*Summary, error) {
+	p, err := r.openPass()
+	if err != nil {
+		return nil, err
+	}
+	defer p.journal.Close()
+	p.promptsAt, p.replay, p.replays = r.prompts.At, p.journal.From(0), p.state.Frames
+	for i, from := range late {
+		log, err := r.openJournal(i)
+		if err != nil {
+			return nil, err
+		}
+		defer log.Close()
+		// The first records are for frames that have been merged already, but a cursor passes them cheaply.
+		cursor := log.Backward()
+		for range min(p.replays, from-r.Start) {
+			if _, err := cursor.Next(); err != nil {
+				return nil, r.cannotResume(err)
+			}
+		}
+		p.layers = append(p.layers, layer{cursor: cursor, end: from})
+	}
+
+	// An interrupt must not break the encoders under the frames that are still to be written.
+	sinkCtx, stopSinks := context.WithCancel(context.WithoutCancel(ctx))
+	defer stopSinks()
+	var sinks []export.Sink
+	for _, kind := range r.Exports {
+		if r.saved.Finished && !kind.PerFrame && r.dir.Has(kind.File) {
+			continue
+		}
+		sink, err := kind.Open(sinkCtx, export.Run{Dir: r.dir, Source: r.source, Objects: r.prompts.Objects})
+		if err != nil {
+			return nil, err
+		}
+		defer sink.Close()
+		sinks = append(sinks, sink)
+	}
+	p.emit = func(frame *export.Frame, png []byte) error { return r.writeResults(frame, png, sinks) }
+
+	reader, err := r.source.Forward(r.Start)
+	if err != nil {
+		return nil, err
+	}
+	ending := p.track(ctx, reader)
+	reader.Close()
+	if ending != nil && (!errors.Is(ending, video.ErrCutShort) || p.state.Frames == 0) {
+		return nil, ending
+	}
+	if p.state.Frames == 0 {
+		return nil, r.endsTooSoon("it ends before that")
+	}
+	defer context.AfterFunc(ctx, stopSinks)()
+	if err := p.finish(sinks); err != nil {
+		return nil, err
+	}
+	summary := &Summary{Frames: p.state.Frames, Objects: len(r.prompts.Objects), Reused: p.replays}
+	for _, name := range resultNames(r.Exports...) {
+		summary.Results = append(summary.Results, r.dir.Path(name))
+	}
+	if last := r.Start + summary.Frames - 1; ending != nil {
+		ending = fmt.Errorf("%w; the results cover %s", ending, cli.Count(summary.Frames, "frame"))
+	} else if last < r.lastPrompt() {
+		ending = r.endsTooSoon(fmt.Sprintf("its last frame is %d", last))
+	}
+	return summary, ending
+}
+
+func (r *run) writeResults(frame *export.Frame, png []byte, sinks []export.Sink) error {
+	if name := MasksFolder + "/" + frame.Name + ".png"; !frame.Again || !r.dir.Has(name) {
+		err := r.dir.Write(name, func(w io.Writer) error {
+			_, err := w.Write(png)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	for _, sink := range sinks {
+		if err := sink.Write(frame); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// finish records that tracking is over before it completes the exports, so that their failure costs no tracking.
+func (p *pass) finish(sinks []export.Sink) error {
+	p.state.Finished = true
+	if err := p.checkpoint(""); err != nil {
+		return err
+	}
+	for _, sink := range sinks {
+		if err := sink.Finish(); err != nil {
+			return err
+		}
+	}
+	return p.checkpoint("")
+}

@@ -1,0 +1,128 @@
+package assets
+
+import (
+	"archive/zip"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/physeg/physeg/internal/sys/atomicfile"
+)
+
+// wheelPython is the Python that wheels are asked for, whichever one runs pip,
+// so that one hash serves a platform. None of their Python code is used.
+const wheelPython = "3.12"
+
+// pipExitDelay bounds the wait for children that outlive an interrupted pip.
+const pipExitDelay = time.Second
+
+// Wheel identifies one file of a Python package.
+type Wheel struct {
+	Requirement string // name==version
+	Platform    string // pip's platform tag; empty for a wheel that runs anywhere
+	SHA256      string
+}
+
+// findPip returns the command that runs pip on this machine.
+func findPip(ctx context.Context) ([]string, error) {
+	for _, name := range []string{"pip3", "pip"} {
+		if _, err := exec.LookPath(name); err == nil {
+			return []string{name}, nil
+		}
+	}
+	// Without -I, Python would prefer a pip.py in the working folder.
+	if exec.CommandContext(ctx, "python3", "-I", "-c", "import pip").Run() == nil {
+		return []string{"python3", "-I", "-m", "pip"}, nil
+	}
+	return nil, errors.New("pip is needed to fetch it; install pip (Debian: apt install python3-pip), " +
+		"or use physeg's .deb or tarball, which need no download")
+}
+
+// download saves the wheel in dir, checks its hash and returns its path. Going
+// through pip honours the user's mirror, proxy and certificate settings.
+func (w Wheel) download(ctx context.Context, dir string) (string, error) {
+	pip, err := findPip(ctx)
+	if err != nil {
+		return "", err
+	}
+	args := append(pip[1:], "download", "--no-deps", "--only-binary=:all:", "--no-input", "--quiet",
+		"--disable-pip-version-check", "--python-version="+wheelPython, "--implementation=cp", "--dest="+dir)
+	if w.Platform != "" {
+		args = append(args, "--platform="+w.Platform)
+	}
+	command := exec.CommandContext(ctx, pip[0], append(args, w.Requirement)...)
+	command.WaitDelay = pipExitDelay
+	if output, err := command.CombinedOutput(); err != nil {
+		return "", fmt.Errorf("pip could not download %s (%s); check the network, "+
+			"or set %s to a copy of another machine's physeg cache", w.Requirement, lastLine(output, err), EnvDir)
+	}
+	names, _ := fs.Glob(os.DirFS(dir), "*.whl") // the pattern is valid
+	if len(names) != 1 {
+		return "", fmt.Errorf("pip saved %d wheels for %s instead of one; check `pip config list`", len(names), w.Requirement)
+	}
+	wheel := filepath.Join(dir, names[0])
+	got, err := describe(wheel)
+	if err != nil {
+		return "", err
+	}
+	if got.SHA256 != w.SHA256 {
+		return "", fmt.Errorf("%s has SHA-256 %s instead of %s, so it was not used; "+
+			"run `pip cache purge` and check which index pip uses", names[0], got.SHA256, w.SHA256)
+	}
+	return wheel, nil
+}
+
+func lastLine(output []byte, fallback error) string {
+	text := strings.TrimSpace(string(output))
+	if text == "" {
+		return fallback.Error()
+	}
+	return text[strings.LastIndexByte(text, '\n')+1:]
+}
+
+// build downloads the wheel into scratch and makes the asset's files in dir.
+func (a Asset) build(ctx context.Context, scratch, dir string) error {
+	wheelPath, err := a.Wheel.download(ctx, scratch)
+	if err != nil {
+		return err
+	}
+	wheel, err := zip.OpenReader(wheelPath)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = wheel.Close() }()
+	if err := os.Mkdir(dir, 0o777); err != nil {
+		return err
+	}
+	for _, name := range a.Copy {
+		if err := Extract(wheel, name, filepath.Join(dir, path.Base(name))); err != nil {
+			return err
+		}
+	}
+	if a.Convert != nil {
+		if err := a.Convert(wheel, dir); err != nil {
+			return err
+		}
+	}
+	return writeManifest(dir)
+}
+
+// Extract copies one file out of a wheel.
+func Extract(wheel fs.FS, name, destination string) error {
+	return atomicfile.Write(destination, func(w io.Writer) error {
+		file, err := wheel.Open(name)
+		if err != nil {
+			return err
+		}
+		_, err = io.Copy(w, file)
+		return errors.Join(err, file.Close())
+	})
+}

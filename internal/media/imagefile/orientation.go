@@ -1,0 +1,115 @@
+package imagefile
+
+import (
+	"bytes"
+	"encoding/binary"
+	"image"
+)
+
+// Orientation is the EXIF tag that says how stored pixels are turned for showing, from 1 (as they are) to 8.
+type Orientation int
+
+// Upright leaves the pixels as they are.
+const Upright Orientation = 1
+
+const (
+	firstTransposed Orientation = 5
+	lastOrientation Orientation = 8
+
+	orientationTag = 0x0112
+	exifHeader     = "Exif\x00\x00"
+)
+
+// Size gives the shown size of a picture with that stored size.
+func (o Orientation) Size(stored image.Point) image.Point {
+	if o >= firstTransposed {
+		return image.Pt(stored.Y, stored.X)
+	}
+	return stored
+}
+
+// Apply turns unpadded rows of the stored size, with depth bytes a pixel, into the rows that are shown.
+func (o Orientation) Apply(pix []byte, stored image.Point, depth int) []byte {
+	if o <= Upright {
+		return pix
+	}
+	w, last := stored.X, stored.X*stored.Y-1
+	// The stored index of the first shown pixel, and its steps along a shown row and column.
+	walk := [...]struct{ first, across, down int }{
+		2: {w - 1, -1, w}, 3: {last, -1, -w}, 4: {last - w + 1, 1, -w},
+		5: {0, w, 1}, 6: {last - w + 1, -w, 1}, 7: {last, -w, -1}, 8: {w - 1, w, -1},
+	}[o]
+	shown := o.Size(stored)
+	out := make([]byte, 0, len(pix))
+	for y := range shown.Y {
+		for x := range shown.X {
+			at := (walk.first + x*walk.across + y*walk.down) * depth
+			out = append(out, pix[at:at+depth]...)
+		}
+	}
+	return out
+}
+
+// readOrientation treats missing or broken metadata as upright, as viewers do.
+func readOrientation(format string, data []byte) Orientation {
+	switch format {
+	case "jpeg":
+		return tiffOrientation(jpegExif(data))
+	case "png":
+		return tiffOrientation(pngExif(data))
+	case "webp":
+		return tiffOrientation(bytes.TrimPrefix(webpExif(data), []byte(exifHeader)))
+	case "tiff":
+		return tiffOrientation(data)
+	}
+	return Upright
+}
+
+// from returns data[offset:], or nothing if the data ends sooner.
+func from(data []byte, offset uint64) []byte {
+	return data[min(offset, uint64(len(data))):]
+}
+
+func jpegExif(data []byte) []byte {
+	const marker, app1, startOfScan = 0xff, 0xe1, 0xda
+	for data = from(data, 2); len(data) >= 4 && data[0] == marker && data[1] != startOfScan; {
+		if data[1] == marker { // padding
+			data = data[1:]
+			continue
+		}
+		if exif, ok := bytes.CutPrefix(data[4:], []byte(exifHeader)); ok && data[1] == app1 {
+			return exif
+		}
+		data = from(data, 2+uint64(binary.BigEndian.Uint16(data[2:])))
+	}
+	return nil
+}
+
+func pngExif(data []byte) []byte {
+	const signature, header, checksum = 8, 8, 4
+	for data = from(data, signature); len(data) >= header; data = from(data, header+uint64(binary.BigEndian.Uint32(data))+checksum) {
+		if string(data[4:header]) == "eXIf" {
+			return data[header:]
+		}
+	}
+	return nil
+}
+
+func webpExif(data []byte) []byte {
+	const signature, header = 12, 8
+	for data = from(data, signature); len(data) >= header; {
+		if string(data[:4]) == "EXIF" {
+			return data[header:]
+		}
+		length := uint64(binary.LittleEndian.Uint32(data[4:]))
+		data = from(data, header+length+length%2)
+	}
+	return nil
+}
+
+func tiffOrientation(tiff []byte) Orientation {
+	if o := Orientation(tiffTag(tiff, orientationTag)); o >= Upright && o <= lastOrientation {
+		return o
+	}
+	return Upright
+}

@@ -1,0 +1,228 @@
+// Package plane holds one-channel float maps that know where they lie on a frame, and moves values between their grids.
+package plane
+
+import (
+	"math"
+
+	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/mask"
+)
+
+// Plane is a map of values over a window of a frame.
+type Plane struct {
+	mask.Window
+	Pix []float32
+}
+
+// New returns a plane of zeros.
+func New(w mask.Window) *Plane {
+	return &Plane{Window: w, Pix: make([]float32, w.Width*w.Height)}
+}
+
+// FromSoft views a soft mask as a plane, sharing its memory.
+func FromSoft(s *mask.Soft) *Plane { return &Plane{Window: s.Window, Pix: s.Prob} }
+
+// Soft views the plane as a soft mask, sharing its memory.
+func (p *Plane) Soft() *mask.Soft { return &mask.Soft{Window: p.Window, Prob: p.Pix} }
+
+// Row returns row y.
+func (p *Plane) Row(y int) []float32 { return p.Pix[y*p.Width : (y+1)*p.Width] }
+
+// Map returns a plane of f applied to each value.
+func (p *Plane) Map(f func(float32) float32) *Plane {
+	out := New(p.Window)
+	for i, v := range p.Pix {
+		out.Pix[i] = f(v)
+	}
+	return out
+}
+
+// Raise lifts each value to at least that of other, which may lie on any grid.
+func (p *Plane) Raise(other *Plane) {
+	if !Extent(p.Window).Overlaps(Extent(other.Window)) {
+		return
+	}
+	for i, v := range other.On(p.Window).Pix {
+		if v > p.Pix[i] {
+			p.Pix[i] = v
+		}
+	}
+}
+
+// Sum adds up the values.
+func (p *Plane) Sum() float32 {
+	var sum float64
+	for _, v := range p.Pix {
+		sum += float64(v)
+	}
+	return float32(sum)
+}
+
+// Area is the sum of the values in frame pixels.
+func (p *Plane) Area() float64 { return float64(p.Sum()) * p.Step * p.Step }
+
+// Bounds is the box around the samples above the threshold. It is empty if there are none.
+func (p *Plane) Bounds(threshold float32) Box {
+	x0, y0, x1, y1 := p.Width, p.Height, -1, -1
+	for y := range p.Height {
+		row := p.Row(y)
+		if linalg.Max(row) <= threshold {
+			continue
+		}
+		y0, y1 = min(y0, y), y
+		// Only what lies beyond the box so far can widen it.
+		for x := 0; x < x0; x++ {
+			if row[x] > threshold {
+				x0 = x
+			}
+		}
+		for x := p.Width - 1; x > x1; x-- {
+			if row[x] > threshold {
+				x1 = x
+			}
+		}
+	}
+	if x1 < 0 {
+		return Box{}
+	}
+	return Extent(Part(p.Window, x0, y0, x1-x0+1, y1-y0+1))
+}
+
+// Mirror returns the plane with each row reversed.
+func (p *Plane) Mirror() *Plane {
+	out := New(p.Window)
+	for y := range p.Height {
+		dst := out.Row(y)
+		for x, v := range p.Row(y) {
+			dst[p.Width-1-x] = v
+		}
+	}
+	return out
+}
+
+// Blur returns the mean over a square of the given radius, with the edge values repeated outwards.
+func (p *Plane) Blur(radius int) *Plane {
+	across, out := New(p.Window), New(p.Window)
+	for y := range p.Height {
+		slide(across.Row(y), p.Row(y), 1, p.Width, radius)
+	}
+	for x := range p.Width {
+		slide(out.Pix[x:], across.Pix[x:], p.Width, p.Height, radius)
+	}
+	return out
+}
+
+func slide(dst, src []float32, stride, n, radius int) {
+	var sum float32
+	for i := -radius; i <= radius; i++ {
+		sum += src[min(max(i, 0), n-1)*stride]
+	}
+	scale := 1 / float32(2*radius+1)
+	for i := range n {
+		dst[i*stride] = sum * scale
+		sum += src[min(i+radius+1, n-1)*stride] - src[max(i-radius, 0)*stride]
+	}
+}
+
+// FromLabels gives the share of each sample's neighbourhood that has the id.
+func FromLabels(l *mask.Labels, id uint8, w mask.Window) *Plane {
+	out := New(w)
+	taps := min(max(2, int(math.Ceil(w.Step))), maxLabelTaps)
+	columns := tapIndices(w.X, w.Step, w.Width, taps, l.Width)
+	rows := tapIndices(w.Y, w.Step, w.Height, taps, l.Height)
+	weight := 1 / float32(taps*taps)
+	for j, y := range rows {
+		if y < 0 {
+			continue
+		}
+		src, dst := l.Pix[y*l.Width:(y+1)*l.Width], out.Row(j/taps)
+		for i, x := range columns {
+			if x >= 0 && src[x] == id {
+				dst[i/taps] += weight
+			}
+		}
+	}
+	return out
+}
+
+// maxLabelTaps bounds the work on very large frames.
+const maxLabelTaps = 4
+
+// tapIndices spreads taps pixels over each of n samples; -1 marks one beyond the frame.
+func tapIndices(origin, step float64, n, taps, limit int) []int {
+	spread := max(step, 1)
+	indices := make([]int, n*taps)
+	for i := range indices {
+		centre := origin + float64(i/taps)*step
+		at := int(math.Round(centre + spread*((float64(i%taps)+0.5)/float64(taps)-0.5)))
+		indices[i] = min(max(at, 0), limit-1)
+		if centre < -spread || centre > float64(limit-1)+spread {
+			indices[i] = -1
+		}
+	}
+	return indices
+}
+
+// Clamp limits v to the range from low to high. It is faster than min and max, which must order NaN and signed zeros.
+func Clamp(v, low, high float32) float32 {
+	if v < low {
+		return low
+	}
+	if v > high {
+		return high
+	}
+	return v
+}
+
+// Abs is the size of v.
+func Abs(v float32) float32 { return math.Float32frombits(math.Float32bits(v) &^ (1 << 31)) }
+
+// FromBox is 1 at the samples within the box.
+func FromBox(b Box, w mask.Window) *Plane {
+	return FromFunc(w, func(x, y float64) float32 {
+		if x >= b.X0 && x <= b.X1 && y >= b.Y0 && y <= b.Y1 {
+			return 1
+		}
+		return 0
+	})
+}
+
+// FromFunc evaluates f at each sample's position in the frame.
+func FromFunc(w mask.Window, f func(x, y float64) float32) *Plane {
+	out := New(w)
+	for j := range w.Height {
+		row := out.Row(j)
+		for i := range row {
+			row[i] = f(w.X+float64(i)*w.Step, w.Y+float64(j)*w.Step)
+		}
+	}
+	return out
+}
+
+// Multiply scales each value by that of other, which lies on the same grid.
+func (p *Plane) Multiply(other *Plane) {
+	for i, v := range other.Pix {
+		p.Pix[i] *= v
+	}
+}
+
+// Complement is 1 less each value.
+func (p *Plane) Complement() *Plane { return p.Map(func(v float32) float32 { return 1 - v }) }
+
+// Shifted is the plane moved across the frame. It shares the values.
+func (p *Plane) Shifted(dx, dy float64) *Plane {
+	out := *p
+	out.X, out.Y = p.X+dx, p.Y+dy
+	return &out
+}
+
+// Threshold is 1 where the value is above the level, and 0 elsewhere.
+func (p *Plane) Threshold(level float32) *Plane {
+	out := New(p.Window)
+	for i, v := range p.Pix {
+		if v > level {
+			out.Pix[i] = 1
+		}
+	}
+	return out
+}

@@ -1,9 +1,0 @@
-//go:build !amd64
-
-package picture
-
-func sampleRow(dst []float32, upper, lower []uint8, down float32, columns []tap) {
-	sampleRowGo(dst, upper, lower, down, columns)
-}
-
-func halveRow(dst, upper, lower []uint8) { halveRowGo(dst, upper, lower) }

@@ -1,0 +1,106 @@
+// Package appearance learns, while tracking, what one object looks like: descriptors fitted to it, a kernel regression over a
+// memory of fixed size, a linear model of fine features, and colour statistics.
+//
+// Its types export their fields so that a tracker's state can be saved.
+package appearance
+
+import (
+	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/mask"
+)
+
+// Features are the backbone's view of a window.
+type Features struct {
+	Window mask.Window
+	RGB    *nn.Tensor
+	// Levels have strides 4, 8, 16, 16 and 32.
+	Levels [5]*nn.Tensor
+}
+
+// CellStride is the spacing of descriptors, in window samples.
+const CellStride = 8
+
+// Cells is the grid that descriptors lie on.
+func (f *Features) Cells() mask.Window { return plane.Coarser(f.Window, CellStride) }
+
+// groups are the parts of a raw descriptor, each at stride 8 or coarser.
+func (f *Features) groups() []*nn.Tensor {
+	return []*nn.Tensor{Halve(f.Levels[0]), f.Levels[1], f.Levels[2], f.Levels[3], f.Levels[4], Halve(Halve(Halve(f.RGB)))}
+}
+
+func asMatrix(t *nn.Tensor) linalg.Matrix {
+	return linalg.Matrix{Rows: t.H * t.W, Cols: t.C, Stride: t.C, Data: t.Data}
+}
+
+func tensorRow(t *nn.Tensor, y int) []float32 { return t.Data[y*t.W*t.C : (y+1)*t.W*t.C] }
+
+// Halve smooths with a [1 2 1] kernel and keeps every second sample.
+func Halve(t *nn.Tensor) *nn.Tensor {
+	out, c := nn.NewTensor((t.H+1)/2, (t.W+1)/2, t.C), t.C
+	line, smooth := make([]float32, (t.W+2)*c), make([]float32, t.W*c)
+	inner := line[c : len(line)-c]
+	for y := range out.H {
+		linalg.Mix(inner, tensorRow(t, max(2*y-1, 0)), tensorRow(t, min(2*y+1, t.H-1)), 0.25, 0.25)
+		linalg.Axpy(0.5, tensorRow(t, 2*y), inner)
+		copy(line, inner[:c])
+		copy(line[len(line)-c:], inner[len(inner)-c:])
+		linalg.Mix(smooth, line[:len(smooth)], line[2*c:], 0.25, 0.25)
+		linalg.Axpy(0.5, inner, smooth)
+		dst := tensorRow(out, y)
+		for x := range out.W {
+			copy(dst[x*c:(x+1)*c], smooth[2*x*c:])
+		}
+	}
+	return out
+}
+
+// double interpolates n samples to 2n − 1 along both axes.
+func double(t *nn.Tensor) *nn.Tensor {
+	out, c := nn.NewTensor(2*t.H-1, 2*t.W-1, t.C), t.C
+	for y := range t.H {
+		src, dst := tensorRow(t, y), tensorRow(out, 2*y)
+		for x := range out.W {
+			linalg.Mix(dst[x*c:(x+1)*c], src[x/2*c:][:c], src[(x+1)/2*c:][:c], 0.5, 0.5)
+		}
+		if y > 0 {
+			linalg.Mix(tensorRow(out, 2*y-1), tensorRow(out, 2*y-2), dst, 0.5, 0.5)
+		}
+	}
+	return out
+}
+
+func doubleTo(t *nn.Tensor, width int) *nn.Tensor {
+	for t.W < width {
+		t = double(t)
+	}
+	return t
+}
+
+// Mirror reverses each row.
+func Mirror(t *nn.Tensor) *nn.Tensor {
+	out := nn.NewTensor(t.H, t.W, t.C)
+	for y := range t.H {
+		src, dst := tensorRow(t, y), tensorRow(out, y)
+		for x := range t.W {
+			copy(dst[x*t.C:(x+1)*t.C], src[(t.W-1-x)*t.C:])
+		}
+	}
+	return out
+}
+
+// Edges measures how fast the descriptors change across and down the grid. Deep features change most at objects' outlines.
+func Edges(descriptors linalg.Matrix, cells mask.Window) (across, down *plane.Plane) {
+	across, down = plane.New(cells), plane.New(cells)
+	at := func(x, y int) []float32 {
+		return descriptors.Row(min(max(y, 0), cells.Height-1)*cells.Width + min(max(x, 0), cells.Width-1))
+	}
+	for y := range cells.Height {
+		for x := range cells.Width {
+			across.Row(y)[x] = 1 - linalg.Dot(at(x-1, y), at(x+1, y))
+			down.Row(y)[x] = 1 - linalg.Dot(at(x, y-1), at(x, y+1))
+		}
+	}
+	return across, down
+}

@@ -1,0 +1,111 @@
+package backbone
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"sync/atomic"
+
+	"github.com/physeg/physeg/internal/engine/onnx"
+	"github.com/physeg/physeg/internal/engine/ort"
+	"github.com/physeg/physeg/internal/tracker/backbone/mbconv"
+)
+
+// Setting envEngine to runtimeName bypasses the AVX2 kernels.
+const envEngine, runtimeName = "PHYSEG_BACKBONE", "onnxruntime"
+
+// engine runs the ONNX model, into features that have their sizes already.
+type engine interface {
+	run(rgb []float32, width, height int, out *Features) error
+	Close() error
+}
+
+// UsesRuntime reports whether the network runs in ONNX Runtime on this device.
+// Otherwise it runs in the faster kernels of package mbconv.
+func UsesRuntime(device string) (bool, error) {
+	choice := os.Getenv(envEngine)
+	if choice != "" && choice != runtimeName {
+		return false, fmt.Errorf("%s is %q; unset it or set it to %s", envEngine, choice, runtimeName)
+	}
+	onCPU := device == "" || device == "cpu"
+	return choice == runtimeName || !onCPU || !mbconv.Available(), nil
+}
+
+type runtimeEngine struct{ *ort.Session }
+
+func openRuntime(ctx context.Context, path string, options Options) (engine, error) {
+	session, err := ort.Open(ctx, path, ort.Options{
+		Device: options.Device, Threads: options.Threads, Log: options.Log,
+		Inputs: []string{inputName}, Outputs: outputNames[:],
+	})
+	return runtimeEngine{session}, err
+}
+
+func (e runtimeEngine) run(rgb []float32, width, height int, out *Features) error {
+	var outputs [len(out)]ort.Tensor
+	for i, stride := range Strides {
+		outputs[i] = channelsLast(out[i], cells(width, stride), cells(height, stride), Channels[i])
+	}
+	return e.RunInto([]ort.Tensor{channelsLast(rgb, width, height, colours)}, outputs[:])
+}
+
+func channelsLast(data []float32, width, height, channels int) ort.Tensor {
+	return ort.Tensor{Shape: []int64{1, int64(height), int64(width), int64(channels)}, Data: data}
+}
+
+type kernelEngine struct{ runner atomic.Pointer[mbconv.Runner] }
+
+func openKernels(path string, threads int) (engine, error) {
+	model, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	blocks, ok := readBlocks(model)
+	if !ok {
+		return nil, fmt.Errorf("%s is damaged; run `segment doctor`", path)
+	}
+	var e kernelEngine
+	e.runner.Store(new(mbconv.New(blocks, threads)))
+	return &e, nil
+}
+
+// readBlocks takes the weights back out of featureModel's result.
+func readBlocks(model []byte) (blocks []mbconv.Block, ok bool) {
+	const constantsInBlock = 6 // three kernels, each followed by its bias
+	constants, err := onnx.Constants(model)
+	constants = slices.DeleteFunc(constants, func(c []float32) bool { return len(c) == 1 }) // ReLU6's bounds
+	if err != nil || len(constants) != constantsInBlock*(slices.Max(outputBlocks[:])+1) {
+		return nil, false
+	}
+	for c := range slices.Chunk(constants, constantsInBlock) {
+		index := len(blocks)
+		// The blocks that lead up to a map have its shape, so they work in its memory.
+		output, _ := slices.BinarySearch(outputBlocks[:], index)
+		if index == 0 {
+			output = mbconv.Internal
+		}
+		blocks = append(blocks, mbconv.Block{
+			Expand:  mbconv.Conv{Kernel: c[0], Bias: c[1]},
+			Filter:  mbconv.Conv{Kernel: c[2], Bias: c[3]},
+			Project: mbconv.Conv{Kernel: c[4], Bias: c[5]},
+			Stride:  blockStride(index), Residual: !slices.Contains(plainBlocks, index), Output: output,
+		})
+	}
+	return blocks, true
+}
+
+func (e *kernelEngine) run(rgb []float32, width, height int, out *Features) error {
+	runner := e.runner.Load()
+	if runner == nil {
+		return errors.New("the network is closed")
+	}
+	(*runner)(rgb, width, height, out[:])
+	return nil
+}
+
+func (e *kernelEngine) Close() error {
+	e.runner.Store(nil)
+	return nil
+}

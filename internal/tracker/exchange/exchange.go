@@ -1,0 +1,117 @@
+// Package exchange defines what the tracker's stages hand to one another. It is internal so that the cues can change while the
+// stages' exported functions stay as they are.
+package exchange
+
+import (
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/mask"
+)
+
+// Networks says which weights a stage runs, and on how many threads.
+type Networks struct {
+	Weights nn.Weights
+	Threads int
+}
+
+// Share returns the networks for one of n jobs that run side by side.
+func (n Networks) Share(jobs int) Networks {
+	return Networks{n.Weights, max(1, (n.Threads+jobs-1)/max(jobs, 1))}
+}
+
+// Pyramid is the input of a mask network: cues at a half, a quarter and an eighth of a window's size.
+type Pyramid struct {
+	Half, Quarter, Eighth *nn.Tensor
+	// Prior is a hand-set blend of the cues, as a logit at half size. The network adds its correction to it.
+	Prior *nn.Tensor
+}
+
+// Inputs lists the tensors in the network's order.
+func (p Pyramid) Inputs() []*nn.Tensor { return []*nn.Tensor{p.Half, p.Quarter, p.Eighth, p.Prior} }
+
+// Cues is all that is known of one object in one frame before its mask is chosen.
+type Cues struct {
+	Pyramid
+	ID     uint8
+	Window mask.Window
+	// Detail holds full-size cues, the 2 × 2 samples of each half-size one as channels. Refinement fills channel DetailRivals.
+	Detail *nn.Tensor
+	// Expected is the last mask carried here by the flow, and Others the same for all other objects and known look-alikes.
+	// Allowed is 0 where the object cannot be. All three are at half size.
+	Expected, Others, Allowed *plane.Plane
+	// History is a running mean of the masks, and Followed is positive where the flow has long been the object's. Both are at
+	// half size.
+	History, Followed *plane.Plane
+	// Trail is the last masks moved rigidly with the object, and Shape their running mean. Both are at half size.
+	Trail, Shape *plane.Plane
+	// Moving is the speed against the background, and Novelty is positive where something hides the known background. Both are
+	// at half size.
+	Moving, Novelty *plane.Plane
+	// Ridge, PromptRidge and PromptMargin are positive on the cells that look like the object.
+	Ridge, PromptRidge, PromptMargin *plane.Plane
+	// Lost counts the frames since the object was last seen, and Seen is where it should be by now.
+	Lost int
+	Seen plane.Box
+	// Area, in frame pixels, and Likeness, the mean PromptRidge, are running means over the frames where it was seen.
+	// SlowArea follows more slowly, and so outlasts an occlusion.
+	Area, SlowArea float64
+	Likeness       float32
+}
+
+// HalfWindow is the grid that proposals lie on.
+func (c *Cues) HalfWindow() mask.Window { return plane.Coarser(c.Window, 2) }
+
+// The depths of the networks' inputs.
+const (
+	HalfChannels = 26
+	// OutlineChannels stands in for HalfChannels in the outline network.
+	OutlineChannels = 20
+	QuarterChannels = 32
+	EighthChannels  = 56
+	DetailChannels  = 13
+	CostChannels    = 46
+)
+
+// HalfRidge and HalfRGB are where Pyramid.Half has the ridge score and the colours. Refinement fills DetailRivals.
+const HalfRidge, HalfRGB, DetailRivals = 0, 13, 12
+
+// Candidate is a proposal, as matching sees it.
+type Candidate struct {
+	Mask  *plane.Plane
+	Score float32
+	// Source is the id of the object whose search gave it, or 0.
+	Source uint8
+}
+
+// Table describes every pairing of an object with a column. The last column stands for "absent".
+type Table struct {
+	// Features has a row for each object and a column for each choice, and HandSet the cost that they give without learning.
+	Features, HandSet *nn.Tensor
+	// Candidates holds the index of the candidate that a row gets by taking a column. It is −1 for "absent", and for a column
+	// out of the row's reach.
+	Candidates [][]int
+	// Things numbers the columns but the last, alike for those that are versions of one thing. Only one object may have a thing.
+	Things []int
+}
+
+// Unreachable is the cost of a column that lies outside an object's window.
+const Unreachable = 4
+
+// Refinement is the work that package refine is given.
+type Refinement struct {
+	Networks Networks
+	Objects  []*Cues
+	// Matched holds each object's proposal, or nil if it is absent.
+	Matched []*plane.Plane
+	// Width and Height are the frame's.
+	Width, Height int
+	// SkipNetwork only interpolates the proposals.
+	SkipNetwork bool
+}
+
+// Masks is the result of refinement.
+type Masks struct {
+	Labels *mask.Labels
+	// Soft holds each object's probability on its window, or nil if it is absent.
+	Soft []*plane.Plane
+}

@@ -1,0 +1,128 @@
+// Package tracker runs the stages over a video, one frame at a time. Package track is its public face; training uses it
+// directly, to learn from what each stage saw.
+package tracker
+
+import (
+	"context"
+	"slices"
+
+	"github.com/physeg/physeg/detector"
+	"github.com/physeg/physeg/internal/numeric/parallel"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/backbone"
+	"github.com/physeg/physeg/internal/tracker/exchange"
+	"github.com/physeg/physeg/internal/tracker/object"
+	"github.com/physeg/physeg/internal/tracker/scene"
+	"github.com/physeg/physeg/mask"
+	"github.com/physeg/physeg/matching"
+	"github.com/physeg/physeg/refine"
+)
+
+// Config is what a loop runs with.
+type Config struct {
+	Backbone *backbone.Backbone
+	Networks exchange.Networks
+	Settings object.Settings
+	// Detector is nil for the default one.
+	Detector detector.Detector
+	Matcher  matching.Matcher
+	// Assign solves a matching problem, on whichever device.
+	Assign                 func(matching.Matcher, matching.Costs) ([]int, error)
+	HandSetCosts, NoRefine bool
+	// Disturb, if not nil, may change a final mask before its object remembers it. Training uses it.
+	Disturb func(*exchange.Cues, *plane.Plane)
+}
+
+// Loop tracks objects through one video.
+type Loop struct {
+	Config
+	// Objects are in the order of their ids.
+	Objects []*object.Object
+	// Scene is the last frame, or nil before the first.
+	Scene *scene.Scene
+	// Opening holds the first frame's prompts until the second frame comes, if any of them was a box or clicks.
+	Opening []Prompt
+}
+
+// Step is the result of one frame, with what the stages saw on the way.
+type Step struct {
+	Labels *mask.Labels
+	// Cues are those of the objects that were tracked into this frame, and the rows of Table.
+	Cues       []*exchange.Cues
+	Candidates []exchange.Candidate
+	Table      *exchange.Table
+}
+
+// Step tracks the known objects into a frame, then applies the prompts.
+func (l *Loop) Step(ctx context.Context, frame detector.Frame, prompts []Prompt) (*Step, error) {
+	now := plane.NewPicture(frame.Image)
+	if err := l.reopen(now); err != nil {
+		return nil, err
+	}
+	first := l.Scene == nil
+	l.Scene = scene.New(now, l.Scene, l.Backbone)
+	step := &Step{}
+	if len(l.Objects) == 0 {
+		step.Labels = mask.NewLabels(frame.Image.Rect.Dx(), frame.Image.Rect.Dy())
+	} else if err := l.track(ctx, frame, step); err != nil {
+		return nil, err
+	}
+	err := l.Prompt(step.Labels, prompts)
+	if first && err == nil {
+		l.keepOpening(step.Labels, prompts)
+	}
+	return step, err
+}
+
+func (l *Loop) track(ctx context.Context, frame detector.Frame, step *Step) error {
+	n, threads := len(l.Objects), l.Networks.Threads
+	inner := l.Networks.Share(n).Threads
+	masks := make([]*plane.Plane, n)
+	for i, o := range l.Objects {
+		masks[i] = o.Mask
+	}
+	views := make([]*object.View, n)
+	err := parallel.Try(n, threads, func(i int) (err error) {
+		views[i], err = l.Objects[i].Look(l.Scene, slices.Concat(masks[:i], masks[i+1:]), l.Settings, inner)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	object.Compare(views, threads)
+	for _, view := range views {
+		step.Cues = append(step.Cues, view.Cues)
+	}
+
+	if step.Candidates, err = l.detect(ctx, frame, step.Cues); err != nil {
+		return err
+	}
+	step.Table = matching.Tabulate(step.Cues, step.Candidates)
+	matched, err := l.match(step)
+	if err != nil {
+		return err
+	}
+	final := refine.Masks(exchange.Refinement{
+		Networks: l.Networks, Objects: step.Cues, Matched: matched, SkipNetwork: l.NoRefine,
+		Width: frame.Image.Rect.Dx(), Height: frame.Image.Rect.Dy(),
+	})
+	step.Labels = final.Labels
+	for i, soft := range final.Soft {
+		if l.Disturb != nil && soft != nil {
+			l.Disturb(step.Cues[i], soft)
+		}
+	}
+	return parallel.Try(n, threads, func(i int) error { return views[i].Accept(final.Soft[i], l.Settings, inner) })
+}
+
+// Skip moves on to a frame that may be far ahead, without tracking. Training uses it, with Object.Skip.
+func (l *Loop) Skip(frame detector.Frame) {
+	l.Scene = scene.New(plane.NewPicture(frame.Image), l.Scene, l.Backbone)
+}
+
+// Settle waits for the learning that the last step left running.
+func (l *Loop) Settle() {
+	for _, o := range l.Objects {
+		o.Settle()
+	}
+}

@@ -1,0 +1,58 @@
+package tracker
+
+import (
+	"testing"
+
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/exchange"
+	"github.com/physeg/physeg/mask"
+	"github.com/physeg/physeg/matching"
+)
+
+var window = mask.Window{Step: 1, Width: 129, Height: 129}
+
+func square(x, side float64) *plane.Plane {
+	return plane.FromBox(plane.Around(x, 64, side, side), plane.Coarser(window, 2))
+}
+
+// expecting makes an object that likes any square, and expects one at x.
+func expecting(id uint8, x float64) *exchange.Cues {
+	expected, all, none := square(x, 30), square(64, 200), square(-99, 1)
+	return &exchange.Cues{
+		ID: id, Window: window, Expected: expected, History: expected, Trail: expected, Others: none, Followed: none,
+		Shape: expected, Moving: none, Novelty: none,
+		Ridge: all, PromptRidge: all, PromptMargin: all, Seen: expected.Bounds(0.5), Area: 900, SlowArea: 900,
+	}
+}
+
+func match(t *testing.T, matcher matching.Matcher, candidates ...exchange.Candidate) []*plane.Plane {
+	t.Helper()
+	step := &Step{Cues: []*exchange.Cues{expecting(1, 30), expecting(2, 40)}, Candidates: candidates}
+	step.Table = matching.Tabulate(step.Cues, candidates)
+	loop := Loop{Config: Config{Matcher: matcher, Assign: matching.Assign, HandSetCosts: true}}
+	matched, err := loop.match(step)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return matched
+}
+
+func TestTwoObjectsNeverShareVersionsOfOneThing(t *testing.T) {
+	versions := []exchange.Candidate{{Mask: square(30, 30), Source: 1}, {Mask: square(30, 28), Source: 1}, {Mask: square(30, 30), Source: 2}, {Mask: square(30, 28), Source: 2}}
+	if got := match(t, matching.Physarum, versions...); got[0] == nil || got[1] != nil {
+		t.Error("the thing should go to the first object, and the second be absent")
+	}
+	if got := match(t, matching.None, versions...); got[0] == nil || got[1] == nil {
+		t.Error("with no matching, each should keep its own")
+	}
+	other := exchange.Candidate{Mask: square(90, 30), Source: 2}
+	if got := match(t, matching.Physarum, append(versions, other)...); got[1] != other.Mask {
+		t.Error("the second object should take the thing that is left")
+	}
+}
+
+func TestNoProposalsLeaveAllAbsent(t *testing.T) {
+	if got := match(t, matching.Physarum); got[0] != nil || got[1] != nil {
+		t.Error("an object was matched")
+	}
+}

@@ -1,0 +1,78 @@
+package object
+
+import (
+	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/numeric/parallel"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/appearance"
+	"github.com/physeg/physeg/internal/tracker/exchange"
+	"github.com/physeg/physeg/internal/tracker/scene"
+)
+
+// View is one object's look at one frame.
+type View struct {
+	// Cues is complete once Compare has run.
+	Cues *exchange.Cues
+
+	object      *Object
+	scene       *scene.Scene
+	reach       plane.Box
+	rivals      []*plane.Plane
+	features    *appearance.Features
+	descriptors linalg.Matrix
+	fine        *nn.Tensor
+	scores      appearance.Scores
+	motion      *motion
+}
+
+// Look places the object's window on a new frame, and measures appearance and motion within it.
+// Rivals are the other objects' last masks.
+func (o *Object) Look(s *scene.Scene, rivals []*plane.Plane, settings Settings, threads int) (*View, error) {
+	reach, err := o.reach(s, rivals, threads)
+	if err != nil {
+		return nil, err
+	}
+	window := s.Window(reach, settings.Side)
+	v := &View{object: o, scene: s, reach: reach, rivals: rivals}
+	err = parallel.Try(2, threads, func(job int) (err error) {
+		if job == 0 {
+			v.features, err = s.Features(window)
+		} else {
+			v.motion = o.follow(s, window)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	v.descriptors = o.Basis.Describe(v.features)
+	o.Settle()
+	const faint = 0.02
+	v.scores = o.Memory.ScoreNear(v.descriptors, v.motion.expected.On(v.features.Cells()).Threshold(faint), threads)
+	return v, nil
+}
+
+// rivalry is what the other objects make of one object's window.
+type rivalry struct {
+	// expected, trail and followed are the strongest of their planes of those names, and liked the same of their ridge scores.
+	expected, trail, followed, liked *plane.Plane
+}
+
+// Compare turns the views of all objects into cues, each of which takes account of the others.
+func Compare(views []*View, threads int) {
+	inner := exchange.Networks{Threads: threads}.Share(len(views)).Threads
+	parallel.Each(len(views), threads, func(i int) {
+		v, half := views[i], views[i].motion.expected.Window
+		r := rivalry{plane.New(half), plane.New(half), plane.New(half), plane.New(v.features.Cells())}
+		for _, rival := range views {
+			if rival != v {
+				r.expected.Raise(rival.motion.expected)
+				r.trail.Raise(rival.motion.trail)
+				r.followed.Raise(rival.motion.followed)
+				r.liked.Raise(rival.scores.Ridge.Map(func(score float32) float32 { return score/2 + 0.5 }))
+			}
+		}
+		v.assemble(r, inner)
+	})
+}

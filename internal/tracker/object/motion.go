@@ -1,0 +1,154 @@
+package object
+
+import (
+	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/flow"
+	"github.com/physeg/physeg/internal/tracker/scene"
+	"github.com/physeg/physeg/mask"
+)
+
+// motion holds the cues that come from comparing a window with the previous frame. All but carried are at half size.
+type motion struct {
+	field flow.Field
+	rgb   *nn.Tensor
+	// carried is the last mask moved by the flow, at full size, and expected the same at half size.
+	carried, expected *plane.Plane
+	// trail, history, followed, shape and scenery are the object's of those names, moved to this frame.
+	trail, history, followed, shape *plane.Plane
+	scenery                         Scenery
+	// mismatch is high where the flow does not explain the picture, unlikeBackground where the background's motion does not,
+	// and unlikeObject where the object's does not. They have sharp edges, which the flow lacks.
+	mismatch, unlikeBackground, unlikeObject *plane.Plane
+	// novelty is positive where the picture differs from the scenery, and crowding where the flow's source was another's.
+	novelty, crowding *plane.Plane
+	// ownX and ownY are the flow less the background's, and moving its size. follows is positive where the flow is nearer the
+	// object's than the background's.
+	ownX, ownY, moving, follows *plane.Plane
+	// vote is the last mask's value at nearby pixels of like colour, from −1 to 1.
+	vote           *plane.Plane
+	speedX, speedY float64
+	ownU, ownV     float32
+}
+
+// followedRate is how fast Object.Followed forgets.
+const followedRate = 0.25
+
+// follow measures the flow in a window and derives the motion cues.
+func (o *Object) follow(s *scene.Scene, window mask.Window) *motion {
+	half := plane.Coarser(window, 2)
+	m, before := &motion{rgb: s.Crop(half)}, s.Before.Crop(half)
+	now, then := plane.Luma(m.rgb, half), plane.Luma(before, half)
+	m.field = s.Flow(now, then)
+	m.carried = m.field.On(window).Warp(o.Mask)
+	m.expected = m.carried.Halve()
+
+	background := m.field.Fit(m.expected.Complement())
+	body := m.field.Fit(m.measureSpeed(o, background))
+	m.compareMotions(background, body)
+	behind, rigid := m.field.Behind(background, clearOf(m.expected)), body.Field(half)
+	m.mismatch, m.unlikeBackground, m.unlikeObject = unexplained(now, m.field.Warp(then)), unexplained(now, behind.Warp(then)), unexplained(now, rigid.Warp(then))
+	m.shape, m.scenery = rigid.Warp(o.Shape), o.Scenery.moved(behind)
+	m.novelty, m.crowding = m.scenery.novelty(m.rgb), m.field.Crowding().Map(limited)
+	m.history, m.followed = m.field.Warp(o.History), m.field.Warp(o.Followed)
+	linalg.Mix(m.followed.Pix, m.followed.Pix, m.follows.Pix, 1-followedRate, followedRate)
+	m.vote = vote(m.rgb, before, m.field, o.Mask.On(half), m.expected)
+
+	m.trail = o.Trail.Shifted(m.speedX, m.speedY).On(half)
+	return m
+}
+
+// clearOf is 1 beyond the band around a mask in which the flow is still partly the object's.
+func clearOf(m *plane.Plane) *plane.Plane {
+	const band, steepness = 4, 8
+	return m.Blur(band).Map(func(near float32) float32 { return plane.Clamp(1-steepness*near, 0, 1) })
+}
+
+// unexplained turns predicted brightness, in place, into its error, from 0 to 2.
+func unexplained(now, predicted *plane.Plane) *plane.Plane {
+	const halfway = 0.1
+	for i, v := range now.Pix {
+		gap := plane.Abs(v - predicted.Pix[i])
+		predicted.Pix[i] = 2 * gap / (gap + halfway)
+	}
+	return predicted
+}
+
+// measureSpeed sets the object's speed, and returns the weights of the samples that measured it. Samples that keep the object's
+// course count for more, so that a part taken from something that crosses it does not turn it round.
+func (m *motion) measureSpeed(o *Object, background flow.Affine) *plane.Plane {
+	weights := plane.New(m.expected.Window)
+	backU, backV := background.At(weights.Width/2, weights.Height/2)
+	// The flow measures the speed only while enough of the object shows; otherwise it coasts, slowing down.
+	const enough, coasting, steering, steady = 0.25, 0.95, 0.5, 2
+	if m.expected.Area() <= enough*o.Area {
+		m.ownU, m.ownV = coasting*o.OwnU, coasting*o.OwnV
+		m.speedX, m.speedY = -float64(backU+m.ownU), -float64(backV+m.ownV)
+		return m.expected
+	}
+	leeway := float32(steady*steady*weights.Step*weights.Step) + (o.OwnU*o.OwnU+o.OwnV*o.OwnV)/4
+	for i, share := range m.expected.Pix {
+		du, dv := m.field.U.Pix[i]-backU-o.OwnU, m.field.V.Pix[i]-backV-o.OwnV
+		weights.Pix[i] = share * leeway / (leeway + du*du + dv*dv)
+	}
+	linalg.Scale(m.expected.Sum()/weights.Sum(), weights.Pix)
+	u, v := m.field.Mean(weights)
+	m.ownU, m.ownV = o.OwnU+steering*(u-backU-o.OwnU), o.OwnV+steering*(v-backV-o.OwnV)
+	m.speedX, m.speedY = -float64(u), -float64(v)
+	return weights
+}
+
+func (m *motion) compareMotions(background, object flow.Affine) {
+	// noise is the motion, in samples, that the flow cannot tell from none.
+	const noise = 0.4
+	own := m.field.Departure(background)
+	m.follows = m.field.Departure(object).Length
+	for i, offBackground := range own.Length.Pix {
+		offObject := m.follows.Pix[i]
+		m.follows.Pix[i] = (offBackground - offObject) / (offBackground + offObject + noise)
+	}
+	m.ownX, m.ownY, m.moving = own.Squash()
+}
+
+// voters are the offsets, in samples, that a pixel asks for their label.
+var voters = [...][2]int{{0, 0}, {2, 0}, {-2, 0}, {0, 2}, {0, -2}, {3, 3}, {-3, 3}, {3, -3}, {-3, -3}, {6, 0}, {-6, 0}, {0, 6}, {0, -6}}
+
+const voterReach = 6
+
+// vote mends what smooth flow gets wrong at edges: each pixel takes the label of like-coloured pixels near its source.
+func vote(now, before *nn.Tensor, field flow.Field, last, expected *plane.Plane) *plane.Plane {
+	out := expected.Blur(voterReach)
+	perPixel := float32(1 / last.Step)
+	for y := range out.Height {
+		for x, near := range out.Row(y) {
+			i := y*out.Width + x
+			if near > 0.004 && near < 0.996 {
+				fromX, fromY := int(float32(x)+field.U.Pix[i]*perPixel+0.5), int(float32(y)+field.V.Pix[i]*perPixel+0.5)
+				near = poll(now.Data[3*i:3*i+3], before, last, fromX, fromY)
+			}
+			out.Pix[i] = 2*near - 1
+		}
+	}
+	return out
+}
+
+func poll(colour []float32, before *nn.Tensor, last *plane.Plane, x, y int) float32 {
+	// alike is the squared colour distance within which pixels count as the same.
+	const alike = 0.01
+	var votes, total float32
+	red, green, blue, width := colour[0], colour[1], colour[2], last.Width
+	inner := x >= voterReach && y >= voterReach && x < width-voterReach && y < last.Height-voterReach
+	for _, offset := range &voters {
+		at := (y+offset[1])*width + x + offset[0]
+		if !inner {
+			at = min(max(y+offset[1], 0), last.Height-1)*width + min(max(x+offset[0], 0), width-1)
+		}
+		other := (*[3]float32)(before.Data[3*at:])
+		r, g, b := red-other[0], green-other[1], blue-other[2]
+		distance := alike + r*r + g*g + b*b
+		weight := 1 / (distance * distance)
+		votes, total = votes+weight*last.Pix[at], total+weight
+	}
+	return votes / total
+}

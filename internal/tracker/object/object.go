@@ -1,0 +1,184 @@
+// Package object keeps one tracked object's state, and gathers the cues to where it is in a new frame.
+package object
+
+import (
+	"sync"
+
+	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/internal/numeric/parallel"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/appearance"
+	"github.com/physeg/physeg/internal/tracker/scene"
+	"github.com/physeg/physeg/mask"
+)
+
+// Settings trade speed for accuracy.
+type Settings struct {
+	// Side is the size of a search window, as the side of a square.
+	Side int
+	// LearnEvery is the number of frames between additions to the memory.
+	LearnEvery int
+}
+
+// The settings of each --quality. Training draws no window larger than Best's.
+var (
+	Fast     = Settings{Side: 193, LearnEvery: 3}
+	Balanced = Settings{Side: 289, LearnEvery: 2}
+	Best     = Settings{Side: 321, LearnEvery: 2}
+)
+
+// Object is the state of one tracked object. Its exported fields are what a snapshot stores.
+type Object struct {
+	ID      uint8
+	Basis   *appearance.Basis
+	Memory  *appearance.Memory
+	Linear  appearance.Linear
+	Colours appearance.Colours
+
+	// Mask is the last frame's soft mask. Trail also holds fading copies of earlier ones, moved with the object, so that a part
+	// that is hidden for a moment is not forgotten.
+	Mask, Trail *plane.Plane
+	// History is a running mean of the masks, and Followed one of the evidence that a point moves with the object. Both are
+	// carried by the flow, and outlast a mistake of a few frames.
+	History, Followed *plane.Plane
+	// Shape is a running mean of the masks too, but moved as one body, so that nothing left behind smears it.
+	Shape   *plane.Plane
+	Scenery Scenery
+	// Descriptors and Ridge are those of the last frame's cells.
+	Descriptors linalg.Matrix
+	Ridge       *plane.Plane
+	// Seen is the box where it was last seen, moved along since. Reach is the last search area.
+	Seen, Reach plane.Box
+	// SpeedX and SpeedY are in pixels a frame. OwnU and OwnV are a running mean of its flow less the background's.
+	SpeedX, SpeedY float64
+	OwnU, OwnV     float32
+	// Age counts the frames tracked, Lost those since it was seen, and Steady those since it was lost.
+	Age, Lost, Steady int
+	// Area, SlowArea and Likeness are as in exchange.Cues.
+	Area, SlowArea float64
+	Likeness       float32
+	// Strength is the mean Ridge under its last masks.
+	Strength float32
+	// Decoys is nil unless the object is lost, or has only just been found.
+	Decoys *Decoys
+
+	learning sync.WaitGroup
+}
+
+// Settle waits for the memory, which learns from a frame while the next is being prepared.
+func (o *Object) Settle() { o.learning.Wait() }
+
+// Upgrade fills in what a snapshot of format 1 lacks.
+func (o *Object) Upgrade() {
+	o.Shape, o.Scenery = o.History, blankScenery(o.History.Window)
+	o.Strength = meanOn(o.Mask.On(o.Ridge.Window), o.Ridge)
+	if o.Decoys != nil {
+		o.Decoys.Alikes = o.Decoys.Mask.Threshold(0.5)
+	}
+}
+
+// contextScale widens the prompt's second view, which shows the object mirrored and smaller, amid more background.
+const contextScale = 1.5
+
+// New learns an object from its pixels in the labels; the other ids there are the things that it must be told from.
+// An earlier state of the same object, if given, passes on what its own prompt taught.
+func New(s *scene.Scene, labels *mask.Labels, id uint8, earlier *Object, metric appearance.Metric, settings Settings, threads int) (*Object, error) {
+	o := &Object{ID: id, Likeness: promptLikeness}
+	o.locate(s, labels)
+	x, y := o.Reach.Centre()
+	window := s.Window(o.Reach, settings.Side)
+	wide := s.Window(plane.Around(x, y, contextScale*o.Reach.Width(), contextScale*o.Reach.Height()), settings.Side)
+
+	const own, mirrored, overview = 0, 1, 2
+	views := make([]*appearance.Features, 3)
+	err := parallel.Try(len(views), threads, func(i int) (err error) {
+		switch i {
+		case own:
+			views[i], err = s.Features(window)
+		case mirrored:
+			views[i], err = s.MirroredFeatures(wide)
+		case overview:
+			views[i], err = s.Overview()
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+
+	var remembered *appearance.Memory
+	if earlier != nil {
+		earlier.Settle()
+		o.Basis, remembered = earlier.Basis, earlier.Memory
+	} else {
+		o.Basis = appearance.FitBasis(views[:overview], metric)
+	}
+	rivals := rivalsOf(labels, id)
+	labelled := make([]appearance.Labelled, len(views))
+	for i, view := range views {
+		cells := view.Cells()
+		truth, others := plane.FromLabels(labels, id, plane.Coarser(view.Window, 2)).On(cells), plane.FromLabels(rivals, 1, cells)
+		if i == mirrored {
+			truth, others = truth.Mirror(), others.Mirror()
+		}
+		labelled[i] = appearance.Labelled{Descriptors: o.Basis.Describe(view), Mask: truth, Others: others}
+	}
+	o.Memory = appearance.NewMemory(labelled, remembered)
+	o.start(views[own], labelled[own], plane.FromLabels(labels, id, window), 1, threads)
+	return o, nil
+}
+
+// locate puts the object at rest on its pixels in the labels.
+func (o *Object) locate(s *scene.Scene, labels *mask.Labels) {
+	o.Seen, o.Area = measure(labels, o.ID)
+	o.SlowArea, o.Reach = o.Area, o.Seen.Grow(o.margin(s))
+	o.SpeedX, o.SpeedY, o.OwnU, o.OwnV, o.Lost, o.Decoys = 0, 0, 0, 0, 0, nil
+}
+
+// start makes a known mask the last one, and moves the linear and colour models towards it at the given rate.
+func (o *Object) start(view *appearance.Features, cells appearance.Labelled, truth *plane.Plane, rate float32, threads int) {
+	o.Mask, o.Descriptors = truth, cells.Descriptors
+	o.Trail, o.History, o.Shape = truth.Halve(), truth.Halve(), truth.Halve()
+	half := o.Trail.Window
+	o.Followed, o.Scenery = plane.New(half), blankScenery(half)
+	o.Scenery.learn(appearance.Halve(view.RGB), nil, o.Trail, cells.Others.On(half))
+	o.Ridge = o.Memory.Score(o.Descriptors, view.Cells(), threads).Ridge
+	o.Strength = meanOn(cells.Mask, o.Ridge)
+	o.Linear.Learn(o.Basis.Fine(view), o.Trail.Halve(), rate)
+	o.Colours.Learn(view.RGB, truth, rate)
+}
+
+// meanOn is the mean of the values under a mask on their grid.
+func meanOn(m, values *plane.Plane) float32 { return linalg.Dot(m.Pix, values.Pix) / (m.Sum() + 1e-3) }
+
+// promptLikeness is about the mean prompt score that an object has on the frames just after its prompt.
+const promptLikeness = 0.6
+
+func measure(labels *mask.Labels, id uint8) (box plane.Box, area float64) {
+	for y := range labels.Height {
+		first, last := -1, -1
+		for x, v := range labels.Pix[y*labels.Width : (y+1)*labels.Width] {
+			if v == id {
+				if first < 0 {
+					first = x
+				}
+				last, area = x, area+1
+			}
+		}
+		if first >= 0 {
+			box = box.Union(plane.Extent(mask.Window{X: float64(first), Y: float64(y), Step: 1, Width: last - first + 1, Height: 1}))
+		}
+	}
+	return box, area
+}
+
+// rivalsOf labels every other object 1.
+func rivalsOf(labels *mask.Labels, id uint8) *mask.Labels {
+	rivals := mask.NewLabels(labels.Width, labels.Height)
+	for i, v := range labels.Pix {
+		if v != 0 && v != id {
+			rivals.Pix[i] = 1
+		}
+	}
+	return rivals
+}

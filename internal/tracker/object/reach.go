@@ -1,0 +1,53 @@
+package object
+
+import (
+	"math"
+
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/scene"
+)
+
+const (
+	// The margin around an object is marginShare of the root of its area, plus marginPixels at 480p.
+	marginShare, marginPixels = 0.3, 16
+	// shrinkLimit keeps the search area from collapsing with a mask that is briefly hidden.
+	shrinkLimit = 0.92
+	// A lost object's margin grows by lostGrowth of itself a frame, for lostGrowthFrames.
+	lostGrowth, lostGrowthFrames = 0.4, 5
+	// searchEvery is the number of frames between whole-frame searches. The others look where the object was last seen.
+	searchEvery = 2
+)
+
+func (o *Object) margin(s *scene.Scene) float64 {
+	return marginShare*math.Sqrt(o.Area) + marginPixels*s.Unit()
+}
+
+// reach picks the area to search. Rivals are the other objects' last masks.
+func (o *Object) reach(s *scene.Scene, rivals []*plane.Plane, threads int) (plane.Box, error) {
+	if o.Decoys != nil {
+		o.Decoys.move(s)
+	}
+	if o.Lost > 0 {
+		return o.reachLost(s, rivals, threads)
+	}
+	const faint, fading = 0.3, 0.5
+	box := o.Seen.Union(s.Motion().Warp(o.Mask).Bounds(faint)).Union(o.Seen.Shift(o.SpeedX, o.SpeedY))
+	box = box.Union(o.Trail.Bounds(fading)).Grow(o.margin(s))
+	x, y := box.Centre()
+	return box.Union(plane.Around(x, y, shrinkLimit*o.Reach.Width(), shrinkLimit*o.Reach.Height())), nil
+}
+
+func (o *Object) reachLost(s *scene.Scene, rivals []*plane.Plane, threads int) (plane.Box, error) {
+	side := math.Sqrt(o.Area)
+	if o.Lost%searchEvery == 0 {
+		found, err := o.search(s, rivals, threads)
+		if err != nil || !found.Empty() {
+			x, y := found.Centre()
+			return found.Union(plane.Around(x, y, side, side)).Grow(1.5 * o.margin(s)), err
+		}
+	}
+	x, y := o.Seen.Centre()
+	frame := s.Box()
+	near := plane.Around(min(max(x, frame.X0), frame.X1), min(max(y, frame.Y0), frame.Y1), max(o.Seen.Width(), side), max(o.Seen.Height(), side))
+	return near.Grow(o.margin(s) * (1 + lostGrowth*float64(min(o.Lost, lostGrowthFrames)))), nil
+}

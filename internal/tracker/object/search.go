@@ -1,0 +1,71 @@
+package object
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/appearance"
+	"github.com/physeg/physeg/internal/tracker/scene"
+)
+
+const (
+	// lookalike is the ridge score above which a region of the whole frame is worth a closer look.
+	lookalike = -0.2
+	// A region is not searched if more than takenShare of it is a rival or a decoy.
+	takenShare = 0.7
+)
+
+// survey scores the whole frame.
+func (o *Object) survey(s *scene.Scene, threads int) (appearance.Scores, error) {
+	view, err := s.Overview()
+	if err != nil {
+		return appearance.Scores{}, err
+	}
+	o.Settle()
+	return o.Memory.Score(o.Basis.Describe(view), view.Cells(), threads), nil
+}
+
+// likeness is the higher of what the whole memory and the prompt alone say.
+func likeness(scores appearance.Scores) *plane.Plane {
+	out := plane.New(scores.Ridge.Window)
+	for i, v := range scores.Ridge.Pix {
+		out.Pix[i] = max(v, scores.PromptRidge.Pix[i])
+	}
+	return out
+}
+
+// search returns the box of a likely region that is neither a rival nor a decoy. Every other search tries a runner-up, so that
+// a large region that matching keeps refusing cannot hide the object.
+func (o *Object) search(s *scene.Scene, rivals []*plane.Plane, threads int) (plane.Box, error) {
+	scores, err := o.survey(s, threads)
+	if err != nil {
+		return plane.Box{}, err
+	}
+	taken := o.findDecoys(scores)
+	for _, rival := range rivals {
+		taken.Raise(rival)
+	}
+	alike := likeness(scores)
+	pieces := alike.Above(lookalike)
+	excess := pieces.Means(alike.Map(func(v float32) float32 { return (v - lookalike) * (v - lookalike) }))
+	var free []int
+	for piece, share := range pieces.Means(taken) {
+		if share <= takenShare {
+			free = append(free, piece)
+		}
+	}
+	if len(free) == 0 {
+		return plane.Box{}, nil
+	}
+	strength := func(piece int) float32 { return excess[piece] * float32(pieces.Sizes[piece]) }
+	slices.SortStableFunc(free, func(a, b int) int { return cmp.Compare(strength(b), strength(a)) })
+	turns := [...]int{1, 0, 2, 0}
+	chosen, region := free[turns[o.Lost/searchEvery%len(turns)]%len(free)], plane.New(alike.Window)
+	for cell, piece := range pieces.Of {
+		if int(piece) == chosen {
+			region.Pix[cell] = 1
+		}
+	}
+	return region.Bounds(0.5), nil
+}

@@ -1,0 +1,36 @@
+package object
+
+import (
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/appearance"
+	"github.com/physeg/physeg/internal/tracker/scene"
+	"github.com/physeg/physeg/mask"
+)
+
+// WindowOn is the window that would be searched for an object at rest on its pixels in the labels.
+func WindowOn(s *scene.Scene, labels *mask.Labels, id uint8, settings Settings) mask.Window {
+	o := Object{ID: id}
+	o.locate(s, labels)
+	return s.Window(o.Reach, settings.Side)
+}
+
+// Skip puts the object on its pixels in the labels, as if it had been tracked there over many frames: unlike a correction, it
+// leaves the prompt as old as it was. Training uses it to reach the late frames of a video within a short clip.
+func (o *Object) Skip(s *scene.Scene, labels *mask.Labels, settings Settings, threads int) error {
+	o.Settle()
+	o.locate(s, labels)
+	view, err := s.Features(s.Window(o.Reach, settings.Side))
+	if err != nil {
+		return err
+	}
+	truth := plane.FromLabels(labels, o.ID, view.Window)
+	labelled := appearance.Labelled{
+		Descriptors: o.Basis.Describe(view), Mask: truth.On(view.Cells()), Others: plane.FromLabels(rivalsOf(labels, o.ID), 1, view.Cells()),
+	}
+	scores := o.Memory.Score(labelled.Descriptors, view.Cells(), threads)
+	o.Memory.Learn(labelled, scores)
+	o.Likeness = meanOn(labelled.Mask, scores.PromptRidge)
+	const manyFrames = 0.7
+	o.start(view, labelled, truth, manyFrames, threads)
+	return nil
+}

@@ -1,0 +1,119 @@
+// Package outline turns a box or clicks into a mask.
+package outline
+
+import (
+	"math"
+
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/exchange"
+	"github.com/physeg/physeg/internal/tracker/model"
+	"github.com/physeg/physeg/internal/tracker/scene"
+)
+
+// Click marks a pixel as part of the object, or as not.
+type Click struct {
+	X, Y       float64
+	Background bool
+}
+
+// Hint is what the user said of an object. The box may be empty if there are clicks.
+type Hint struct {
+	Box    plane.Box
+	Clicks []Click
+}
+
+const (
+	windowSide = 257
+	// boxPasses and clickPasses are how often the network revises its guess. Clicks need more, to find the object's size.
+	boxPasses, clickPasses = 2, 3
+	// boxMargin and guessMargin are shares of the box's size. A guess gets more, since the object may go on beyond it.
+	boxMargin, guessMargin = 0.22, 0.4
+	// certainReach is the radius, in samples, within which a click overrules the network.
+	certainReach = 2
+	// firstLook is the size of the first window about a click, as a share of the frame's.
+	firstLook = 0.65
+)
+
+// Mask finds the object. The guess is its mask so far, or nil. The result is soft, and may be empty.
+func Mask(s *scene.Scene, networks exchange.Networks, hint Hint, guess *plane.Plane) (*plane.Plane, error) {
+	passes := boxPasses
+	if hint.Box.Empty() {
+		passes = clickPasses
+	}
+	clicksAlone := hint.Box.Empty() && guess == nil
+	var look *Look
+	for range passes {
+		var err error
+		if look, err = LookAt(s, model.MetricOf(networks.Weights), hint, guess, look); err != nil {
+			return nil, err
+		}
+		guess = look.Revise(networks, hint, look.Cues(hint, guess))
+		if clicksAlone {
+			// Nothing says that a piece with no click on it is wanted.
+			guess.Multiply(guess.Above(0.3).Touching(spots(hint, false, guess, certainReach)))
+		}
+	}
+	return guess, nil
+}
+
+func reach(s *scene.Scene, hint Hint, guess *plane.Plane) plane.Box {
+	const marginPixels = 8
+	if !hint.Box.Empty() {
+		return hint.Box.Grow(boxMargin*hint.Box.Size() + marginPixels*s.Unit())
+	}
+	var box plane.Box
+	if guess != nil {
+		box = guess.Bounds(0.5)
+	}
+	margin := firstLook * s.Box().Size() / 2
+	if !box.Empty() {
+		margin = guessMargin*box.Size() + 2*marginPixels*s.Unit()
+	}
+	for _, click := range hint.Clicks {
+		if !click.Background {
+			box = box.Union(plane.Around(click.X, click.Y, 1, 1))
+		}
+	}
+	return box.Grow(margin)
+}
+
+// Revise runs the network on the cues. Whatever it says, the box and the clicks hold.
+func (l *Look) Revise(networks exchange.Networks, hint Hint, cues exchange.Pyramid) *plane.Plane {
+	logits := &plane.Plane{Window: l.Half, Pix: model.Outline.Run(networks.Weights, networks.Threads, cues.Inputs()...).Data}
+	if !hint.Box.Empty() {
+		trustColours(logits, exchange.Channel(cues.Half, colourChannel, l.Half))
+	}
+	soft := logits.On(l.features.Window).Sigmoid()
+	if !hint.Box.Empty() {
+		soft.Multiply(plane.FromBox(hint.Box, soft.Window))
+	}
+	soft.Raise(spots(hint, false, soft, certainReach))
+	soft.Multiply(spots(hint, true, soft, certainReach).Complement())
+	return soft
+}
+
+// trustColours favours the colours that occur on the object alone. The network has only seen natural footage, and doubts flat
+// graphics, where colour settles it.
+func trustColours(logits, lean *plane.Plane) {
+	const decisive, bonus = 0.97, 8
+	for i, v := range lean.Pix {
+		logits.Pix[i] += bonus * max(v-decisive, 0) / (1 - decisive)
+	}
+}
+
+// spots draws a bell of the given radius, in samples, on each click of one kind.
+func spots(hint Hint, background bool, like *plane.Plane, radius float64) *plane.Plane {
+	return plane.FromFunc(like.Window, func(x, y float64) float32 {
+		const negligible = 4
+		nearest := float64(negligible)
+		for _, click := range hint.Clicks {
+			if click.Background == background {
+				nearest = min(nearest, math.Hypot(x-click.X, y-click.Y)/(radius*like.Step))
+			}
+		}
+		if nearest == negligible {
+			return 0
+		}
+		return float32(math.Exp(-nearest * nearest / 2))
+	})
+}

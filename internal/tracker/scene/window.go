@@ -1,0 +1,46 @@
+package scene
+
+import (
+	"math"
+
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/mask"
+)
+
+const (
+	// block is the backbone's coarsest stride. A window's sides are a whole number of blocks, plus one sample.
+	block = 32
+	// minBlocks leaves the networks some context across a thin object.
+	minBlocks = 6
+	// maxZoom, relative to 480p, is as far as magnifying helps.
+	maxZoom = 3
+)
+
+// Window covers the part of the box that lies in the frame with about side² samples.
+func (s *Scene) Window(box plane.Box, side int) mask.Window {
+	frame := s.Box()
+	if box = box.Intersect(frame); box.Empty() {
+		box = frame
+	}
+	blocks := float64(side / block)
+	columns := math.Round(blocks * math.Sqrt(box.Width()/box.Height()))
+	columns = min(max(columns, minBlocks), math.Floor(blocks*blocks/minBlocks))
+	rows := max(math.Round(blocks*blocks/columns), minBlocks)
+	step := max(box.Width()/(columns*block), box.Height()/(rows*block), s.Unit()/maxZoom)
+	x, y := box.Centre()
+	return mask.Window{
+		X: place(x, columns*block*step, frame.X0, frame.X1), Y: place(y, rows*block*step, frame.Y0, frame.Y1),
+		Step: step, Width: int(columns)*block + 1, Height: int(rows)*block + 1,
+	}
+}
+
+// place starts a span about a centre, pushed inside the frame where it fits.
+func place(centre, span, low, high float64) float64 {
+	if span >= high-low {
+		return (low + high - span) / 2
+	}
+	return min(max(centre-span/2, low), high-span)
+}
+
+// Inside is 1 where the window lies on the frame.
+func (s *Scene) Inside(w mask.Window) *plane.Plane { return plane.FromBox(s.Box().Grow(w.Step/4), w) }
