@@ -15,6 +15,8 @@ type Result struct {
 	Labels *mask.Labels
 	// Objects lists every object prompted so far, by id.
 	Objects []Object
+	// Cut is true on the first frame of a new shot.
+	Cut bool
 
 	// soft has no entry for an object whose mask was given on this frame.
 	soft map[uint8]*plane.Plane
@@ -27,7 +29,16 @@ type Object struct {
 	Score float32
 	// Box is empty while the object is absent.
 	Box image.Rectangle
+	// Confidence, from 0 to 1, is how sure the tracker is that the mask lies on the right thing. It is 0 while the object is
+	// absent, and 1 on a frame with its prompt.
+	Confidence float32
 }
+
+// sureConfidence is the least confidence that needs no second look.
+const sureConfidence = 0.8
+
+// InDoubt reports whether the object has a mask that a person should check.
+func (o Object) InDoubt() bool { return !o.Box.Empty() && o.Confidence < sureConfidence }
 
 func newResult(labels *mask.Labels, objects []*object.Object, prompts []Prompt) *Result {
 	r := &Result{Labels: labels, soft: map[uint8]*plane.Plane{}}
@@ -39,6 +50,7 @@ func newResult(labels *mask.Labels, objects []*object.Object, prompts []Prompt) 
 		} else if !found.Box.Empty() {
 			found.Score, r.soft[o.ID] = o.Mask.Confidence(), o.Mask
 		}
+		found.Confidence = found.Score
 		r.Objects = append(r.Objects, found)
 	}
 	return r
