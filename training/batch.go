@@ -10,9 +10,9 @@ import (
 // One step's batch. The outline network gets its patches on every outlineEvery-th step only: it is used once an object, and
 // the mask network on every frame.
 const (
-	maskLessons, refineLessons, costTables = 8, 4, 16
-	outlineLessons, outlineEvery           = 3, 2
-	metricLessons, metricEvery             = 2, 4
+	maskExamples, refineExamples, costTables = 8, 4, 16
+	outlineExamples, outlineEvery            = 3, 2
+	metricExamples, metricEvery              = 2, 4
 )
 
 // programs are one worker's compiled graphs, each made when first needed.
@@ -25,37 +25,37 @@ type programs struct {
 
 func pick[T any](rng *rand.Rand, from []T) T { return from[rng.IntN(len(from))] }
 
-func (c *trackerCourse) lessons(step int) []lesson {
-	rng := rand.New(rand.NewPCG(uint64(c.cfg.Seed), lessonStream+uint64(step)))
-	var batch []lesson
-	for i := 0; i < maskLessons && len(c.pool.masks) > 0; i++ {
-		batch = append(batch, c.maskLesson("mask", rng, pick(rng, c.pool.masks)))
+func (c *trackerSampler) examples(step int) []example {
+	rng := rand.New(rand.NewPCG(uint64(c.cfg.Seed), batchStream+uint64(step)))
+	var batch []example
+	for i := 0; i < maskExamples && len(c.pool.masks) > 0; i++ {
+		batch = append(batch, c.maskExample("mask", rng, pick(rng, c.pool.masks)))
 	}
-	for i := 0; i < outlineLessons && step%outlineEvery == 0 && len(c.pool.outlines) > 0; i++ {
-		batch = append(batch, c.maskLesson("outline", rng, pick(rng, c.pool.outlines)))
+	for i := 0; i < outlineExamples && step%outlineEvery == 0 && len(c.pool.outlines) > 0; i++ {
+		batch = append(batch, c.maskExample("outline", rng, pick(rng, c.pool.outlines)))
 	}
-	for i := 0; i < metricLessons && step%metricEvery == 1 && len(c.pool.views) > 0; i++ {
+	for i := 0; i < metricExamples && step%metricEvery == 1 && len(c.pool.views) > 0; i++ {
 		views := pick(rng, c.pool.views)
 		order := rng.Perm(len(views))
-		batch = append(batch, c.metricLesson(views[order[0]], views[order[1]]))
+		batch = append(batch, c.metricExample(views[order[0]], views[order[1]]))
 	}
-	for i := 0; i < refineLessons && len(c.pool.refinements) > 0; i++ {
-		batch = append(batch, c.refineLesson(pick(rng, c.pool.refinements)))
+	for i := 0; i < refineExamples && len(c.pool.refinements) > 0; i++ {
+		batch = append(batch, c.refineExample(pick(rng, c.pool.refinements)))
 	}
 	if len(c.pool.tables) > 0 {
 		tables := make([]*tableSample, costTables)
 		for i := range tables {
 			tables[i] = pick(rng, c.pool.tables)
 		}
-		batch = append(batch, c.costLesson(tables))
+		batch = append(batch, c.costExample(tables))
 	}
 	return batch
 }
 
-func (c *trackerCourse) maskLesson(name string, rng *rand.Rand, s *maskSample) lesson {
+func (c *trackerSampler) maskExample(name string, rng *rand.Rand, s *maskSample) example {
 	const blindShare = 0.15
 	at, blind := s.place(rng), rng.Float64() < blindShare
-	return lesson{name, func(worker int, w, grads nn.Weights) (_ float64, err error) {
+	return example{name, func(worker int, w, grads nn.Weights) (_ float64, err error) {
 		program, network := &c.programs[worker].mask, model.Mask
 		if name == "outline" {
 			program, network = &c.programs[worker].outline, model.Outline
@@ -69,8 +69,8 @@ func (c *trackerCourse) maskLesson(name string, rng *rand.Rand, s *maskSample) l
 	}}
 }
 
-func (c *trackerCourse) metricLesson(remembered, sought cellSample) lesson {
-	return lesson{"metric", func(worker int, w, grads nn.Weights) (_ float64, err error) {
+func (c *trackerSampler) metricExample(remembered, sought cellSample) example {
+	return example{"metric", func(worker int, w, grads nn.Weights) (_ float64, err error) {
 		p := &c.programs[worker]
 		if p.metric == nil {
 			if p.metric, err = newMetricProgram(w); err != nil {
@@ -81,8 +81,8 @@ func (c *trackerCourse) metricLesson(remembered, sought cellSample) lesson {
 	}}
 }
 
-func (c *trackerCourse) refineLesson(s *refineSample) lesson {
-	return lesson{"refine", func(worker int, w, grads nn.Weights) (_ float64, err error) {
+func (c *trackerSampler) refineExample(s *refineSample) example {
+	return example{"refine", func(worker int, w, grads nn.Weights) (_ float64, err error) {
 		p := &c.programs[worker]
 		if p.refine == nil {
 			if p.refine, err = newRefineProgram(c.tracker.CostNetwork(), w, c.device.NewMatchSolver(firmMatching)); err != nil {
@@ -93,8 +93,8 @@ func (c *trackerCourse) refineLesson(s *refineSample) lesson {
 	}}
 }
 
-func (c *trackerCourse) costLesson(tables []*tableSample) lesson {
-	return lesson{"cost", func(worker int, w, grads nn.Weights) (mean float64, err error) {
+func (c *trackerSampler) costExample(tables []*tableSample) example {
+	return example{"cost", func(worker int, w, grads nn.Weights) (mean float64, err error) {
 		p := &c.programs[worker]
 		if p.cost == nil {
 			if p.cost, err = newCostProgram(c.tracker.CostNetwork(), w, c.device.NewMatchSolver(softMatching)); err != nil {

@@ -23,7 +23,7 @@ type history struct {
 
 type historyRow struct {
 	Step   int
-	Losses map[string]float64 // the mean for each kind of lesson
+	Losses map[string]float64 // the mean for each kind of example
 	Score  *float64           // validation J&F, if measured at this step
 }
 

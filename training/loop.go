@@ -17,24 +17,24 @@ import (
 // checkpointInterval is the most training that a kill can cost.
 const checkpointInterval = time.Minute
 
-// trainer drives a course through a run.
+// trainer drives a sampler through a run.
 type trainer struct {
 	*checkpoint
 	cfg       Config
-	syllabus  syllabus
+	schedule  schedule
 	files     runFiles
-	course    course
+	sampler   sampler
 	optimizer *optim.Optimizer
-	gradients []nn.Weights // one for each lesson, so that their sum has a fixed order
+	gradients []nn.Weights // one for each example, so that their sum has a fixed order
 	savedAt   time.Time
 	savedStep int // -1 until this run has a checkpoint
 }
 
-func runSyllabus(ctx context.Context, cfg Config, s syllabus) (err error) {
+func runSchedule(ctx context.Context, cfg Config, s schedule) (err error) {
 	if err := cfg.complete(); err != nil {
 		return err
 	}
-	t := &trainer{cfg: cfg, syllabus: s, files: filesFor(cfg.Out), savedStep: -1}
+	t := &trainer{cfg: cfg, schedule: s, files: filesFor(cfg.Out), savedStep: -1}
 	resuming, err := t.files.claim(cfg)
 	if err != nil {
 		return err
@@ -47,29 +47,29 @@ func runSyllabus(ctx context.Context, cfg Config, s syllabus) (err error) {
 	if err != nil {
 		return err
 	}
-	if t.course, err = s.open(ctx, cfg, t.weights); err != nil {
+	if t.sampler, err = s.open(ctx, cfg, t.weights); err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, t.course.close()) }()
+	defer func() { err = errors.Join(err, t.sampler.close()) }()
 	if resuming {
 		err = t.resume(ctx)
 	} else {
-		err = t.initialise(t.course.networks(), cfg)
+		err = t.initialise(t.sampler.networks(), cfg)
 	}
 	if err != nil {
 		return err
 	}
-	t.optimizer = optim.New(t.course.networks(), t.weights, t.state)
+	t.optimizer = optim.New(t.sampler.networks(), t.weights, t.state)
 	if err := t.train(ctx); err != nil {
 		return t.stop(err)
 	}
 	return t.finish()
 }
 
-// resume refills the course's pool by tracking its rounds again, which takes a
+// resume refills the sampler's pool by tracking its rounds again, which takes a
 // little time but keeps the checkpoint small.
 func (t *trainer) resume(ctx context.Context) error {
-	if err := t.check(t.course.networks()); err != nil {
+	if err := t.check(t.sampler.networks()); err != nil {
 		return fmt.Errorf("%s was made for other networks (%w); start again with --force", t.files.checkpoint, err)
 	}
 	t.savedStep, t.savedAt = t.Step, time.Now()
@@ -78,7 +78,7 @@ func (t *trainer) resume(ctx context.Context) error {
 		return nil
 	}
 	for i, w := range t.rounds {
-		if round := t.NextRound - len(t.rounds) + i; round > t.Step/t.syllabus.roundSteps-t.syllabus.poolRounds {
+		if round := t.NextRound - len(t.rounds) + i; round > t.Step/t.schedule.roundSteps-t.schedule.poolRounds {
 			if err := t.collect(ctx, round, w); err != nil {
 				return err
 			}
@@ -99,7 +99,7 @@ func (t *trainer) train(ctx context.Context) error {
 		if t.Step == t.cfg.Steps {
 			return nil
 		}
-		if t.Step/t.syllabus.roundSteps == t.NextRound {
+		if t.Step/t.schedule.roundSteps == t.NextRound {
 			if err := t.startRound(ctx); err != nil {
 				return err
 			}
@@ -122,13 +122,13 @@ func (t *trainer) startRound(ctx context.Context) error {
 	}
 	t.NextRound++
 	t.rounds = append(t.rounds, w)
-	t.rounds = t.rounds[max(0, len(t.rounds)-t.syllabus.poolRounds):]
+	t.rounds = t.rounds[max(0, len(t.rounds)-t.schedule.poolRounds):]
 	return nil
 }
 
 func (t *trainer) collect(ctx context.Context, round int, w nn.Weights) error {
 	var reporting sync.Mutex
-	err := t.course.collect(ctx, round, w, func(done, total int) {
+	err := t.sampler.collect(ctx, round, w, func(done, total int) {
 		reporting.Lock()
 		defer reporting.Unlock()
 		t.cfg.Progress(Status{Step: t.Step, Tracked: done, Clips: total})
@@ -141,20 +141,20 @@ func (t *trainer) collect(ctx context.Context, round int, w nn.Weights) error {
 
 // learn makes one step. If it fails, the run's state is as it was before.
 func (t *trainer) learn() error {
-	lessons := t.course.lessons(t.Step)
-	if len(lessons) == 0 {
+	examples := t.sampler.examples(t.Step)
+	if len(examples) == 0 {
 		return fmt.Errorf("%s gave no samples to learn from; check that its masks hold objects", t.cfg.Dataset)
 	}
-	for len(t.gradients) < len(lessons) {
+	for len(t.gradients) < len(examples) {
 		t.gradients = append(t.gradients, nn.Weights{})
 	}
-	losses, errs := make([]float64, len(lessons)), make([]error, len(lessons))
+	losses, errs := make([]float64, len(examples)), make([]error, len(examples))
 	threads := runtime.GOMAXPROCS(0)
-	parallel.OnWorkers(len(lessons), threads, func(worker, i int) {
+	parallel.OnWorkers(len(examples), threads, func(worker, i int) {
 		t.gradients[i].Empty()
-		losses[i], errs[i] = lessons[i].run(worker, t.weights, t.gradients[i])
+		losses[i], errs[i] = examples[i].run(worker, t.weights, t.gradients[i])
 	})
-	for i, l := range lessons {
+	for i, l := range examples {
 		if errs[i] != nil {
 			return fmt.Errorf("step %d, %s: %w", t.Step+1, l.name, errs[i])
 		}
@@ -163,11 +163,11 @@ func (t *trainer) learn() error {
 		}
 	}
 	rate := t.cfg.Rate * optim.Rate(t.Step, t.cfg.Steps)
-	if err := t.optimizer.Step(t.gradients[:len(lessons)], rate, threads); err != nil {
+	if err := t.optimizer.Step(t.gradients[:len(examples)], rate, threads); err != nil {
 		return fmt.Errorf("%w at step %d: %w", ErrDiverged, t.Step+1, err)
 	}
 	t.Step++
-	for i, l := range lessons {
+	for i, l := range examples {
 		t.History.add(l.name, losses[i])
 	}
 	if t.Step%logInterval(t.cfg.Steps) == 0 || t.Step == t.cfg.Steps {
@@ -184,7 +184,7 @@ func (t *trainer) validateIfDue(ctx context.Context) error {
 	if err := t.save(); err != nil {
 		return err
 	}
-	jf, ok, err := t.course.validate(ctx, t.state.Average)
+	jf, ok, err := t.sampler.validate(ctx, t.state.Average)
 	switch {
 	case err != nil:
 		return fmt.Errorf("validation: %w", err)

@@ -36,7 +36,7 @@ func fileBytes(t *testing.T, path string) []byte {
 // trainToy runs to the end and returns the model file.
 func trainToy(t *testing.T, cfg Config) []byte {
 	t.Helper()
-	if err := runSyllabus(t.Context(), cfg, toyCourse{}.syllabus()); err != nil {
+	if err := runSchedule(t.Context(), cfg, toySampler{}.schedule()); err != nil {
 		t.Fatal(err)
 	}
 	return fileBytes(t, cfg.Out)
@@ -47,19 +47,19 @@ func interruptToy(t *testing.T, cfg Config, kind string, number int) {
 	t.Helper()
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	c := toyCourse{event: func(k string, n int) {
+	c := toySampler{event: func(k string, n int) {
 		if k == kind && n == number {
 			cancel()
 		}
 	}}
-	if err := runSyllabus(ctx, cfg, c.syllabus()); !errors.Is(err, context.Canceled) {
+	if err := runSchedule(ctx, cfg, c.schedule()); !errors.Is(err, context.Canceled) {
 		t.Fatalf("an interrupt at %s %d gave %v", kind, number, err)
 	}
 }
 
-func wantRefusal(t *testing.T, cfg Config, c toyCourse, want string) {
+func wantRefusal(t *testing.T, cfg Config, c toySampler, want string) {
 	t.Helper()
-	if err := runSyllabus(t.Context(), cfg, c.syllabus()); err == nil || !strings.Contains(err.Error(), want) {
+	if err := runSchedule(t.Context(), cfg, c.schedule()); err == nil || !strings.Contains(err.Error(), want) {
 		t.Errorf("got %v, want an error with %q", err, want)
 	}
 }
@@ -141,14 +141,14 @@ func TestResumeAfterAKill(t *testing.T) {
 	// A kill leaves the files as they are between two checkpoints.
 	cfg, killed := toyConfig(t), toyConfig(t)
 	cfg.ValidateEvery, killed.Resume = 13, true
-	c := toyCourse{event: func(kind string, step int) {
+	c := toySampler{event: func(kind string, step int) {
 		if kind == "step" && step == 18 {
 			if err := os.CopyFS(filepath.Dir(killed.Out), os.DirFS(filepath.Dir(cfg.Out))); err != nil {
 				t.Error(err)
 			}
 		}
 	}}
-	if err := runSyllabus(t.Context(), cfg, c.syllabus()); err != nil {
+	if err := runSchedule(t.Context(), cfg, c.schedule()); err != nil {
 		t.Fatal(err)
 	}
 	var log []string
@@ -167,12 +167,12 @@ func TestDivergenceKeepsTheLastGoodCheckpoint(t *testing.T) {
 	} {
 		cfg := toyConfig(t)
 		cfg.ValidateEvery = 6
-		c := toyCourse{spoil: func(step int, loss *float64, grads nn.Weights) {
+		c := toySampler{spoil: func(step int, loss *float64, grads nn.Weights) {
 			if step == 8 {
 				spoil(loss, grads)
 			}
 		}}
-		err := runSyllabus(t.Context(), cfg, c.syllabus())
+		err := runSchedule(t.Context(), cfg, c.schedule())
 		if !errors.Is(err, ErrDiverged) || !strings.Contains(err.Error(), "step 9") {
 			t.Errorf("%s: got %v", name, err)
 		}
@@ -190,33 +190,33 @@ func TestNothingIsReplacedWithoutForce(t *testing.T) {
 	interruptToy(t, cfg, "step", 3)
 	path := filesFor(cfg.Out).checkpoint
 	before := fileBytes(t, path)
-	wantRefusal(t, cfg, toyCourse{}, "--resume")
+	wantRefusal(t, cfg, toySampler{}, "--resume")
 	cfg.Resume = true
 	other := cfg
 	other.Seed = 9
-	wantRefusal(t, other, toyCourse{}, `seed "3", not "9"`)
-	wantRefusal(t, cfg, toyCourse{nets: []*nn.Network{toyNetwork("often", 3)}}, "other networks")
+	wantRefusal(t, other, toySampler{}, `seed "3", not "9"`)
+	wantRefusal(t, cfg, toySampler{nets: []*nn.Network{toyNetwork("often", 3)}}, "other networks")
 	if !bytes.Equal(fileBytes(t, path), before) {
 		t.Error("a refused run changed the checkpoint")
 	}
 	if err := os.WriteFile(path, before[:len(before)/2], 0o600); err != nil {
 		t.Fatal(err)
 	}
-	wantRefusal(t, cfg, toyCourse{}, "damaged")
+	wantRefusal(t, cfg, toySampler{}, "damaged")
 	cfg.Resume, cfg.Force = false, true
 	trainToy(t, cfg)
 	cfg.Resume, cfg.Force = true, false
-	wantRefusal(t, cfg, toyCourse{}, cfg.Out+" exists")
+	wantRefusal(t, cfg, toySampler{}, cfg.Out+" exists")
 }
 
 func TestFineTuning(t *testing.T) {
 	base := toyConfig(t)
 	start := decodeModel(t, trainToy(t, base)).Weights
 	cfg := toyConfig(t)
-	cfg.From, cfg.Steps, cfg.Rate = base.Out, 2, 0 // too few steps for "seldom" to have a lesson
+	cfg.From, cfg.Steps, cfg.Rate = base.Out, 2, 0 // too few steps for "seldom" to have an example
 	tuned := decodeModel(t, trainToy(t, cfg))
 	if !slices.Equal(tuned.Weights["seldom/only.w"], start["seldom/only.w"]) {
-		t.Error("a network with no lesson changed")
+		t.Error("a network with no example changed")
 	}
 	if moved := math.Abs(float64(tuned.Weights["often/only.b"][0] - start["often/only.b"][0])); moved == 0 || moved > 0.01 {
 		t.Errorf("a bias moved by %g", moved)
@@ -225,10 +225,10 @@ func TestFineTuning(t *testing.T) {
 		t.Errorf("notes %v", tuned.Notes)
 	}
 	cfg.Force = true
-	wantRefusal(t, cfg, toyCourse{nets: []*nn.Network{toyNetwork("often", 3)}}, "other networks")
-	wantRefusal(t, cfg, toyCourse{nets: []*nn.Network{toyNetwork("unknown", 3)}}, "none of")
+	wantRefusal(t, cfg, toySampler{nets: []*nn.Network{toyNetwork("often", 3)}}, "other networks")
+	wantRefusal(t, cfg, toySampler{nets: []*nn.Network{toyNetwork("unknown", 3)}}, "none of")
 	base.Force = true
 	interruptToy(t, base, "step", 1)
 	cfg.From = filesFor(base.Out).checkpoint
-	wantRefusal(t, cfg, toyCourse{}, "is a checkpoint")
+	wantRefusal(t, cfg, toySampler{}, "is a checkpoint")
 }

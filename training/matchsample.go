@@ -33,8 +33,8 @@ func newTableSample() *tableSample {
 	}
 }
 
-// sampleTable scores a step's choices with each object's judge.
-func sampleTable(step *tracker.Step, judges []judge) *tableSample {
+// sampleTable scores a step's choices with each object's scorer.
+func sampleTable(step *tracker.Step, scorers []scorer) *tableSample {
 	s, t := newTableSample(), step.Table
 	absent := t.Features.W - 1
 	var kept []int
@@ -52,13 +52,13 @@ func sampleTable(step *tracker.Step, judges []judge) *tableSample {
 		var candidates []int
 		for column, j := range kept {
 			if candidates = append(candidates, row[j]); row[j] >= 0 {
-				set(column, j, judges[i].regret(step.Candidates[row[j]].Mask))
+				set(column, j, scorers[i].regret(step.Candidates[row[j]].Mask))
 			}
 		}
 		s.candidates = append(s.candidates, candidates)
 		// Calling a present object absent costs a little less than a wrong mask, which would also mislead the next frames.
 		const missed = 0.85
-		set(tableColumns-1, absent, missed*min(judges[i].area, 1))
+		set(tableColumns-1, absent, missed*min(scorers[i].area, 1))
 		s.widenGaps(i)
 	}
 	return s

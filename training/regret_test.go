@@ -22,7 +22,7 @@ func TestRegretPrefersALineSlightlyOffToNoLineAndPunishesSpecks(t *testing.T) {
 		return p
 	}
 	truth := draw(20, false)
-	j := newJudge(truth, truth.Area(), plane.Box{X1: 854, Y1: 480})
+	j := newScorer(truth, truth.Area(), plane.Box{X1: 854, Y1: 480})
 	exact, off, speckled, without := j.regret(truth), j.regret(draw(21, false)), j.regret(draw(20, true)), j.regret(draw(0, false))
 	if exact > 0.001 || off > without/2 || speckled < 0.04 {
 		t.Errorf("regret is %.3f for the truth, %.3f with the line off, %.3f without it and %.3f with specks", exact, off, without, speckled)

@@ -38,14 +38,14 @@ type rollout struct {
 	loop tracker.Loop
 	rng  *rand.Rand
 	samples
-	// astray counts, by id, the frames in a row on which the tracker has had the wrong thing.
-	astray [256]int
+	// drifting counts, by id, the frames in a row on which the tracker has had the wrong thing.
+	drifting [256]int
 }
 
 const (
-	// An object is astray while its IoU is under astrayIoU. After astrayFrames it is put right, since nothing in the cues
+	// An object is astray while its IoU is under driftIoU. After driftFrames it is put right, since nothing in the cues
 	// could bring it back, and such frames would teach only doubt.
-	astrayIoU, astrayFrames = 0.2, 4
+	driftIoU, driftFrames = 0.2, 4
 	// promptableArea is the least that an object must show, in pixels, to be prompted.
 	promptableArea = 100
 	// refinePatches are taken from each window.
@@ -54,14 +54,14 @@ const (
 
 func (r *rollout) run(ctx context.Context, c clip) error {
 	defer r.loop.Settle()
-	r.loop.Disturb = r.mislead
+	r.loop.Disturb = r.corrupt
 	// Some outlines are drawn on frame 0, where there is no motion to help.
 	const firstFrameOdds = 4
 	outlineAt := 1 + c.leaps + r.rng.IntN(c.length-1-c.leaps)
 	if r.rng.IntN(firstFrameOdds) == 0 {
 		outlineAt = 0
 	}
-	var album album
+	var views viewSet
 	for i := range c.length {
 		frame, truth, err := c.frame(i)
 		if err != nil {
@@ -80,7 +80,7 @@ func (r *rollout) run(ctx context.Context, c clip) error {
 		areas := countPixels(truth, step.Labels)
 		r.record(step, truth, areas.truth[:])
 		if lead := c.targets[0]; (i == 0 || i == c.length/2 || i == c.length-1) && areas.shows(lead) && r.loop.Detector == nil {
-			if err := album.add(r.rng, r.loop.Scene, truth, lead); err != nil {
+			if err := views.add(r.rng, r.loop.Scene, truth, lead); err != nil {
 				return err
 			}
 		}
@@ -95,8 +95,8 @@ func (r *rollout) run(ctx context.Context, c clip) error {
 			return err
 		}
 	}
-	if len(album.views) > 1 {
-		r.views = append(r.views, album.views)
+	if len(views.samples) > 1 {
+		r.views = append(r.views, views.samples)
 	}
 	return nil
 }
@@ -106,7 +106,7 @@ func (r *rollout) leap(frame detector.Frame, truth *mask.Labels, targets []uint8
 	areas := countPixels(truth, truth)
 	for _, id := range targets {
 		if areas.shows(id) {
-			if err := r.putRight(id, truth); err != nil {
+			if err := r.reinitialise(id, truth); err != nil {
 				return err
 			}
 		}
@@ -118,15 +118,15 @@ func (r *rollout) leap(frame detector.Frame, truth *mask.Labels, targets []uint8
 func (r *rollout) supervise(step *tracker.Step, truth *mask.Labels, targets []uint8, areas *pixelCounts, first bool) error {
 	var prompts []tracker.Prompt
 	for _, id := range targets {
-		r.astray[id]++
-		if !areas.shows(id) || areas.shared[id] > astrayIoU*(areas.truth[id]+areas.tracked[id]-areas.shared[id]) {
-			r.astray[id] = 0
+		r.drifting[id]++
+		if !areas.shows(id) || areas.shared[id] > driftIoU*(areas.truth[id]+areas.tracked[id]-areas.shared[id]) {
+			r.drifting[id] = 0
 		}
 		// A scripted clip may start with a target hidden.
 		if r.loop.Find(id) == nil && (areas.shows(id) || first && areas.truth[id] > 0) {
-			prompts, r.astray[id] = append(prompts, tracker.Prompt{ID: id, Mask: truth}), 0
-		} else if r.astray[id] == astrayFrames {
-			if err := r.putRight(id, truth); err != nil {
+			prompts, r.drifting[id] = append(prompts, tracker.Prompt{ID: id, Mask: truth}), 0
+		} else if r.drifting[id] == driftFrames {
+			if err := r.reinitialise(id, truth); err != nil {
 				return err
 			}
 		}
@@ -134,8 +134,8 @@ func (r *rollout) supervise(step *tracker.Step, truth *mask.Labels, targets []ui
 	return r.loop.Prompt(step.Labels, prompts)
 }
 
-func (r *rollout) putRight(id uint8, truth *mask.Labels) error {
-	r.astray[id] = 0
+func (r *rollout) reinitialise(id uint8, truth *mask.Labels) error {
+	r.drifting[id] = 0
 	o := r.loop.Find(id)
 	if o == nil {
 		return nil
@@ -167,24 +167,24 @@ func (r *rollout) record(step *tracker.Step, truth *mask.Labels, areas []float64
 	if n == 0 {
 		return
 	}
-	full, judges := make([]target, n), make([]judge, n)
+	full, scorers := make([]target, n), make([]scorer, n)
 	for i, cues := range step.Cues {
 		wanted, inside := plane.FromLabels(truth, cues.ID, cues.Window), r.loop.Scene.Inside(cues.Window)
 		plain := wanted.Halve()
 		half := halfSizeEmphasis.apply(plain, inside.Halve())
 		full[i] = fullSizeEmphasis.apply(wanted, inside)
-		judges[i] = newJudge(half.truth, areas[cues.ID]+half.truth.Area()-plain.Area(), r.loop.Scene.Box())
+		scorers[i] = newScorer(half.truth, areas[cues.ID]+half.truth.Area()-plain.Area(), r.loop.Scene.Box())
 		if r.loop.Detector == nil {
 			r.masks = append(r.masks, newMaskSample(cues.Pyramid, half))
 		}
 	}
-	table := sampleTable(step, judges)
+	table := sampleTable(step, scorers)
 	if len(step.Candidates) > 0 {
 		r.tables = append(r.tables, table)
 	}
 	for i := range step.Cues {
 		for range refinePatches {
-			if s := sampleRefinement(r.rng, step, table, i, full[i], judges[i].truth); s != nil {
+			if s := sampleRefinement(r.rng, step, table, i, full[i], scorers[i].truth); s != nil {
 				r.refinements = append(r.refinements, s)
 			}
 		}

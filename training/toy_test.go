@@ -19,25 +19,25 @@ func toyNetwork(name string, inputs int) *nn.Network {
 	return b.Build(b.Conv("only", b.Input(inputs), nn.Conv{Out: toyWidth, Kernel: 1}))
 }
 
-// toyCourse pulls every weight towards a target. Like a real course's samples,
+// toySampler pulls every weight towards a target. Like a real sampler's samples,
 // the targets depend on the weights that their rounds were collected with.
-type toyCourse struct {
+type toySampler struct {
 	nets []*nn.Network
 	seed int
 	pool []float32
 	// event, if set, hears of each piece of work before it is done.
 	event func(kind string, number int)
-	// spoil, if set, may change a lesson's results.
+	// spoil, if set, may change an example's results.
 	spoil func(step int, loss *float64, grads nn.Weights)
 }
 
-func (c toyCourse) syllabus() syllabus {
+func (c toySampler) schedule() schedule {
 	if c.nets == nil {
 		c.nets = []*nn.Network{toyNetwork("often", toyWidth), toyNetwork("seldom", 2)}
 	}
-	return syllabus{
+	return schedule{
 		roundSteps: toyRoundSteps, poolRounds: toyPoolRounds,
-		open: func(_ context.Context, cfg Config, _ nn.Weights) (course, error) {
+		open: func(_ context.Context, cfg Config, _ nn.Weights) (sampler, error) {
 			fresh := c
 			fresh.seed = cfg.Seed
 			return &fresh, nil
@@ -45,16 +45,16 @@ func (c toyCourse) syllabus() syllabus {
 	}
 }
 
-func (c *toyCourse) tell(kind string, number int) {
+func (c *toySampler) tell(kind string, number int) {
 	if c.event != nil {
 		c.event(kind, number)
 	}
 }
 
-func (c *toyCourse) networks() []*nn.Network { return c.nets }
-func (c *toyCourse) close() error            { return nil }
+func (c *toySampler) networks() []*nn.Network { return c.nets }
+func (c *toySampler) close() error            { return nil }
 
-func (c *toyCourse) collect(ctx context.Context, round int, w nn.Weights, progress func(done, total int)) error {
+func (c *toySampler) collect(ctx context.Context, round int, w nn.Weights, progress func(done, total int)) error {
 	c.tell("collect", round)
 	if err := ctx.Err(); err != nil {
 		return err
@@ -65,16 +65,16 @@ func (c *toyCourse) collect(ctx context.Context, round int, w nn.Weights, progre
 	return nil
 }
 
-func (c *toyCourse) lessons(step int) []lesson {
+func (c *toySampler) examples(step int) []example {
 	c.tell("step", step)
 	rng := rand.New(rand.NewPCG(uint64(c.seed), uint64(step)))
-	var lessons []lesson
+	var examples []example
 	for i := range 4 + step%3 {
 		net, target := c.nets[0], c.pool[rng.IntN(len(c.pool))]+0.01*rng.Float32()
 		if i == 5 {
 			net = c.nets[len(c.nets)-1]
 		}
-		lessons = append(lessons, lesson{name: net.Name(), run: func(_ int, w, grads nn.Weights) (loss float64, _ error) {
+		examples = append(examples, example{name: net.Name(), run: func(_ int, w, grads nn.Weights) (loss float64, _ error) {
 			for _, p := range net.Params() {
 				grad := make([]float32, len(w[p.Name]))
 				for j, v := range w[p.Name] {
@@ -89,10 +89,10 @@ func (c *toyCourse) lessons(step int) []lesson {
 			return loss, nil
 		}})
 	}
-	return lessons
+	return examples
 }
 
-func (c *toyCourse) validate(ctx context.Context, w nn.Weights) (float64, bool, error) {
+func (c *toySampler) validate(ctx context.Context, w nn.Weights) (float64, bool, error) {
 	c.tell("validate", 0)
 	return float64(w["often/only.b"][0]), true, ctx.Err()
 }

@@ -1,4 +1,4 @@
-// Package training teaches the segmenter's networks from a video dataset, end
+// Package training trains the segmenter's networks from a video dataset, end
 // to end through the matching LP.
 package training
 
@@ -67,35 +67,35 @@ var ErrDiverged = errors.New("training diverged")
 // checkpoint and returns the context's error. On one machine, the model depends
 // only on the dataset and the settings, however often the run was resumed.
 func Run(ctx context.Context, cfg Config) error {
-	return runSyllabus(ctx, cfg, syllabus{roundSteps: roundSteps, poolRounds: poolRounds, open: newCourse})
+	return runSchedule(ctx, cfg, schedule{roundSteps: roundSteps, poolRounds: poolRounds, open: newSampler})
 }
 
-// course supplies what is learned; the loop decides when.
-type course interface {
+// sampler supplies what is learned; the loop decides when.
+type sampler interface {
 	networks() []*nn.Network
 	// collect runs the tracker with w on a round's clips and adds the samples to a
 	// pool of the last few rounds. It is deterministic in the seed, round and w.
 	collect(ctx context.Context, round int, w nn.Weights, progress func(done, total int)) error
-	// lessons returns a step's batch. It is deterministic in the seed, step and pool.
-	lessons(step int) []lesson
+	// examples returns a step's batch. It is deterministic in the seed, step and pool.
+	examples(step int) []example
 	// validate returns J&F as a fraction; ok is false without a validation split.
 	validate(ctx context.Context, w nn.Weights) (jf float64, ok bool, err error)
 	close() error
 }
 
-// lesson is one sample's work. run gives its gradient to grads.Add. Lessons run
+// example is one sample's work. run gives its gradient to grads.Add. Examples run
 // at the same time, but never two with one worker, which is below GOMAXPROCS.
-type lesson struct {
+type example struct {
 	name string // groups losses in the log
 	run  func(worker int, w, grads nn.Weights) (loss float64, err error)
 }
 
-// syllabus is a kind of course and its rhythm.
-type syllabus struct {
+// schedule is a kind of sampler and its rhythm.
+type schedule struct {
 	roundSteps int // steps between one collect and the next
-	poolRounds int // rounds that the course's pool holds
-	// open is given the live weights, which are filled in before the first lesson.
-	open func(ctx context.Context, cfg Config, w nn.Weights) (course, error)
+	poolRounds int // rounds that the sampler's pool holds
+	// open is given the live weights, which are filled in before the first example.
+	open func(ctx context.Context, cfg Config, w nn.Weights) (sampler, error)
 }
 
 // complete checks the settings and fills in the defaults.

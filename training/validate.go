@@ -14,7 +14,7 @@ import (
 // maxHoldOut keeps validation a small part of a run on a large dataset. `segment bench` scores every video.
 const maxHoldOut = 10
 
-func (c *trackerCourse) validate(ctx context.Context, w nn.Weights) (jf float64, ok bool, err error) {
+func (c *trackerSampler) validate(ctx context.Context, w nn.Weights) (jf float64, ok bool, err error) {
 	videos := c.holdOut[:min(len(c.holdOut), maxHoldOut)]
 	summaries := make([][]eval.Summary, len(videos))
 	err = parallel.Try(len(videos), len(c.programs), func(i int) (err error) {

@@ -7,8 +7,8 @@ import (
 	"github.com/physeg/physeg/mask"
 )
 
-// stage is the working space of one frame.
-type stage struct {
+// canvas is the working space of one frame.
+type canvas struct {
 	// picture keeps in its alpha the cover of the footage's own objects, until an actor in front is drawn.
 	picture bitmap
 	// layer holds one actor, premultiplied.
@@ -23,7 +23,7 @@ type stage struct {
 }
 
 // openLayer makes the layer a transparent picture of what is in view of box, with room for blur.
-func (s *stage) openLayer(box image.Rectangle) {
+func (s *canvas) openLayer(box image.Rectangle) {
 	s.layer.reset(box.Inset(-layerMargin).Intersect(s.picture.rect))
 }
 
@@ -35,10 +35,10 @@ const (
 
 // figure is the look of a pasted object.
 type figure interface {
-	// draw opens the stage's layer and paints the figure on it.
-	draw(s *stage, place affine, frame int) error
+	// draw opens the canvas's layer and paints the figure on it.
+	draw(s *canvas, place affine, frame int) error
 	// lookAlike returns another of its kind.
-	lookAlike(d dice) figure
+	lookAlike(d random) figure
 	// enlargement is how many pixels of the frame one pixel of the figure's source covers at a radius, or 0.
 	enlargement(radius float64) float64
 }
@@ -63,7 +63,7 @@ type actor struct {
 	shadow shadow
 }
 
-func (a *actor) draw(s *stage, frame int) error {
+func (a *actor) draw(s *canvas, frame int) error {
 	if err := a.figure.draw(s, a.path[frame].affine(), frame); err != nil {
 		return err
 	}
@@ -107,7 +107,7 @@ func (p pixel) limited() pixel {
 	return min(p&0xff, a) | min(p>>8&0xff, a)<<8 | min(p>>16&0xff, a)<<16 | p&opaque
 }
 
-func (a *actor) label(s *stage, id uint8) {
+func (a *actor) label(s *canvas, id uint8) {
 	box := s.layer.rect
 	for y := box.Min.Y; y < box.Max.Y; y++ {
 		under, labels := s.picture.span(y, box.Min.X, box.Max.X), s.labels.Pix[y*s.labels.Width+box.Min.X:]
@@ -134,7 +134,7 @@ type shadow struct {
 	reflection bool
 }
 
-func newShadow(d dice) shadow {
+func newShadow(d random) shadow {
 	switch d.weighted(40, 52, 8) {
 	case 1:
 		return shadow{strength: d.between(0.3, 0.85), height: pick(d, -1.0, -1, 1) * d.ratio(0.1, 0.5), lean: d.within(pick(d, 0.3, 0.8)), under: d.Float64()}
@@ -144,7 +144,7 @@ func newShadow(d dice) shadow {
 	return shadow{}
 }
 
-func (sh shadow) cast(s *stage) {
+func (sh shadow) cast(s *canvas) {
 	if sh.strength == 0 {
 		return
 	}

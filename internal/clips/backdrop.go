@@ -5,15 +5,15 @@ import (
 	"math"
 )
 
-// take is a run of frames from one reel: frame i of the clip shows frame start + i·gap, turning back at the ends.
+// take is a run of frames from one sequence: frame i of the clip shows frame start + i·gap, turning back at the ends.
 type take struct {
-	reel       *reel
+	sequence   *sequence
 	start, gap int
 	// loop, unless it is 0, makes the take go to and fro over this many frames.
 	loop int
 	// lag is the number of frames by which it runs ahead.
 	lag int
-	// Each of the first leaps frames passes over skipped more of the reel's.
+	// Each of the first leaps frames passes over skipped more of the sequence's.
 	leaps, skipped int
 }
 
@@ -22,11 +22,11 @@ func (t take) shot(frame int) (*shot, error) {
 	if frame += t.lag; t.loop > 0 {
 		frame = bounce(frame, t.loop)
 	}
-	return t.reel.shot(bounce(start+frame*t.gap, t.reel.length))
+	return t.sequence.shot(bounce(start+frame*t.gap, t.sequence.length))
 }
 
-// newTake avoids turning back where the reel is long enough.
-func newTake(d dice, r *reel, c *Clip) take {
+// newTake avoids turning back where the sequence is long enough.
+func newTake(d random, r *sequence, c *Clip) take {
 	gap, skipped := max(1, pick(d, 1, 1, 1, 2, 2, 2, 3, 3, 4, 5, 5)/r.stride), d.count(5, 20)/r.stride
 	start := d.IntN(r.length)
 	if room := r.length - gap*(c.Length-1) - c.Leaps*skipped; room > 0 && d.chance(0.7) {
@@ -35,9 +35,9 @@ func newTake(d dice, r *reel, c *Clip) take {
 		start = r.length - 1 - start
 	}
 	if d.chance(0.5) {
-		return take{reel: r, start: r.length - 1 - start, gap: -gap, leaps: c.Leaps, skipped: -skipped}
+		return take{sequence: r, start: r.length - 1 - start, gap: -gap, leaps: c.Leaps, skipped: -skipped}
 	}
-	return take{reel: r, start: start, gap: gap, leaps: c.Leaps, skipped: skipped}
+	return take{sequence: r, start: start, gap: gap, leaps: c.Leaps, skipped: skipped}
 }
 
 // sides is a set of a picture's edges.
@@ -115,7 +115,7 @@ func fold(position, step, last int, low sides) (folded, foldedStep, steps int, a
 
 func (b *backdrop) hasTargets() bool { return b.ids != [256]uint8{} }
 
-func (b *backdrop) draw(s *stage, frame int) error {
+func (b *backdrop) draw(s *canvas, frame int) error {
 	shot, err := b.take.shot(frame)
 	if err != nil {
 		return err
@@ -144,7 +144,7 @@ func (b *backdrop) draw(s *stage, frame int) error {
 }
 
 // label marks the targets in a run of pixels that was sampled along l, in the mirror image across the given edges.
-func (b *backdrop) label(s *stage, labels []uint8, run []pixel, from *shot, l line, across sides) {
+func (b *backdrop) label(s *canvas, labels []uint8, run []pixel, from *shot, l line, across sides) {
 	for x, p := range run {
 		if p.alpha() == 0 {
 			continue
@@ -168,7 +168,7 @@ type camera struct {
 	free bool
 }
 
-func (c camera) views(d dice) []affine {
+func (c camera) views(d random) []affine {
 	zoom := d.ratio(1, 1.6)
 	switch {
 	case c.free && d.chance(0.25):

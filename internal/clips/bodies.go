@@ -21,14 +21,14 @@ type builder struct {
 func newBuilder(p palette, radius float64) builder {
 	return builder{p, &puppet{
 		texels: radius * p.ratio(0.65, 1.3),
-		slide:  heading(p.angle()).times(radius * pick(p.dice, 0, 0.01, 0.04, 0.09)),
+		slide:  heading(p.angle()).times(radius * pick(p.random, 0, 0.01, 0.04, 0.09)),
 		relief: p.between(0.03, 0.33),
 		light:  p.wave(0.8, 0.15),
-		shag:   pick(p.dice, 0, 0.01, 0.02, 0.035),
+		shag:   pick(p.random, 0, 0.01, 0.02, 0.035),
 	}, p.ratio(0.35, 1.3)}
 }
 
-func (b builder) part(pt part) int { return b.add(b.dice, pt) }
+func (b builder) part(pt part) int { return b.add(b.random, pt) }
 
 func (b builder) lobes(size float64) (lobes [4]float32) {
 	for i := range lobes {
@@ -69,7 +69,7 @@ func (b builder) person() {
 	})
 	head := b.part(part{shape: oval, parent: torso, joint: vec{0.56, 0}, swing: b.wave(0.3, b.tempo), length: 0.32, near: 0.11, far: 0.12, texture: skin})
 	b.part(part{shape: oval, parent: head, joint: vec{0.14, b.within(0.05)}, length: 0.2, near: 0.13, far: 0.11, lobes: b.lobes(0.12), texture: hair})
-	sleeves, shins := pick(b.dice, shirt, skin), pick(b.dice, trousers, trousers, skin)
+	sleeves, shins := pick(b.random, shirt, skin), pick(b.random, trousers, trousers, skin)
 	for _, side := range []float64{-1, 1} {
 		stride := wave{vigour * 0.8, b.tempo, phase + side*math.Pi/2}
 		shin := b.chain(part{
@@ -107,7 +107,7 @@ func (b builder) animal() {
 		parent: body, joint: vec{0.06, -0.04}, angle: math.Pi + b.within(0.9), swing: b.wave(0.4, b.tempo),
 		length: b.ratio(0.06, 0.2), near: b.ratio(0.02, 0.08), depth: -1, texture: coat[2],
 	}, 4, 0.85, b.within(0.4))
-	legs, shank, thigh, vigour := pick(b.dice, 4, 4, 4, 4, 2, 0), b.between(0.2, 0.42), b.ratio(0.05, 0.13), b.ratio(0.2, 0.8)
+	legs, shank, thigh, vigour := pick(b.random, 4, 4, 4, 4, 2, 0), b.between(0.2, 0.42), b.ratio(0.05, 0.13), b.ratio(0.2, 0.8)
 	for leg := range legs {
 		shin := b.chain(part{
 			parent: body, joint: vec{length * (0.22 + 0.54*float64(leg/2)), girth * 0.4}, angle: down, swing: wave{vigour, b.tempo, b.angle()},
@@ -141,7 +141,7 @@ func (b builder) car() {
 	left := b.between(-0.95, 0.95-cabin)
 	b.shag = 0
 	b.part(part{shape: slab, parent: root, joint: vec{left + cabin/2, 0}, angle: up, length: height + roof, near: cabin * 0.55, far: cabin * b.between(0.33, 0.5), texture: paint[1]})
-	windows, glass := b.count(1, 4), pick(b.dice, dark, dark, paint[2], nil)
+	windows, glass := b.count(1, 4), pick(b.random, dark, dark, paint[2], nil)
 	for i := range windows {
 		pane := 0.7 * cabin / float64(windows)
 		b.part(part{shape: slab, parent: root, joint: vec{left + 0.17*cabin + pane*float64(i), -height - roof*0.42}, length: pane * 0.85, near: roof * 0.33, far: roof * 0.33, texture: glass})
@@ -172,12 +172,12 @@ func (b builder) cycle() {
 // tool is a rod, a board or a gun: long and rigid, with a few fittings.
 func (b builder) tool() {
 	paint, width := b.wardrobe(2), b.ratio(0.035, 0.2)
-	shaft := b.part(part{shape: pick(b.dice, limb, slab, oval), parent: root, joint: vec{-1, 0}, length: 2, near: width, far: width * b.between(0.4, 1), texture: paint[0]})
+	shaft := b.part(part{shape: pick(b.random, limb, slab, oval), parent: root, joint: vec{-1, 0}, length: 2, near: width, far: width * b.between(0.4, 1), texture: paint[0]})
 	for range b.IntN(4) {
 		girth := b.ratio(0.04, 0.2)
 		b.part(part{
-			shape: pick(b.dice, limb, slab, oval, hoop), parent: shaft, joint: vec{b.between(0, 1.8), 0}, angle: pick(b.dice, 0, down, down) + b.within(0.4),
-			length: b.between(0.2, 0.6), near: girth, far: girth, rim: 0.4, texture: pick(b.dice, paint...),
+			shape: pick(b.random, limb, slab, oval, hoop), parent: shaft, joint: vec{b.between(0, 1.8), 0}, angle: pick(b.random, 0, down, down) + b.within(0.4),
+			length: b.between(0.2, 0.6), near: girth, far: girth, rim: 0.4, texture: pick(b.random, paint...),
 		})
 	}
 }
@@ -202,7 +202,7 @@ func (b builder) blob() {
 		}
 		width := length * b.between(0.2, 0.45)
 		b.part(part{
-			shape: pick(b.dice, oval, oval, oval, slab), parent: root, joint: joint, angle: angle, swing: b.wave(pick(b.dice, 0, 0.3), b.tempo),
+			shape: pick(b.random, oval, oval, oval, slab), parent: root, joint: joint, angle: angle, swing: b.wave(pick(b.random, 0, 0.3), b.tempo),
 			length: length, near: width, far: width * b.between(0.6, 1.1), lobes: b.lobes(0.14), depth: b.count(-1, 1), texture: paint[i%len(paint)],
 		})
 	}
@@ -224,9 +224,9 @@ func (b builder) trimmings(length int) {
 	}
 	if b.chance(0.3) {
 		late := onto()
-		late.shape, late.length, late.near = pick(b.dice, limb, oval, slab), b.between(0.3, 0.7), b.ratio(0.06, 0.22)
-		late.far, late.emerges, late.depth = late.near*0.8, b.count(1, length*2/3), pick(b.dice, -2, 4)
-		late.texture = pick(b.dice, b.parts[0].texture, b.texture())
+		late.shape, late.length, late.near = pick(b.random, limb, oval, slab), b.between(0.3, 0.7), b.ratio(0.06, 0.22)
+		late.far, late.emerges, late.depth = late.near*0.8, b.count(1, length*2/3), pick(b.random, -2, 4)
+		late.texture = pick(b.random, b.parts[0].texture, b.texture())
 		b.part(late)
 	}
 }

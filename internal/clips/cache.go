@@ -5,10 +5,10 @@ import (
 	"sync"
 )
 
-// shotKey names a frame of a reel.
+// shotKey names a frame of a sequence.
 type shotKey struct {
-	reel  *reel
-	frame int
+	sequence *sequence
+	frame    int
 }
 
 // shotCache keeps the most recently used frames within a budget of bytes.

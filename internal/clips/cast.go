@@ -19,7 +19,7 @@ func (p *planner) anywhere() vec {
 }
 
 func (p *planner) tumble(radius float64) path {
-	return tumble(p.dice, p.clip, radius, largestRadius*p.shortSide())
+	return tumble(p.random, p.clip, radius, largestRadius*p.shortSide())
 }
 
 // findCutout returns a real object from another video than the backdrop's, or nil if some tries find none. One that
@@ -30,19 +30,19 @@ func (p *planner) findCutout(flawed float64) (*cutout, error) {
 		leastFill = 0.33 // of its box, for an object in one piece
 	)
 	for range tries {
-		t := newTake(p.dice, pick(p.dice, p.source.reels...), p.clip)
+		t := newTake(p.random, pick(p.random, p.source.sequences...), p.clip)
 		first, err := t.shot(0)
 		if err != nil {
 			return nil, err
 		}
-		groups := first.groups(p.dice)
-		if len(groups) == 0 || t.reel == p.clip.backdrop.take.reel {
+		groups := first.groups(p.random)
+		if len(groups) == 0 || t.sequence == p.clip.backdrop.take.sequence {
 			continue
 		}
 		r := first.region(groups[0])
 		sound := touched(r.box, first.rect) == 0 && float64(r.area) >= leastFill*float64(r.box.Dx()*r.box.Dy())
 		if sound || p.chance(flawed) {
-			return newCutout(p.dice, t, groups[0], first), nil
+			return newCutout(p.random, t, groups[0], first), nil
 		}
 	}
 	return nil, nil
@@ -57,7 +57,7 @@ func (p *planner) newFigure(radius float64) (figure, float64, error) {
 			return nil, 0, err
 		}
 		if c != nil && mostEnlargement*c.radius > radius/2 {
-			c.grade = newLook(p.dice, 0.6).grade()
+			c.grade = newLook(p.random, 0.6).grade()
 			return c, min(0.85*radius, mostEnlargement*c.radius), nil
 		}
 	}
@@ -75,7 +75,7 @@ func (p *planner) cast(f figure, route path) *actor {
 		a.shadow = p.shadow
 	}
 	if p.chance(0.35) {
-		a.light = &lookDrift{to: look{}.nudged(p.dice, p.between(0.6, 1.8))}
+		a.light = &lookDrift{to: look{}.nudged(p.random, p.between(0.6, 1.8))}
 	}
 	return a
 }
@@ -118,7 +118,7 @@ func (p *planner) addCompanion(labelled bool) error {
 		passer
 		stranger
 	)
-	s, frame := pick(p.dice, p.subjects...), p.clip.size()
+	s, frame := pick(p.random, p.subjects...), p.clip.size()
 	radius := min(s.home[0].radius, 0.4*p.shortSide())
 	var a *actor
 	switch kind := p.weighted(30, 25, 27, 18); kind {
@@ -126,7 +126,7 @@ func (p *planner) addCompanion(labelled bool) error {
 		a = p.lookAlike(s)
 	case prop:
 		size := p.ratio(0.3, 1) * radius / s.home[0].radius
-		a = p.cast(newProp(p.palette, size*s.home[0].radius), s.path.carried(p.dice, size))
+		a = p.cast(newProp(p.palette, size*s.home[0].radius), s.path.carried(p.random, size))
 		a.shadow = shadow{}
 		if !labelled && p.chance(0.4) {
 			a.id = s.id
@@ -140,9 +140,9 @@ func (p *planner) addCompanion(labelled bool) error {
 			return err
 		}
 		if a = p.cast(f, p.tumble(radius)); kind == passer {
-			a.path.meet(p.dice, s.home, frame)
+			a.path.meet(p.random, s.home, frame)
 		} else {
-			a.path.wander(p.dice, p.anywhere(), frame)
+			a.path.wander(p.random, p.anywhere(), frame)
 		}
 	}
 	if labelled {
@@ -161,23 +161,23 @@ func (p *planner) insert(a *actor) {
 }
 
 func (p *planner) lookAlike(s subject) *actor {
-	size, lean, mirror := p.ratio(0.75, 1.2), p.within(0.2), pick(p.dice, 1.0, 1, -1)
+	size, lean, mirror := p.ratio(0.75, 1.2), p.within(0.2), pick(p.random, 1.0, 1, -1)
 	route := slices.Clone(s.home)
 	for i := range route {
 		at := &route[i]
 		at.radius, at.angle, at.width = min(at.radius*size, largestRadius*p.shortSide()), at.angle+lean, at.width*mirror
 	}
 	if p.chance(0.8) {
-		route.meet(p.dice, s.home, p.clip.size())
+		route.meet(p.random, s.home, p.clip.size())
 	} else {
-		route.wander(p.dice, p.anywhere(), p.clip.size())
+		route.wander(p.random, p.anywhere(), p.clip.size())
 	}
-	a := p.cast(s.figure.lookAlike(p.dice), route)
+	a := p.cast(s.figure.lookAlike(p.random), route)
 	// In some, it is the look-alike that keeps the colours of frame 0.
-	tint := look{}.nudged(p.dice, pick(p.dice, 0.1, 0.4, 0.9))
+	tint := look{}.nudged(p.random, pick(p.random, 0.1, 0.4, 0.9))
 	a.light = &lookDrift{tint, tint}
 	if s.light != nil && p.chance(0.6) {
-		a.light.to = s.light.to.nudged(p.dice, 0.3)
+		a.light.to = s.light.to.nudged(p.random, 0.3)
 	}
 	return a
 }
@@ -185,7 +185,7 @@ func (p *planner) lookAlike(s subject) *actor {
 // addClutter adds something that stands still in the background.
 func (p *planner) addClutter() {
 	radius := p.shortSide() * p.ratio(0.06, 0.25)
-	build := pick(p.dice, builder.blob, builder.blob, builder.car, builder.tool, builder.foliage, builder.pole)
+	build := pick(p.random, builder.blob, builder.blob, builder.car, builder.tool, builder.foliage, builder.pole)
 	at := pose{p.anywhere(), radius, p.within(0.2), p.sign()}
 	a := p.cast(newScenery(p.palette, radius, build), anchored(p.clip.backdrop.views, p.IntN(p.clip.Length), at, 1))
 	a.behind, a.shadow = p.expanses == 0, shadow{}
@@ -207,7 +207,7 @@ func (p *planner) addOccluder() {
 	kind := p.weighted(18, 37, 18, 27)
 	build := []func(builder){builder.screen, builder.pole, builder.fence, builder.foliage}[kind]
 	when := p.count(max(2+p.clip.Leaps, p.clip.Length/4), p.clip.Length*2/3)
-	target := pick(p.dice, p.subjects...).home
+	target := pick(p.random, p.subjects...).home
 	at := pose{target[when].centre, clamp(target[when].radius, 0.13*p.shortSide(), 0.35*p.shortSide()), p.within(0.2), p.sign()}
 	if kind == screen {
 		at.radius = min(target[when].radius*p.between(1, 1.7), 0.45*p.shortSide())

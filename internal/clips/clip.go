@@ -35,12 +35,12 @@ type Clip struct {
 	hasUnlabelledIDs bool
 }
 
-var stages = sync.Pool{New: func() any { return new(stage) }}
+var canvases = sync.Pool{New: func() any { return new(canvas) }}
 
 // Frame draws frame i, and labels what can be seen of the targets. The caller owns both results.
 func (c *Clip) Frame(i int) (*image.RGBA, *mask.Labels, error) {
-	s := stages.Get().(*stage)
-	defer stages.Put(s)
+	s := canvases.Get().(*canvas)
+	defer canvases.Put(s)
 	if err := c.compose(s, i); err != nil {
 		return nil, nil, err
 	}
@@ -51,7 +51,7 @@ func (c *Clip) Frame(i int) (*image.RGBA, *mask.Labels, error) {
 }
 
 // compose draws the scene without its effects, and labels every object that has an id.
-func (c *Clip) compose(s *stage, frame int) error {
+func (c *Clip) compose(s *canvas, frame int) error {
 	if frame < 0 || frame >= c.Length {
 		return fmt.Errorf("clips: no frame %d in a clip of %d", frame, c.Length)
 	}
@@ -97,8 +97,8 @@ const (
 
 // dropHiddenTargets takes the label off every target that frame 0 does not show clearly.
 func (c *Clip) dropHiddenTargets() error {
-	s := stages.Get().(*stage)
-	defer stages.Put(s)
+	s := canvases.Get().(*canvas)
+	defer canvases.Put(s)
 	if err := c.compose(s, 0); err != nil {
 		return err
 	}

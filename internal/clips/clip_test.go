@@ -111,7 +111,7 @@ func TestClipsShowTheirTargetsAndLabelNothingElse(t *testing.T) {
 
 func TestASeedGivesOneClipOnAnyGoroutine(t *testing.T) {
 	s := boxSource(t, image.Pt(160, 90), image.Pt(120, 90))
-	s.reels[0].cache.free = 200 << 10 // room for two frames, so the goroutines evict each other's
+	s.sequences[0].cache.free = 200 << 10 // room for two frames, so the goroutines evict each other's
 	draw := func(seed uint64) []byte {
 		c, err := s.Clip(seed)
 		if err != nil {
@@ -139,7 +139,7 @@ func TestASeedGivesOneClipOnAnyGoroutine(t *testing.T) {
 	if bytes.Equal(together[0], together[1]) {
 		t.Error("two seeds gave the same clip")
 	}
-	if held := len(s.reels[0].cache.entries); held > 3 {
+	if held := len(s.sequences[0].cache.entries); held > 3 {
 		t.Errorf("the cache holds %d frames, which is over its budget", held)
 	}
 }
@@ -162,7 +162,7 @@ func TestLabelsFollowTheCamera(t *testing.T) {
 	for _, size := range []image.Point{{160, 90}, {300, 200}} {
 		s := boxSource(t, size)
 		for seed := range uint64(8) {
-			c := must(plan(newDice(seed, 0), s, 8, int(seed%2)*clipLeaps, true))(t)
+			c := must(plan(newRandom(seed, 0), s, 8, int(seed%2)*clipLeaps, true))(t)
 			c.actors, c.backdrop.turning, c.effects = nil, nil, cleanEffects(c.Length)
 			if _, first := frameOf(t, c, 0); len(first.IDs()) != 1 {
 				t.Errorf("%v, seed %d: the box is not labelled in frame 0", size, seed)
@@ -177,7 +177,7 @@ func TestLabelsFollowTheCamera(t *testing.T) {
 func TestATurnChangesTheObjectAloneAndNotInFrameZero(t *testing.T) {
 	s, turned := boxSource(t, image.Pt(160, 90)), 0
 	for seed := range uint64(12) {
-		c := must(plan(newDice(seed, 0), s, 8, clipLeaps, true))(t)
+		c := must(plan(newRandom(seed, 0), s, 8, clipLeaps, true))(t)
 		c.actors, c.effects = nil, cleanEffects(c.Length)
 		plain := *c
 		plain.backdrop.turning = nil
@@ -214,9 +214,9 @@ func TestLabelsFollowCutouts(t *testing.T) {
 
 func TestLargeFramesShrinkWithTheirLabels(t *testing.T) {
 	s := boxSource(t, image.Pt(801, 721))
-	shot := must(s.reels[0].shot(0))(t)
-	if got, want := shot.rect.Size(), image.Pt(400, 360); got != want || s.reels[0].stride != 5 {
-		t.Fatalf("size %v and stride %d, want %v and 5", got, s.reels[0].stride, want)
+	shot := must(s.sequences[0].shot(0))(t)
+	if got, want := shot.rect.Size(), image.Pt(400, 360); got != want || s.sequences[0].stride != 5 {
+		t.Fatalf("size %v and stride %d, want %v and 5", got, s.sequences[0].stride, want)
 	}
 	for i, id := range shot.labels {
 		if bright := shot.pix[i]&0xff > 127; bright != (id == 7) {
@@ -232,7 +232,7 @@ func TestAMaskOfTheWrongSizeIsNamed(t *testing.T) {
 	if err := atomicfile.Write(wrong, mask.NewLabels(32, 24).WritePNG); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := openSource(t, root).reels[0].shot(2); err == nil || !strings.Contains(err.Error(), wrong) {
+	if _, err := openSource(t, root).sequences[0].shot(2); err == nil || !strings.Contains(err.Error(), wrong) {
 		t.Errorf("got %v, want an error that names %s", err, wrong)
 	}
 }

@@ -15,7 +15,7 @@ type look struct {
 }
 
 // newLook changes hues beyond recognition with probability wild.
-func newLook(d dice, wild float64) look {
+func newLook(d random, wild float64) look {
 	l := look{}.nudged(d, pick(d, 0.3, 1, 1))
 	if d.chance(wild) {
 		l.rotation, l.swap, l.hue = d.IntN(3), d.chance(0.5), d.within(1)
@@ -26,7 +26,7 @@ func newLook(d dice, wild float64) look {
 	return l
 }
 
-func (l look) nudged(d dice, strength float64) look {
+func (l look) nudged(d random, strength float64) look {
 	exposure := d.between(-0.25, 0.3) * strength
 	for c := range l.gain {
 		l.gain[c] += exposure + d.within(0.09*strength)

@@ -14,20 +14,20 @@ type cutout struct {
 	bend wave
 }
 
-func newCutout(d dice, t take, g group, first *shot) *cutout {
+func newCutout(d random, t take, g group, first *shot) *cutout {
 	return &cutout{take: t, group: g, radius: first.region(g).radius(), bend: d.wave(pick(d, 0, 0.04, 0.1), 0.6)}
 }
 
 func (c *cutout) enlargement(radius float64) float64 { return radius / c.radius }
 
-func (c *cutout) lookAlike(d dice) figure {
+func (c *cutout) lookAlike(d random) figure {
 	twin := *c
 	twin.take.lag += d.count(2, 8) * int(d.sign())
 	twin.bend = d.wave(pick(d, 0.03, 0.08), 0.6)
 	return &twin
 }
 
-func (c *cutout) draw(s *stage, place affine, frame int) error {
+func (c *cutout) draw(s *canvas, place affine, frame int) error {
 	shot, err := c.take.shot(frame)
 	if err != nil {
 		return err
@@ -71,7 +71,7 @@ func (b *bitmap) featherAlpha() {
 }
 
 // warp paints sprite, whose object has the given radius in its own pixels, on a new layer.
-func (c *cutout) warp(s *stage, sprite *bitmap, place affine, radius float64, frame int) {
+func (c *cutout) warp(s *canvas, sprite *bitmap, place affine, radius float64, frame int) {
 	width, height := sprite.rect.Dx(), sprite.rect.Dy()
 	reach := c.bend.size * radius
 	s.openLayer(place.bounds(vec{-reach, -reach}, vec{float64(width) + reach, float64(height) + reach}))

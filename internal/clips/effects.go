@@ -25,7 +25,7 @@ func cleanEffects(length int) effects {
 	return effects{softness: make([]int, length), streaks: make([]vec, length), grain: make([]int64, 2*grainPeriod)}
 }
 
-func newEffects(d dice, views []affine, frame vec) effects {
+func newEffects(d random, views []affine, frame vec) effects {
 	e := cleanEffects(len(views))
 	e.seed = d.Uint64()
 	e.look.from = newLook(d, 0.3)
@@ -52,7 +52,7 @@ func newEffects(d dice, views []affine, frame vec) effects {
 	return e
 }
 
-func (e *effects) develop(s *stage, frame int) *image.RGBA {
+func (e *effects) develop(s *canvas, frame int) *image.RGBA {
 	t := s.age
 	if e.sun != nil {
 		e.sun.draw(&s.picture, t)
@@ -62,7 +62,7 @@ func (e *effects) develop(s *stage, frame int) *image.RGBA {
 	}
 	s.picture.soften(e.softness[frame], &s.spare)
 	s.picture.streak(e.streaks[frame], &s.spare)
-	out, grade, d := image.NewRGBA(s.picture.rect), e.look.at(t), newDice(e.seed, uint64(frame))
+	out, grade, d := image.NewRGBA(s.picture.rect), e.look.at(t), newRandom(e.seed, uint64(frame))
 	for y := range out.Rect.Dy() {
 		row, bytes := s.picture.row(y), out.Pix[y*out.Stride:]
 		grain := e.grain[d.IntN(grainPeriod):][:len(row)]
@@ -86,7 +86,7 @@ type veil struct {
 	from, to float64
 }
 
-func newVeil(d dice) *veil {
+func newVeil(d random) *veil {
 	v := &veil{
 		field: noise(d.Uint32()), size: d.ratio(70, 350), wind: heading(d.angle()).times(d.ratio(4, 35)),
 		threshold: d.between(0.25, 0.5),

@@ -5,27 +5,29 @@ import (
 	"slices"
 )
 
-// statue is a figure that keeps one pose.
-type statue struct {
+// stillFigure is a figure that keeps one pose.
+type stillFigure struct {
 	figure
 	frame int
 }
 
-func (s statue) draw(st *stage, place affine, _ int) error { return s.figure.draw(st, place, s.frame) }
+func (s stillFigure) draw(st *canvas, place affine, _ int) error {
+	return s.figure.draw(st, place, s.frame)
+}
 
 // addBystanders stands look-alikes still in the background, where a target passes in front of them or starts beside them.
 // Only their motion, and what was seen there before, tell them from it.
 func (p *planner) addBystanders() {
 	const mistakenChance = 0.6
-	s := pick(p.dice, p.subjects...)
+	s := pick(p.random, p.subjects...)
 	for n := range 1 + p.weighted(55, 30, 15) {
 		when := p.IntN(p.clip.Length)
 		at := s.home[when]
 		size := p.ratio(0.3, 0.9)
 		at.centre = at.centre.plus(heading(p.angle()).times(at.radius * p.between(0.4, 1+size)))
-		at.radius, at.angle, at.width = min(at.radius*size, largestRadius*p.shortSide()), at.angle+p.within(pick(p.dice, 0.2, math.Pi)), at.width*p.sign()
-		a := p.cast(statue{s.figure.lookAlike(p.dice), when}, anchored(p.clip.backdrop.views, when, at, 1))
-		tint := look{}.nudged(p.dice, pick(p.dice, 0.2, 0.6, 1))
+		at.radius, at.angle, at.width = min(at.radius*size, largestRadius*p.shortSide()), at.angle+p.within(pick(p.random, 0.2, math.Pi)), at.width*p.sign()
+		a := p.cast(stillFigure{s.figure.lookAlike(p.random), when}, anchored(p.clip.backdrop.views, when, at, 1))
+		tint := look{}.nudged(p.random, pick(p.random, 0.2, 0.6, 1))
 		a.behind, a.shadow, a.light = p.expanses == 0, shadow{}, &lookDrift{tint, tint}
 		if n == 0 && p.chance(mistakenChance) {
 			a.mistakenFor = s.id
@@ -37,14 +39,14 @@ func (p *planner) addBystanders() {
 // addTethers ties lines a pixel or two wide to a target, as a leash, a rod or rigging is. Most count as part of it.
 func (p *planner) addTethers() {
 	const labelledChance = 0.8
-	s := pick(p.dice, p.subjects...)
+	s := pick(p.random, p.subjects...)
 	radius := s.home[p.clip.Leaps].radius
 	b := newBuilder(p.palette, radius)
 	b.shag, b.relief = 0, 0
-	angle, swing := p.angle(), p.wave(pick(p.dice, 0.01, 0.04, 0.12), 0.3)
+	angle, swing := p.angle(), p.wave(pick(p.random, 0.01, 0.04, 0.12), 0.3)
 	for range p.count(1, 3) {
-		level, width := pick(p.dice, p.between(10, 60), p.between(170, 250), p.between(170, 250)), p.ratio(0.55, 1.5)/radius
-		ink := pick(p.dice, colour{level, level, level}, colour{level, level, level}, p.colour())
+		level, width := pick(p.random, p.between(10, 60), p.between(170, 250), p.between(170, 250)), p.ratio(0.55, 1.5)/radius
+		ink := pick(p.random, colour{level, level, level}, colour{level, level, level}, p.colour())
 		line := part{parent: root, angle: angle, swing: swing, length: p.ratio(0.5, 1.6), near: width, texture: p.dyed(ink, 0.1)}
 		b.chain(line, 3, 1, p.sometimes(0.4, p.within(0.15)))
 		angle += p.sign() * p.between(0.08, 0.5)
@@ -59,11 +61,11 @@ func (p *planner) addTethers() {
 
 // addBar lays a pole across a target, which goes with it and keeps it in two pieces.
 func (p *planner) addBar(labelled bool) {
-	s := pick(p.dice, p.subjects...)
+	s := pick(p.random, p.subjects...)
 	b := newBuilder(p.palette, s.home[0].radius)
 	width := p.ratio(0.04, 0.16)
 	b.part(part{parent: root, joint: vec{0, 2}, angle: up, length: 4, near: width, far: width, texture: p.texture()})
-	route, lean := slices.Clone(s.path), p.within(pick(p.dice, 0.3, math.Pi))
+	route, lean := slices.Clone(s.path), p.within(pick(p.random, 0.3, math.Pi))
 	offset, slip := p.within(0.4), p.wave(0.3, 0.3)
 	for i := range route {
 		at := &route[i]

@@ -8,13 +8,13 @@ func Procedural() *Source {
 	const landscapes = 4
 	s, cache := new(Source), newShotCache(cacheBytes)
 	for seed := range uint64(landscapes) {
-		read := func(int) (*shot, error) { return landscape(newDice(seed, landscapeStream)), nil }
-		s.reels = append(s.reels, &reel{length: 1, stride: 1, read: read, cache: cache})
+		read := func(int) (*shot, error) { return landscape(newRandom(seed, landscapeStream)), nil }
+		s.sequences = append(s.sequences, &sequence{length: 1, stride: 1, read: read, cache: cache})
 	}
 	return s
 }
 
-func landscape(d dice) *shot {
+func landscape(d random) *shot {
 	const (
 		width, height = 320, 180
 		// The sizes of the patches of colour and of the grain on them, in pixels.

@@ -22,7 +22,7 @@ type path []pose
 const largestRadius = 0.6
 
 // tumble returns a path that stays in one place while it grows or shrinks, rocks, spins and turns.
-func tumble(d dice, c *Clip, radius, limit float64) path {
+func tumble(d random, c *Clip, radius, limit float64) path {
 	growth := math.Pow(3, d.within(pick(d, 0.1, 0.3, 0.6, 1)))
 	growth = clamp(growth, min(1, 9/radius), max(1, limit/radius))
 	angle := d.within(pick(d, 0.1, 0.2, 0.5, math.Pi))
@@ -42,7 +42,7 @@ func tumble(d dice, c *Clip, radius, limit float64) path {
 }
 
 // wander sends p from start through the frame, turning back near its edges.
-func (p path) wander(d dice, start, frame vec) path {
+func (p path) wander(d random, start, frame vec) path {
 	speed := d.ratio(2, 22) * frame.length() / 880
 	if d.chance(0.18) {
 		speed *= d.between(2, 3.5)
@@ -66,7 +66,7 @@ func (p path) wander(d dice, start, frame vec) path {
 }
 
 // meet starts p clear of other, and then has it pass through, touch and part, or keep alongside.
-func (p path) meet(d dice, other path, frame vec) path {
+func (p path) meet(d random, other path, frame vec) path {
 	const (
 		pass = iota
 		part
@@ -98,7 +98,7 @@ func (p path) meet(d dice, other path, frame vec) path {
 }
 
 // carried returns the path of something that the owner of p holds, wears or rides.
-func (p path) carried(d dice, size float64) path {
+func (p path) carried(d random, size float64) path {
 	grip := heading(d.angle()).times(d.between(0.3, 0.6) + 0.45*size)
 	angle, swing := d.within(pick(d, 0.3, math.Pi)), d.wave(pick(d, 0.05, 0.3, 0.9), 0.5)
 	slipX, slipY := d.wave(0.15, 0.5), d.wave(0.15, 0.5)
@@ -142,7 +142,7 @@ func (p path) velocity(frame int) vec {
 // each way.
 type absence struct{ gone, back, ramp float64 }
 
-func newAbsence(d dice, c *Clip) absence {
+func newAbsence(d random, c *Clip) absence {
 	n := float64(c.Length - c.Leaps)
 	ramp := max(2, n*d.between(0.15, 0.25))
 	gone := float64(c.Leaps) + ramp + d.between(0.3, 0.15*n)
@@ -167,7 +167,7 @@ func beyond(p pose, frame vec, right bool, radii float64) vec {
 const clearance = 1.7
 
 // exit returns a copy of p that leaves by the nearer side and comes back at another height, or on the other side.
-func (p path) exit(d dice, a absence, frame vec) path {
+func (p path) exit(d random, a absence, frame vec) path {
 	out := slices.Clone(p)
 	right := p[int(a.gone)].centre.x > frame.x/2
 	swap, drop := d.chance(0.5), d.between(0.25, 0.75)*frame.y-p[min(int(a.back), len(p)-1)].centre.y

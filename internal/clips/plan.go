@@ -54,15 +54,15 @@ type planner struct {
 }
 
 // newPlanner starts a clip with footage from a random video.
-func newPlanner(d dice, s *Source, length, leaps int) (*planner, error) {
-	p := &planner{palette: palette{dice: d}, source: s, clip: &Clip{Length: length, Leaps: leaps}}
-	p.clip.backdrop.take = newTake(d, pick(d, s.reels...), p.clip)
+func newPlanner(d random, s *Source, length, leaps int) (*planner, error) {
+	p := &planner{palette: palette{random: d}, source: s, clip: &Clip{Length: length, Leaps: leaps}}
+	p.clip.backdrop.take = newTake(d, pick(d, s.sequences...), p.clip)
 	var err error
 	if p.backdrop, err = p.clip.backdrop.take.shot(0); err != nil {
 		return nil, err
 	}
 	for range 3 {
-		r := pick(d, s.reels...)
+		r := pick(d, s.sequences...)
 		donor, err := r.shot(d.IntN(r.length))
 		if err != nil {
 			return nil, err
@@ -73,7 +73,7 @@ func newPlanner(d dice, s *Source, length, leaps int) (*planner, error) {
 }
 
 // plan returns a clip whose targets may yet prove hidden.
-func plan(d dice, s *Source, length, leaps int, realTargets bool) (*Clip, error) {
+func plan(d random, s *Source, length, leaps int, realTargets bool) (*Clip, error) {
 	p, err := newPlanner(d, s, length, leaps)
 	if err != nil {
 		return nil, err
@@ -93,7 +93,7 @@ func plan(d dice, s *Source, length, leaps int, realTargets bool) (*Clip, error)
 	if len(groups) > 0 {
 		err = p.filmTargets(groups)
 	} else {
-		err = p.stageTarget()
+		err = p.pasteTarget()
 	}
 	if err != nil {
 		return nil, err
@@ -122,7 +122,7 @@ func (p *planner) chooseFormat() {
 	case footage.x < 1.5*footage.y:
 		p.clip.Width = height * 4 / 3
 	}
-	size := pick(p.dice, 0, 0, 1.5, 4, 10)
+	size := pick(p.random, 0, 0, 1.5, 4, 10)
 	p.shake = make([]vec, p.clip.Length)
 	for i := range p.shake {
 		p.shake[i] = vec{p.NormFloat64(), p.NormFloat64()}.times(size)
@@ -198,14 +198,14 @@ func (p *planner) filmTargets(groups []group) error {
 			focus[i] = focus[i].plus(r.centre().times(1 / float64(len(tracks))))
 		}
 	}
-	b.views = camera{frame: p.clip.size(), footage: p.backdrop.size(), focus: focus, age: p.clip.age, inside: joined != 0}.views(p.dice)
+	b.views = camera{frame: p.clip.size(), footage: p.backdrop.size(), focus: focus, age: p.clip.age, inside: joined != 0}.views(p.random)
 	for k, track := range tracks {
 		home := make(path, len(track))
 		for i, r := range track {
 			view := b.views[i]
 			home[i] = pose{view.apply(r.centre()), r.radius() * view.scale(), math.Atan2(-view.y.x, view.y.y), math.Copysign(1, view.det())}
 		}
-		p.subjects = append(p.subjects, subject{id: uint8(k + 1), figure: newCutout(p.dice, b.take, groups[k], p.backdrop), path: home, home: home, turn: p.maybeTurn(home)})
+		p.subjects = append(p.subjects, subject{id: uint8(k + 1), figure: newCutout(p.random, b.take, groups[k], p.backdrop), path: home, home: home, turn: p.maybeTurn(home)})
 	}
 	// Panning away would bring a labelled mirror image into view.
 	if joined&(leftSide|rightSide) == 0 && p.wantsExit() {
@@ -216,8 +216,8 @@ func (p *planner) filmTargets(groups []group) error {
 
 // panAway swings the camera until the edge cuts the first target or it is out of view, and then back.
 func (p *planner) panAway() {
-	lead, a, frame := p.subjects[0].home, newAbsence(p.dice, p.clip), p.clip.size()
-	right, radii := lead[int(a.gone)].centre.x > frame.x/2, pick(p.dice, 0, clearance)
+	lead, a, frame := p.subjects[0].home, newAbsence(p.random, p.clip), p.clip.size()
+	right, radii := lead[int(a.gone)].centre.x > frame.x/2, pick(p.random, 0, clearance)
 	offsets := make([]vec, len(lead))
 	for i := range offsets {
 		offsets[i] = beyond(lead[i], frame, right, radii).times(a.depth(i))
@@ -228,15 +228,15 @@ func (p *planner) panAway() {
 	}
 }
 
-// stageTarget uses the footage as a mere background, and pastes the first target on it.
-func (p *planner) stageTarget() error {
+// pasteTarget uses the footage as a mere background, and pastes the first target on it.
+func (p *planner) pasteTarget() error {
 	b, frame, footage := &p.clip.backdrop, p.clip.size(), p.backdrop.size()
 	frozen := p.chance(0.25)
 	if frozen {
 		b.take.gap, b.take.leaps = 0, 0
 	}
 	focus := slices.Repeat([]vec{{footage.x * p.Float64(), footage.y * p.Float64()}}, p.clip.Length)
-	b.views = camera{frame: frame, footage: footage, focus: focus, age: p.clip.age, free: true}.views(p.dice)
+	b.views = camera{frame: frame, footage: footage, focus: focus, age: p.clip.age, free: true}.views(p.random)
 	if p.chance(expanseChance) {
 		p.addExpanse()
 	}
@@ -244,14 +244,14 @@ func (p *planner) stageTarget() error {
 	if err != nil {
 		return err
 	}
-	home := p.tumble(radius).wander(p.dice, p.anywhere(), frame)
+	home := p.tumble(radius).wander(p.random, p.anywhere(), frame)
 	if frozen && p.chance(0.3) {
 		// A target that stands still gives no sign of itself in the flow.
 		home = anchored(b.views, 0, home[0], 1)
 	}
 	a := p.cast(f, home)
 	if p.wantsExit() {
-		a.path = home.exit(p.dice, newAbsence(p.dice, p.clip), frame)
+		a.path = home.exit(p.random, newAbsence(p.random, p.clip), frame)
 	}
 	p.label(a, home)
 	p.clip.actors = append(p.clip.actors, a)

@@ -62,7 +62,7 @@ type puppet struct {
 }
 
 // add returns the index of the new part.
-func (p *puppet) add(d dice, pt part) int {
+func (p *puppet) add(d random, pt part) int {
 	pt.offset = vec{d.between(0, textureSide), d.between(0, textureSide)}
 	p.parts = append(p.parts, pt)
 	return len(p.parts) - 1
@@ -70,7 +70,7 @@ func (p *puppet) add(d dice, pt part) int {
 
 func (*puppet) enlargement(float64) float64 { return 0 }
 
-func (p *puppet) lookAlike(d dice) figure {
+func (p *puppet) lookAlike(d random) figure {
 	twin := *p
 	twin.parts = slices.Clone(p.parts)
 	lag, shifted := d.angle(), vec{d.within(25), d.within(25)}
@@ -91,7 +91,7 @@ type placedPart struct {
 	low, high vec // bounds on its own axes
 }
 
-func (p *puppet) draw(s *stage, place affine, frame int) error {
+func (p *puppet) draw(s *canvas, place affine, frame int) error {
 	const (
 		emergence = 3    // frames
 		unseen    = 1e-3 // the size of a part that is yet to emerge

@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-func randomPixels(d dice, n int) []pixel {
+func randomPixels(d random, n int) []pixel {
 	pix := make([]pixel, n)
 	for i := range pix {
 		pix[i] = pixel(d.Uint32())
@@ -15,7 +15,7 @@ func randomPixels(d dice, n int) []pixel {
 
 func TestRowLoopsMatchTheirTwins(t *testing.T) {
 	const side = 40
-	d := newDice(1, 0)
+	d := newRandom(1, 0)
 	pix := randomPixels(d, side*side)
 	for range 500 {
 		n := d.IntN(12)

@@ -34,7 +34,7 @@ func (s *Source) Return(seed uint64, lookAlike bool) (*Clip, error) {
 		// A limb may reach past the usual clearance.
 		farOut = 1.4 * clearance
 	)
-	p, hero, radius, err := s.openScene(newDice(seed, returnStream), back+rampFrames+afterFrames)
+	p, hero, radius, err := s.openScene(newRandom(seed, returnStream), back+rampFrames+afterFrames)
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +62,7 @@ func (s *Source) Return(seed uint64, lookAlike bool) (*Clip, error) {
 
 // Crossing makes a scene whose two targets look alike, and change places by passing one in front of the other.
 func (s *Source) Crossing(seed uint64) (*Clip, error) {
-	p, hero, radius, err := s.openScene(newDice(seed, crossingStream), crossingFrames)
+	p, hero, radius, err := s.openScene(newRandom(seed, crossingStream), crossingFrames)
 	if err != nil {
 		return nil, err
 	}
@@ -79,8 +79,8 @@ func (s *Source) Crossing(seed uint64) (*Clip, error) {
 
 // LookAlike returns the mask of the unlabelled look-alike in frame i of a Return scene.
 func (c *Clip) LookAlike(i int) (*mask.Labels, error) {
-	s := stages.Get().(*stage)
-	defer stages.Put(s)
+	s := canvases.Get().(*canvas)
+	defer canvases.Put(s)
 	if err := c.compose(s, i); err != nil {
 		return nil, err
 	}
@@ -89,7 +89,7 @@ func (c *Clip) LookAlike(i int) (*mask.Labels, error) {
 }
 
 // openScene sets up footage at its own speed under a fixed camera, and picks the hero and its radius.
-func (s *Source) openScene(d dice, length int) (*planner, figure, float64, error) {
+func (s *Source) openScene(d random, length int) (*planner, figure, float64, error) {
 	p, err := newPlanner(d, s, length, 0)
 	if err != nil {
 		return nil, nil, 0, err
@@ -137,6 +137,6 @@ func (p *planner) stroll(radius float64, from, to vec) path {
 
 // twin differs from hero in its pose, and slightly in colour.
 func (p *planner) twin(hero figure, route path, id uint8) *actor {
-	tint := look{}.nudged(p.dice, 0.4)
-	return &actor{figure: hero.lookAlike(p.dice), path: route, id: id, light: &lookDrift{tint, tint}}
+	tint := look{}.nudged(p.random, 0.4)
+	return &actor{figure: hero.lookAlike(p.random), path: route, id: id, light: &lookDrift{tint, tint}}
 }

@@ -16,7 +16,7 @@ func (b builder) sceneryTexture() *texture {
 func (b builder) pole() {
 	bark, width := b.sceneryTexture(), b.ratio(0.04, 0.5)
 	trunk := b.part(part{parent: root, joint: vec{0, sceneryReach / 2}, angle: up, length: sceneryReach, near: width * 1.2, far: width * 0.8, texture: bark})
-	for range pick(b.dice, 0, 0, 2, 4) {
+	for range pick(b.random, 0, 0, 2, 4) {
 		b.chain(part{parent: trunk, joint: vec{sceneryReach/2 + b.within(1.5), 0}, angle: b.within(1.2), length: 0.6, near: width * 0.4, texture: bark}, 3, 0.7, b.within(0.4))
 	}
 }
@@ -29,7 +29,7 @@ func (b builder) fence() {
 	for x := -half.x; x <= half.x; x += pitch {
 		b.part(part{parent: root, joint: vec{x, -half.y}, angle: down, length: 2 * half.y, near: width, far: width, texture: paint})
 	}
-	railPitch := pick(b.dice, pitch, half.y*1.3)
+	railPitch := pick(b.random, pitch, half.y*1.3)
 	for y := -0.8 * half.y; y <= half.y; y += railPitch {
 		b.part(part{parent: root, joint: vec{-half.x, y}, length: 2 * half.x, near: width, far: width, texture: paint})
 	}
@@ -39,7 +39,7 @@ func (b builder) fence() {
 func (b builder) foliage() {
 	green := b.between(60, 150)
 	leaves := []*texture{b.dyed(colour{green * b.between(0.55, 1), green, green * 0.45}, 0.6), b.sceneryTexture()}
-	leaves[1] = pick(b.dice, leaves...)
+	leaves[1] = pick(b.random, leaves...)
 	size, grass := b.ratio(0.14, 0.4), b.chance(0.3)
 	for range b.count(5, 10) {
 		stalk := part{
@@ -61,12 +61,12 @@ func (b builder) foliage() {
 
 // screen is a rock or a board that covers the unit circle.
 func (b builder) screen() {
-	b.part(part{shape: pick(b.dice, oval, slab), parent: root, joint: vec{0, 1.5}, angle: up, length: 3, near: 1.15, far: 1.1, lobes: b.lobes(0.06), texture: b.sceneryTexture()})
+	b.part(part{shape: pick(b.random, oval, slab), parent: root, joint: vec{0, 1.5}, angle: up, length: 3, near: 1.15, far: 1.1, lobes: b.lobes(0.06), texture: b.sceneryTexture()})
 }
 
 // expanse is sky, water, snow or road: a plain field below the x axis, of a kind that the footage may lack.
 func (b builder) expanse() {
-	base := pick(b.dice, colour{135, 175, 225}, colour{225, 228, 235}, colour{60, 105, 125}, colour{190, 170, 135}, colour{95, 125, 60}, b.colour())
+	base := pick(b.random, colour{135, 175, 225}, colour{225, 228, 235}, colour{60, 105, 125}, colour{190, 170, 135}, colour{95, 125, 60}, b.colour())
 	b.relief, b.slide = b.relief/2, vec{b.sometimes(0.4, b.within(4)), 0}
 	b.part(part{shape: slab, parent: root, joint: vec{-sceneryReach, 3}, length: 2 * sceneryReach, near: 3, far: 3, texture: b.dyed(base, b.ratio(0.04, 0.6))})
 }

@@ -131,7 +131,7 @@ func (s *shot) region(g group) region {
 }
 
 // groups lists the objects that are large enough to follow, in random order, and merges some of those that touch.
-func (s *shot) groups(d dice) []group {
+func (s *shot) groups(d random) []group {
 	// Objects of fewer than small pixels are mostly passed over: they are many, and their outlines are rough.
 	const mergeChance, small = 0.3, 1200
 	var groups []group

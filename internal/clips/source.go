@@ -21,11 +21,11 @@ const (
 
 // Source makes clips from annotated videos, which it reads as they are needed. It is safe for concurrent use.
 type Source struct {
-	reels []*reel
+	sequences []*sequence
 }
 
-// reel is the annotated frames of one video.
-type reel struct {
+// sequence is the annotated frames of one video.
+type sequence struct {
 	length int
 	// stride is how many frames of the original video lie between two of these.
 	stride int
@@ -33,7 +33,7 @@ type reel struct {
 	cache  *shotCache
 }
 
-func (r *reel) shot(frame int) (*shot, error) {
+func (r *sequence) shot(frame int) (*shot, error) {
 	key := shotKey{r, frame}
 	if s := r.cache.get(key); s != nil {
 		return s, nil
@@ -60,9 +60,9 @@ func NewSource(videos []*dataset.Video) (*Source, error) {
 			continue
 		}
 		read := func(i int) (*shot, error) { return readShot(v, frames[i]) }
-		s.reels = append(s.reels, &reel{len(frames), stride(frames), read, cache})
+		s.sequences = append(s.sequences, &sequence{len(frames), stride(frames), read, cache})
 	}
-	if len(s.reels) == 0 {
+	if len(s.sequences) == 0 {
 		return nil, errors.New("no video has masks for its frames after the first; use a split with full annotations, such as train")
 	}
 	return s, nil
@@ -113,7 +113,7 @@ func (s *Source) Clip(seed uint64) (*Clip, error) {
 		// After this many tries the footage seems to hold no usable object, so targets are pasted.
 		realTries = 10
 	)
-	d := newDice(seed, clipStream)
+	d := newRandom(seed, clipStream)
 	length := d.count(shortestClip, longestShortClip)
 	if d.chance(longChance) {
 		length = d.count(shortestLongClip, longestClip)

@@ -11,7 +11,7 @@ type sunlight struct {
 	beyond             [256]uint8
 }
 
-func newSunlight(d dice, frame vec) *sunlight {
+func newSunlight(d random, frame vec) *sunlight {
 	s := &sunlight{normal: heading(d.angle()), middle: frame.times(0.5), softness: d.ratio(4, 60)}
 	s.from, s.to = frame.y*d.between(0.1, 0.6), -frame.y*d.between(0.1, 0.8)
 	gain, lift := d.ratio(1.4, 2.6), d.between(0, 12)

@@ -16,7 +16,7 @@ func (t *texture) at(u, v int) pixel {
 
 // palette makes textures out of real frames.
 type palette struct {
-	dice
+	random
 	// donors are frames of any video, and backdrop is the first of the clip's own.
 	donors   []*shot
 	backdrop *shot
@@ -74,7 +74,7 @@ func (p palette) colour() colour {
 
 // dyed is the grain of a real patch on a new colour. A contrast of 1 keeps all of the grain.
 func (p palette) dyed(base colour, contrast float64) *texture {
-	t, mean := p.patch(pick(p.dice, p.donors...))
+	t, mean := p.patch(pick(p.random, p.donors...))
 	var tables [3][256]pixel
 	for c := range tables {
 		for value := range tables[c] {
@@ -91,14 +91,14 @@ func (p palette) dyed(base colour, contrast float64) *texture {
 func (p palette) texture() *texture {
 	switch p.weighted(30, 50, 20) {
 	case 0:
-		t, _ := p.patch(pick(p.dice, p.donors...))
+		t, _ := p.patch(pick(p.random, p.donors...))
 		return t
 	case 1:
 		return p.dyed(p.colour(), p.ratio(0.12, 1))
 	}
 	t, ink := p.dyed(p.colour(), p.ratio(0.2, 0.8)), p.colour().pixel()
 	field, size, threshold := noise(p.Uint32()), p.ratio(7, 50), p.between(0.45, 0.65)
-	grain := placement(vec{}, p.angle(), size, size*pick(p.dice, 1.0, 1, 3, 30)).inverse()
+	grain := placement(vec{}, p.angle(), size, size*pick(p.random, 1.0, 1, 3, 30)).inverse()
 	for i, q := range t {
 		level := field.at(grain.linear(vec{float64(i % (textureSide + 1)), float64(i / (textureSide + 1))}))
 		t[i] = q.mix(ink, uint64(0.85*whole*ease(level, threshold, threshold+1.2/size)))
@@ -109,7 +109,7 @@ func (p palette) texture() *texture {
 // wardrobe returns the textures of one object's n kinds of part: all alike, as on most animals, or each its own.
 func (p palette) wardrobe(n int) []*texture {
 	const camouflageChance = 0.1
-	source, variety := p.texture, pick(p.dice, 0.15, 0.7, 1)
+	source, variety := p.texture, pick(p.random, 0.15, 0.7, 1)
 	if p.chance(camouflageChance) {
 		source = p.camouflage
 	}

@@ -50,8 +50,8 @@ func (t *turn) paint(box image.Rectangle, at pose, age float64, on func(x, y int
 	}
 }
 
-// paintLayer turns the actor that the stage's layer holds.
-func (t *turn) paintLayer(s *stage, at pose) {
+// paintLayer turns the actor that the canvas's layer holds.
+func (t *turn) paintLayer(s *canvas, at pose) {
 	t.paint(s.layer.rect, at, s.age, func(x, y int) bool { return s.layer.span(y, x, x+1)[0] != 0 }, func(x, y int, colour pixel, weight uint64) {
 		p := &s.layer.span(y, x, x+1)[0]
 		*p = p.mix(colour.dim(p.cover()), weight)&^opaque | *p&opaque
@@ -59,7 +59,7 @@ func (t *turn) paintLayer(s *stage, at pose) {
 }
 
 // paintFootage turns one of the footage's own objects.
-func (t *turn) paintFootage(s *stage, id uint8, at pose) {
+func (t *turn) paintFootage(s *canvas, id uint8, at pose) {
 	t.paint(s.picture.rect, at, s.age, func(x, y int) bool { return s.labels.Pix[y*s.labels.Width+x] == id }, func(x, y int, colour pixel, weight uint64) {
 		p := &s.picture.span(y, x, x+1)[0]
 		*p = p.mix(colour, weight*p.cover()/whole)&^opaque | *p&opaque

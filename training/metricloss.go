@@ -28,13 +28,13 @@ type cellSample struct {
 	targets []float32
 }
 
-// album collects views of one object, all scaled as its first.
-type album struct {
+// viewSet collects views of one object, all scaled as its first.
+type viewSet struct {
 	scaling *appearance.Scaling
-	views   []cellSample
+	samples []cellSample
 }
 
-func (a *album) add(rng *rand.Rand, s *scene.Scene, labels *mask.Labels, id uint8) error {
+func (a *viewSet) add(rng *rand.Rand, s *scene.Scene, labels *mask.Labels, id uint8) error {
 	view, err := s.Features(object.WindowOn(s, labels, id, object.Balanced))
 	if err != nil {
 		return err
@@ -43,7 +43,7 @@ func (a *album) add(rng *rand.Rand, s *scene.Scene, labels *mask.Labels, id uint
 		a.scaling = appearance.FitScaling(view)
 	}
 	raw, targets := a.scaling.Draw(rng, view, plane.FromLabels(labels, id, plane.Coarser(view.Window, 2)).On(view.Cells()), metricCells)
-	a.views = append(a.views, cellSample{raw, targets})
+	a.samples = append(a.samples, cellSample{raw, targets})
 	return nil
 }
 

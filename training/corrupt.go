@@ -7,15 +7,15 @@ import (
 	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
-// misleadChance is the share of frames on which an object is made to remember a wrong mask.
+// corruptChance is the share of frames on which an object is made to remember a wrong mask.
 // In oldChance of those, the mistake also enters the running means, as if it had been made long ago.
-const misleadChance, oldChance = 0.09, 0.4
+const corruptChance, oldChance = 0.09, 0.4
 
-// mislead now and then drops a part from the mask that an object will remember, or adds a neighbour or a look-alike. Over a long video
+// corrupt now and then drops a part from the mask that an object will remember, or adds a neighbour or a look-alike. Over a long video
 // such mistakes pile up and confirm themselves; a short clip must be given them, or the networks never learn to undo one.
 // As in a real mistake, the part is of one colour.
-func (r *rollout) mislead(cues *exchange.Cues, final *plane.Plane) {
-	if r.rng.Float64() >= misleadChance {
+func (r *rollout) corrupt(cues *exchange.Cues, final *plane.Plane) {
+	if r.rng.Float64() >= corruptChance {
 		return
 	}
 	const addChance, neighbourhood, lookalike = 0.55, 8, -0.3

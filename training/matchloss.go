@@ -31,7 +31,7 @@ func lpColumn(cell int) int {
 	return row*lpColumns + column
 }
 
-// matchGraph is the part that both matching lessons share: features → cost network → γ-AuxPD.
+// matchGraph is the part that both matching examples share: features → cost network → γ-AuxPD.
 type matchGraph struct {
 	g      *gorgonia.ExprGraph
 	params *graph.Params

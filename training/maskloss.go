@@ -11,7 +11,7 @@ import (
 	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
-// maskPatch is the side of a lesson's patch at half size, and the shortest side that a window can have.
+// maskPatch is the side of an example's patch at half size, and the shortest side that a window can have.
 const maskPatch = 97
 
 // maskSample is a whole window's cues and truth, for the mask network or the outline network.
@@ -67,7 +67,7 @@ func newMaskProgram(network *nn.Network, halfChannels int, w nn.Weights) (*maskP
 	return &maskProgram{program: program}, err
 }
 
-// run trains on a patch. A blind lesson hides the backbone's own features and leaves the cues, so that the network cannot get by
+// run trains on a patch. A blind example hides the backbone's own features and leaves the cues, so that the network cannot get by
 // on knowing the few training objects by sight.
 func (p *maskProgram) run(grads nn.Weights, s *maskSample, at square, blind bool) (float64, error) {
 	f := &p.feeds

@@ -31,10 +31,10 @@ const (
 var windowSides = []int{193, 225, 257, 289, 289, 289, 321}
 
 // The streams of random numbers that a seed gives.
-const clipStream, lessonStream = 1 << 32, 2 << 32
+const clipStream, batchStream = 1 << 32, 2 << 32
 
-// trackerCourse teaches the segmenter's networks from the tracker's own runs.
-type trackerCourse struct {
+// trackerSampler draws the examples from the tracker's own runs.
+type trackerSampler struct {
 	cfg      Config
 	tracker  tracker.Config
 	device   *device.Device
@@ -45,8 +45,8 @@ type trackerCourse struct {
 	programs []programs // one for each worker
 }
 
-func newCourse(ctx context.Context, cfg Config, _ nn.Weights) (_ course, err error) {
-	c := &trackerCourse{cfg: cfg, programs: make([]programs, runtime.GOMAXPROCS(0))}
+func newSampler(ctx context.Context, cfg Config, _ nn.Weights) (_ sampler, err error) {
+	c := &trackerSampler{cfg: cfg, programs: make([]programs, runtime.GOMAXPROCS(0))}
 	if c.draw, c.holdOut, err = openFootage(cfg); err != nil {
 		return nil, err
 	}
@@ -61,20 +61,20 @@ func newCourse(ctx context.Context, cfg Config, _ nn.Weights) (_ course, err err
 	return c, nil
 }
 
-func (c *trackerCourse) networks() []*nn.Network { return model.Networks() }
+func (c *trackerSampler) networks() []*nn.Network { return model.Networks() }
 
-func (c *trackerCourse) close() error {
+func (c *trackerSampler) close() error {
 	return errors.Join(c.tracker.Backbone.Close(), c.device.Close())
 }
 
 // newLoop makes a tracker that runs on one thread, since clips run side by side.
-func (c *trackerCourse) newLoop(w nn.Weights) tracker.Loop {
+func (c *trackerSampler) newLoop(w nn.Weights) tracker.Loop {
 	loop := tracker.Loop{Config: c.tracker}
 	loop.Networks = exchange.Networks{Weights: w, Threads: 1}
 	return loop
 }
 
-func (c *trackerCourse) collect(ctx context.Context, round int, w nn.Weights, progress func(done, total int)) error {
+func (c *trackerSampler) collect(ctx context.Context, round int, w nn.Weights, progress func(done, total int)) error {
 	rng := rand.New(rand.NewPCG(uint64(c.cfg.Seed), clipStream+uint64(round)))
 	windows := func(c clip) int { return (c.length - 1 - c.leaps) * len(c.targets) }
 	var clips []clip

@@ -5,25 +5,25 @@ import (
 	"math/rand/v2"
 )
 
-// dice makes every random choice of one clip.
-type dice struct{ *rand.Rand }
+// random makes every random choice of one clip.
+type random struct{ *rand.Rand }
 
-func newDice(seed, stream uint64) dice { return dice{rand.New(rand.NewPCG(seed, stream))} }
+func newRandom(seed, stream uint64) random { return random{rand.New(rand.NewPCG(seed, stream))} }
 
-func (d dice) chance(p float64) bool             { return d.Float64() < p }
-func (d dice) between(low, high float64) float64 { return lerp(low, high, d.Float64()) }
-func (d dice) within(limit float64) float64      { return d.between(-limit, limit) }
-func (d dice) angle() float64                    { return d.within(math.Pi) }
-func (d dice) sign() float64                     { return float64(2*d.IntN(2) - 1) }
+func (d random) chance(p float64) bool             { return d.Float64() < p }
+func (d random) between(low, high float64) float64 { return lerp(low, high, d.Float64()) }
+func (d random) within(limit float64) float64      { return d.between(-limit, limit) }
+func (d random) angle() float64                    { return d.within(math.Pi) }
+func (d random) sign() float64                     { return float64(2*d.IntN(2) - 1) }
 
 // count is uniform from low to high, both included.
-func (d dice) count(low, high int) int { return low + d.IntN(high-low+1) }
+func (d random) count(low, high int) int { return low + d.IntN(high-low+1) }
 
 // ratio is uniform in the logarithm, as suits sizes and speeds.
-func (d dice) ratio(low, high float64) float64 { return low * math.Pow(high/low, d.Float64()) }
+func (d random) ratio(low, high float64) float64 { return low * math.Pow(high/low, d.Float64()) }
 
 // sometimes gives value with probability p, and otherwise 0.
-func (d dice) sometimes(p, value float64) float64 {
+func (d random) sometimes(p, value float64) float64 {
 	if d.chance(p) {
 		return value
 	}
@@ -31,7 +31,7 @@ func (d dice) sometimes(p, value float64) float64 {
 }
 
 // weighted picks an index with a probability in proportion to its weight.
-func (d dice) weighted(weights ...float64) int {
+func (d random) weighted(weights ...float64) int {
 	var total float64
 	for _, w := range weights {
 		total += w
@@ -45,12 +45,12 @@ func (d dice) weighted(weights ...float64) int {
 	return len(weights) - 1
 }
 
-func pick[T any](d dice, choices ...T) T { return choices[d.IntN(len(choices))] }
+func pick[T any](d random, choices ...T) T { return choices[d.IntN(len(choices))] }
 
 // wave is a smooth swing that does not quite repeat. Its rate is in radians a frame.
 type wave struct{ size, rate, phase float64 }
 
-func (d dice) wave(size, rate float64) wave {
+func (d random) wave(size, rate float64) wave {
 	return wave{size, rate * d.between(0.6, 1.4), d.angle()}
 }
 
