@@ -11,7 +11,6 @@ import (
 	"strings"
 
 	"github.com/physeg/physeg/internal/numeric/plane"
-	"github.com/physeg/physeg/internal/tracker"
 	"github.com/physeg/physeg/internal/tracker/model"
 	"github.com/physeg/physeg/internal/tracker/object"
 	"github.com/physeg/physeg/internal/tracker/scene"
@@ -32,7 +31,7 @@ type snapshot struct {
 	Identity string
 	Objects  int
 	Frame    *image.RGBA
-	Opening  []tracker.Prompt
+	Opening  []storedPrompt
 }
 
 // Save writes the tracker's state, which takes about 10 MB an object and the last frame.
@@ -41,7 +40,8 @@ func (t *Tracker) Save(w io.Writer) error {
 		return t.broken
 	}
 	t.loop.Settle()
-	state := snapshot{Identity: t.engine.checksum + " " + t.engine.settings, Objects: len(t.loop.Objects), Opening: t.loop.Opening}
+	state := snapshot{Identity: t.engine.checksum + " " + t.engine.settings, Objects: len(t.loop.Objects)}
+	state.Opening = storePrompts(t.loop.Opening)
 	if t.loop.Scene != nil {
 		state.Frame = t.loop.Scene.Frame()
 	}
@@ -84,7 +84,7 @@ func (e *Engine) Restore(r io.Reader) (*Tracker, error) {
 		return nil, fmt.Errorf("%w: it was taken with another model or other settings", ErrSnapshot)
 	}
 	t := e.NewTracker()
-	t.loop.Opening = state.Opening
+	t.loop.Opening = restorePrompts(state.Opening)
 	for range state.Objects {
 		o := new(object.Object)
 		if err := decoder.Decode(o); err != nil {

@@ -14,41 +14,41 @@ func (r *rollout) recordOutline(labels *mask.Labels, id uint8) error {
 	const boxShare, correctionShare, amendShare, passes = 0.7, 0.35, 0.4, 2
 	scene := r.loop.Scene
 	truth := plane.FromLabels(labels, id, mask.Window{X: 0.5, Y: 0.5, Step: 2, Width: labels.Width / 2, Height: labels.Height / 2})
-	var hint outline.Hint
+	var prompt mask.Prompt
 	if r.rng.Float64() < boxShare {
-		hint.Box = sloppy(r.rng, truth.Bounds(0))
+		prompt.Box = sloppy(r.rng, truth.Bounds(0)).Pixels()
 	} else {
 		for range 1 + r.rng.IntN(3) {
-			hint.Clicks = click(r.rng, hint.Clicks, truth, false)
+			prompt.Points = click(r.rng, prompt.Points, truth, false)
 		}
 	}
-	if hint.Box.Empty() && len(hint.Clicks) == 0 {
+	if prompt.Box.Empty() && len(prompt.Points) == 0 {
 		return nil
 	}
 	var look *outline.Look
 	var guess *plane.Plane
 	for pass := range passes {
 		var err error
-		if look, err = outline.LookAt(scene, model.MetricOf(r.loop.Networks.Weights), hint, guess, look); err != nil {
+		if look, err = outline.LookAt(scene, model.MetricOf(r.loop.Networks.Weights), prompt, guess, look); err != nil {
 			return err
 		}
-		cues, wanted := look.Cues(hint, guess), plane.FromLabels(labels, id, look.Half)
+		cues, wanted := look.Cues(prompt, guess), plane.FromLabels(labels, id, look.Half)
 		r.outlines = append(r.outlines, newMaskSample(cues, target{wanted, scene.Inside(look.Half)}))
 		if pass == passes-1 {
 			break
 		}
-		guess = look.Revise(r.loop.Networks, hint, cues)
+		guess = look.Revise(r.loop.Networks, prompt, cues)
 		if r.rng.Float64() < correctionShare {
 			missed, extra := guess.On(look.Half).Complement(), wanted.Complement()
 			missed.Multiply(wanted)
 			extra.Multiply(guess.On(look.Half))
 			if r.rng.Float64() < amendShare && !guess.Bounds(0.5).Empty() {
-				hint = outline.Hint{} // as when a tracked mask is amended by a click alone
+				prompt = mask.Prompt{} // as when a tracked mask is amended by a click alone
 			}
 			if missed.Sum() > extra.Sum() {
-				hint.Clicks = click(r.rng, hint.Clicks, missed, false)
+				prompt.Points = click(r.rng, prompt.Points, missed, false)
 			} else {
-				hint.Clicks = click(r.rng, hint.Clicks, extra, true)
+				prompt.Points = click(r.rng, prompt.Points, extra, true)
 			}
 		}
 	}
@@ -65,7 +65,7 @@ func sloppy(rng *rand.Rand, b plane.Box) plane.Box {
 }
 
 // click adds a click within a region, if there is one. Of a few random places it takes the furthest from the edge, as people do.
-func click(rng *rand.Rand, clicks []outline.Click, region *plane.Plane, background bool) []outline.Click {
+func click(rng *rand.Rand, clicks []mask.Point, region *plane.Plane, background bool) []mask.Point {
 	const tries, reach = 4, 6
 	var within []int
 	for i, v := range region.Pix {
@@ -83,5 +83,5 @@ func click(rng *rand.Rand, clicks []outline.Click, region *plane.Plane, backgrou
 		}
 	}
 	x, y := region.X+float64(best%region.Width)*region.Step, region.Y+float64(best/region.Width)*region.Step
-	return append(clicks, outline.Click{X: x, Y: y, Background: background})
+	return append(clicks, mask.Point{X: int(x), Y: int(y), Background: background})
 }

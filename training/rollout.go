@@ -116,7 +116,7 @@ func (r *rollout) leap(frame detector.Frame, truth *mask.Labels, targets []uint8
 
 // supervise prompts the targets that are new, and puts right those that have been astray for long.
 func (r *rollout) supervise(step *tracker.Step, truth *mask.Labels, targets []uint8, areas *pixelCounts, first bool) error {
-	var prompts []tracker.Prompt
+	var prompts []mask.Prompt
 	for _, id := range targets {
 		r.drifting[id]++
 		if !areas.shows(id) || areas.shared[id] > driftIoU*(areas.truth[id]+areas.tracked[id]-areas.shared[id]) {
@@ -124,7 +124,7 @@ func (r *rollout) supervise(step *tracker.Step, truth *mask.Labels, targets []ui
 		}
 		// A scripted clip may start with a target hidden.
 		if r.loop.Find(id) == nil && (areas.shows(id) || first && areas.truth[id] > 0) {
-			prompts, r.drifting[id] = append(prompts, tracker.Prompt{ID: id, Mask: truth}), 0
+			prompts, r.drifting[id] = append(prompts, mask.Prompt{ID: id, Mask: truth}), 0
 		} else if r.drifting[id] == driftFrames {
 			if err := r.reinitialise(id, truth); err != nil {
 				return err

@@ -9,6 +9,7 @@ import (
 	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/internal/numeric/parallel"
 	"github.com/physeg/physeg/internal/tracker"
+	"github.com/physeg/physeg/mask"
 )
 
 // maxHoldOut keeps validation a small part of a run on a large dataset. `segment bench` scores every video.
@@ -37,10 +38,10 @@ func scoreVideo(ctx context.Context, loop tracker.Loop, v *dataset.Video) ([]eva
 		if err != nil {
 			return nil, err
 		}
-		var prompts []tracker.Prompt
+		var prompts []mask.Prompt
 		for _, o := range v.Objects {
 			if o.First == i && truth != nil && slices.Contains(truth.IDs(), o.ID) {
-				prompts = append(prompts, tracker.Prompt{ID: o.ID, Mask: truth})
+				prompts = append(prompts, mask.Prompt{ID: o.ID, Mask: truth})
 			}
 		}
 		step, err := loop.Step(ctx, frame, prompts)

@@ -7,7 +7,6 @@ import (
 	"io"
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
-	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/cmd/segment/internal/run"
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/track"
@@ -48,14 +47,7 @@ func (e pipelineEngine) Restore(r io.Reader) (run.Tracker, error) {
 	return pipelineTracker{tracker}, nil
 }
 
-func (t pipelineTracker) Step(ctx context.Context, frame detector.Frame, given []prompt.Prompt) (*run.Result, error) {
-	prompts := make([]track.Prompt, len(given))
-	for i, p := range given {
-		prompts[i] = track.Prompt{ID: p.ID, Mask: p.Mask, Box: p.Box}
-		for _, point := range p.Points {
-			prompts[i].Points = append(prompts[i].Points, track.Point(point))
-		}
-	}
+func (t pipelineTracker) Step(ctx context.Context, frame detector.Frame, prompts []track.Prompt) (*run.Result, error) {
 	found, err := t.Tracker.Step(ctx, frame, prompts...)
 	if err != nil {
 		return nil, err

@@ -41,7 +41,7 @@ type Loop struct {
 	// Scene is the last frame, or nil before the first.
 	Scene *scene.Scene
 	// Opening holds the first frame's prompts until the second frame comes, if any of them was a box or clicks.
-	Opening []Prompt
+	Opening []mask.Prompt
 }
 
 // Step is the result of one frame, with what the stages saw on the way.
@@ -54,7 +54,7 @@ type Step struct {
 }
 
 // Step tracks the known objects into a frame, then applies the prompts.
-func (l *Loop) Step(ctx context.Context, frame detector.Frame, prompts []Prompt) (*Step, error) {
+func (l *Loop) Step(ctx context.Context, frame detector.Frame, prompts []mask.Prompt) (*Step, error) {
 	now := plane.NewPicture(frame.Image)
 	if err := l.reopen(now); err != nil {
 		return nil, err

@@ -12,6 +12,7 @@ import (
 	"github.com/physeg/physeg/internal/tracker/model"
 	"github.com/physeg/physeg/internal/tracker/object"
 	"github.com/physeg/physeg/internal/tracker/outline"
+	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/matching"
 )
 
@@ -65,7 +66,7 @@ func TestTrainingLeftEveryLayerOfTheBuiltInModelAlive(t *testing.T) {
 
 	first, truth, err := clip.Frame(0)
 	check(t, err)
-	_, err = loop.Step(t.Context(), detector.Frame{Image: first}, []Prompt{{ID: 1, Mask: truth}})
+	_, err = loop.Step(t.Context(), detector.Frame{Image: first}, []mask.Prompt{{ID: 1, Mask: truth}})
 	check(t, err)
 	second, _, err := clip.Frame(1)
 	check(t, err)
@@ -73,8 +74,8 @@ func TestTrainingLeftEveryLayerOfTheBuiltInModelAlive(t *testing.T) {
 	check(t, err)
 	expectLiveLayers(t, model.Mask, file.Weights, step.Cues[0].Pyramid)
 
-	hint := outline.Hint{Box: loop.Objects[0].Seen}
-	look, err := outline.LookAt(loop.Scene, model.MetricOf(file.Weights), hint, nil, nil)
+	prompt := mask.Prompt{Box: loop.Objects[0].Seen.Pixels()}
+	look, err := outline.LookAt(loop.Scene, model.MetricOf(file.Weights), prompt, nil, nil)
 	check(t, err)
-	expectLiveLayers(t, model.Outline, file.Weights, look.Cues(hint, nil))
+	expectLiveLayers(t, model.Outline, file.Weights, look.Cues(prompt, nil))
 }

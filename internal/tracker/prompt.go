@@ -15,13 +15,6 @@ import (
 	"github.com/physeg/physeg/mask"
 )
 
-// Prompt marks one object: by the pixels of Mask that hold its id or, if Mask is nil, by the hint.
-type Prompt struct {
-	ID   uint8
-	Mask *mask.Labels
-	Hint outline.Hint
-}
-
 var errCovered = errors.New("its prompt leaves it no pixels: mark a part of it that no other prompt covers")
 
 // Find returns the object with the id, or nil.
@@ -33,7 +26,7 @@ func (l *Loop) Find(id uint8) *object.Object {
 }
 
 // Prompt draws the prompted objects into the labels of the current frame, and starts or corrects them. Ids must not repeat.
-func (l *Loop) Prompt(labels *mask.Labels, prompts []Prompt) error {
+func (l *Loop) Prompt(labels *mask.Labels, prompts []mask.Prompt) error {
 	if len(prompts) == 0 {
 		return nil
 	}
@@ -42,10 +35,10 @@ func (l *Loop) Prompt(labels *mask.Labels, prompts []Prompt) error {
 	err := parallel.Try(len(prompts), l.Networks.Threads, func(i int) (err error) {
 		if p := prompts[i]; p.Mask == nil {
 			var guess *plane.Plane
-			if known := l.Find(p.ID); known != nil && known.Lost == 0 && p.Hint.Box.Empty() {
+			if known := l.Find(p.ID); known != nil && known.Lost == 0 && p.Box.Empty() {
 				guess = known.Mask
 			}
-			outlines[i], err = outline.Mask(l.Scene, share, p.Hint, guess)
+			outlines[i], err = outline.Mask(l.Scene, share, p, guess)
 		}
 		return err
 	})
@@ -76,7 +69,7 @@ func (l *Loop) Prompt(labels *mask.Labels, prompts []Prompt) error {
 
 // draw replaces the prompted objects' pixels. Where outlines overlap the smaller wins, as it is usually held or worn by the
 // larger, and a given mask wins over any outline.
-func draw(labels *mask.Labels, prompts []Prompt, outlines []*plane.Plane) {
+func draw(labels *mask.Labels, prompts []mask.Prompt, outlines []*plane.Plane) {
 	var prompted [256]bool
 	var outlined []int
 	for i, p := range prompts {
@@ -107,7 +100,7 @@ func draw(labels *mask.Labels, prompts []Prompt, outlines []*plane.Plane) {
 }
 
 // drawOutline paints an outline. What the user marked always counts: the clicked pixels, and the whole box if nothing was found in it.
-func drawOutline(labels *mask.Labels, p Prompt, soft *plane.Plane) {
+func drawOutline(labels *mask.Labels, p mask.Prompt, soft *plane.Plane) {
 	frame, found := mask.Window{Step: 1, Width: labels.Width, Height: labels.Height}, false
 	paint := func(y, x0 int, values []float32) {
 		for x, v := range values {
@@ -116,18 +109,18 @@ func drawOutline(labels *mask.Labels, p Prompt, soft *plane.Plane) {
 			}
 		}
 	}
-	if soft.Scan(frame, paint); !found && !p.Hint.Box.Empty() {
-		plane.FromBox(p.Hint.Box, frame).Scan(frame, paint)
+	if soft.Scan(frame, paint); !found && !p.Box.Empty() {
+		plane.FromBox(plane.BoxOf(p.Box), frame).Scan(frame, paint)
 	}
-	for _, click := range p.Hint.Clicks {
+	for _, click := range p.Points {
 		if !click.Background {
-			labels.Pix[int(click.Y)*labels.Width+int(click.X)] = p.ID
+			labels.Pix[click.Y*labels.Width+click.X] = p.ID
 		}
 	}
 }
 
-func (l *Loop) keepOpening(labels *mask.Labels, prompts []Prompt) {
-	if !slices.ContainsFunc(prompts, func(p Prompt) bool { return p.Mask == nil }) {
+func (l *Loop) keepOpening(labels *mask.Labels, prompts []mask.Prompt) {
+	if !slices.ContainsFunc(prompts, func(p mask.Prompt) bool { return p.Mask == nil }) {
 		return
 	}
 	drawn := &mask.Labels{Width: labels.Width, Height: labels.Height, Pix: slices.Clone(labels.Pix)}

@@ -1,6 +1,7 @@
 package plane
 
 import (
+	"image"
 	"math"
 
 	"github.com/physeg/physeg/mask"
@@ -12,6 +13,22 @@ type Box struct{ X0, Y0, X1, Y1 float64 }
 // Around returns the box of the given size centred on a point.
 func Around(x, y, width, height float64) Box {
 	return Box{x - width/2, y - height/2, x + width/2, y + height/2}
+}
+
+// BoxOf is the area that a rectangle of pixels covers.
+func BoxOf(r image.Rectangle) Box {
+	if r.Empty() {
+		return Box{}
+	}
+	return Box{float64(r.Min.X), float64(r.Min.Y), float64(r.Max.X), float64(r.Max.Y)}.Shift(-0.5, -0.5)
+}
+
+// Pixels is the rectangle of the pixels whose centres lie in the box.
+func (b Box) Pixels() image.Rectangle {
+	if b.Empty() {
+		return image.Rectangle{}
+	}
+	return image.Rect(int(math.Ceil(b.X0)), int(math.Ceil(b.Y0)), int(math.Ceil(b.X1)), int(math.Ceil(b.Y1)))
 }
 
 // Empty reports whether the box has no area.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/mask"
 )
 
 // affinities ask the rest of the window about each cell: whether its look-alikes lie in the seed (at two sharpnesses) and in
@@ -40,11 +41,11 @@ func (l *Look) affinities(seed, inBox *plane.Plane) []*plane.Plane {
 }
 
 // likeClicks is each cell's best cosine with a clicked cell of one kind, doubled.
-func (l *Look) likeClicks(hint Hint, background bool) *plane.Plane {
+func (l *Look) likeClicks(prompt mask.Prompt, background bool) *plane.Plane {
 	cells := l.features.Cells()
 	out := plane.New(cells)
-	for _, click := range hint.Clicks {
-		x, y := int(math.Round((click.X-cells.X)/cells.Step)), int(math.Round((click.Y-cells.Y)/cells.Step))
+	for _, click := range prompt.Points {
+		x, y := int(math.Round((float64(click.X)-cells.X)/cells.Step)), int(math.Round((float64(click.Y)-cells.Y)/cells.Step))
 		if click.Background == background && x >= 0 && y >= 0 && x < cells.Width && y < cells.Height {
 			out.Raise(&plane.Plane{Window: cells, Pix: l.cosines.Row(y*cells.Width + x)})
 		}

@@ -27,10 +27,10 @@ type Look struct {
 	flow *flow.Field
 }
 
-// LookAt describes the window that suits the hint and the guess. It returns the earlier look, which may be nil, if that has
+// LookAt describes the window that suits the prompt and the guess. It returns the earlier look, which may be nil, if that has
 // the same window.
-func LookAt(s *scene.Scene, metric appearance.Metric, hint Hint, guess *plane.Plane, earlier *Look) (*Look, error) {
-	window := s.Window(reach(s, hint, guess), windowSide)
+func LookAt(s *scene.Scene, metric appearance.Metric, prompt mask.Prompt, guess *plane.Plane, earlier *Look) (*Look, error) {
+	window := s.Window(reach(s, prompt, guess), windowSide)
 	if earlier != nil && earlier.features.Window == window {
 		return earlier, nil
 	}
@@ -56,22 +56,22 @@ const narrowSpot, wideSpot = 3, 12
 const colourChannel = 7
 
 // Cues builds the network's input. Their order and scales are part of the model format.
-func (l *Look) Cues(hint Hint, guess *plane.Plane) exchange.Pyramid {
+func (l *Look) Cues(prompt mask.Prompt, guess *plane.Plane) exchange.Pyramid {
 	half, blank := l.Half, plane.New(l.Half)
 	inBox, toEdge := blank, blank
-	if !hint.Box.Empty() {
-		inBox, toEdge = plane.FromBox(hint.Box, half), edgeCloseness(hint.Box, half)
+	if !prompt.Box.Empty() {
+		inBox, toEdge = plane.FromBox(plane.BoxOf(prompt.Box), half), edgeCloseness(plane.BoxOf(prompt.Box), half)
 	}
-	on, off := spots(hint, false, blank, narrowSpot), spots(hint, true, blank, narrowSpot)
-	wideOn, wideOff := spots(hint, false, blank, wideSpot), spots(hint, true, blank, wideSpot)
+	on, off := spots(prompt, false, blank, narrowSpot), spots(prompt, true, blank, narrowSpot)
+	wideOn, wideOff := spots(prompt, false, blank, wideSpot), spots(prompt, true, blank, wideSpot)
 
 	// The seed stands in for a mask when the colour and feature models are fitted.
 	seed, given := inBox, blank
 	if guess != nil {
 		seed = guess.On(half)
 		given = seed.Map(func(v float32) float32 { return 2*v - 1 })
-	} else if hint.Box.Empty() {
-		seed = spots(hint, false, blank, wideSpot/2)
+	} else if prompt.Box.Empty() {
+		seed = spots(prompt, false, blank, wideSpot/2)
 	}
 	var colours appearance.Colours
 	var linear appearance.Linear
@@ -86,10 +86,10 @@ func (l *Look) Cues(hint Hint, guess *plane.Plane) exchange.Pyramid {
 	l.basis.Standardise(eighth, l.features, 1)
 	affinities := l.affinities(seed.On(cells), inBox.On(cells))
 	across, down := appearance.Edges(l.descriptors, cells)
-	likeOn, likeOff := l.likeClicks(hint, false), l.likeClicks(hint, true)
+	likeOn, likeOff := l.likeClicks(prompt, false), l.likeClicks(prompt, true)
 	// The object lies within the box or, without one, not far beyond the seed.
 	region := inBox
-	if hint.Box.Empty() {
+	if prompt.Box.Empty() {
 		region = seed.Threshold(0.3).Blur(wideSpot).Threshold(0.01)
 	}
 	short, long := l.survival(region.On(cells))
@@ -115,7 +115,7 @@ func (l *Look) Cues(hint Hint, guess *plane.Plane) exchange.Pyramid {
 
 	prior := plane.New(half)
 	linalg.Mix(prior.Pix, vote.Pix, given.Pix, 1, 0.5)
-	if !hint.Box.Empty() {
+	if !prompt.Box.Empty() {
 		linalg.Axpy(-4, inBox.Complement().Pix, prior.Pix)
 	}
 	return exchange.Pyramid{Half: cues, Quarter: fine, Eighth: eighth, Prior: exchange.AsTensor(prior)}

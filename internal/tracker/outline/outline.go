@@ -8,19 +8,8 @@ import (
 	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/internal/tracker/model"
 	"github.com/physeg/physeg/internal/tracker/scene"
+	"github.com/physeg/physeg/mask"
 )
-
-// Click marks a pixel as part of the object, or as not.
-type Click struct {
-	X, Y       float64
-	Background bool
-}
-
-// Hint is what the user said of an object. The box may be empty if there are clicks.
-type Hint struct {
-	Box    plane.Box
-	Clicks []Click
-}
 
 const (
 	windowSide = 257
@@ -35,31 +24,32 @@ const (
 )
 
 // Mask finds the object. The guess is its mask so far, or nil. The result is soft, and may be empty.
-func Mask(s *scene.Scene, networks exchange.Networks, hint Hint, guess *plane.Plane) (*plane.Plane, error) {
+func Mask(s *scene.Scene, networks exchange.Networks, prompt mask.Prompt, guess *plane.Plane) (*plane.Plane, error) {
 	passes := boxPasses
-	if hint.Box.Empty() {
+	if prompt.Box.Empty() {
 		passes = clickPasses
 	}
-	clicksAlone := hint.Box.Empty() && guess == nil
+	clicksAlone := prompt.Box.Empty() && guess == nil
 	var look *Look
 	for range passes {
 		var err error
-		if look, err = LookAt(s, model.MetricOf(networks.Weights), hint, guess, look); err != nil {
+		if look, err = LookAt(s, model.MetricOf(networks.Weights), prompt, guess, look); err != nil {
 			return nil, err
 		}
-		guess = look.Revise(networks, hint, look.Cues(hint, guess))
+		guess = look.Revise(networks, prompt, look.Cues(prompt, guess))
 		if clicksAlone {
 			// Nothing says that a piece with no click on it is wanted.
-			guess.Multiply(guess.Above(0.3).Touching(spots(hint, false, guess, certainReach)))
+			guess.Multiply(guess.Above(0.3).Touching(spots(prompt, false, guess, certainReach)))
 		}
 	}
 	return guess, nil
 }
 
-func reach(s *scene.Scene, hint Hint, guess *plane.Plane) plane.Box {
+func reach(s *scene.Scene, prompt mask.Prompt, guess *plane.Plane) plane.Box {
 	const marginPixels = 8
-	if !hint.Box.Empty() {
-		return hint.Box.Grow(boxMargin*hint.Box.Size() + marginPixels*s.Unit())
+	if !prompt.Box.Empty() {
+		box := plane.BoxOf(prompt.Box)
+		return box.Grow(boxMargin*box.Size() + marginPixels*s.Unit())
 	}
 	var box plane.Box
 	if guess != nil {
@@ -69,26 +59,26 @@ func reach(s *scene.Scene, hint Hint, guess *plane.Plane) plane.Box {
 	if !box.Empty() {
 		margin = guessMargin*box.Size() + 2*marginPixels*s.Unit()
 	}
-	for _, click := range hint.Clicks {
+	for _, click := range prompt.Points {
 		if !click.Background {
-			box = box.Union(plane.Around(click.X, click.Y, 1, 1))
+			box = box.Union(plane.Around(float64(click.X), float64(click.Y), 1, 1))
 		}
 	}
 	return box.Grow(margin)
 }
 
 // Revise runs the network on the cues. Whatever it says, the box and the clicks hold.
-func (l *Look) Revise(networks exchange.Networks, hint Hint, cues exchange.Pyramid) *plane.Plane {
+func (l *Look) Revise(networks exchange.Networks, prompt mask.Prompt, cues exchange.Pyramid) *plane.Plane {
 	logits := &plane.Plane{Window: l.Half, Pix: model.Outline.Run(networks.Weights, networks.Threads, cues.Inputs()...).Data}
-	if !hint.Box.Empty() {
+	if !prompt.Box.Empty() {
 		trustColours(logits, exchange.Channel(cues.Half, colourChannel, l.Half))
 	}
 	soft := logits.On(l.features.Window).Sigmoid()
-	if !hint.Box.Empty() {
-		soft.Multiply(plane.FromBox(hint.Box, soft.Window))
+	if !prompt.Box.Empty() {
+		soft.Multiply(plane.FromBox(plane.BoxOf(prompt.Box), soft.Window))
 	}
-	soft.Raise(spots(hint, false, soft, certainReach))
-	soft.Multiply(spots(hint, true, soft, certainReach).Complement())
+	soft.Raise(spots(prompt, false, soft, certainReach))
+	soft.Multiply(spots(prompt, true, soft, certainReach).Complement())
 	return soft
 }
 
@@ -102,13 +92,13 @@ func trustColours(logits, lean *plane.Plane) {
 }
 
 // spots draws a bell of the given radius, in samples, on each click of one kind.
-func spots(hint Hint, background bool, like *plane.Plane, radius float64) *plane.Plane {
+func spots(prompt mask.Prompt, background bool, like *plane.Plane, radius float64) *plane.Plane {
 	return plane.FromFunc(like.Window, func(x, y float64) float32 {
 		const negligible = 4
 		nearest := float64(negligible)
-		for _, click := range hint.Clicks {
+		for _, click := range prompt.Points {
 			if click.Background == background {
-				nearest = min(nearest, math.Hypot(x-click.X, y-click.Y)/(radius*like.Step))
+				nearest = min(nearest, math.Hypot(x-float64(click.X), y-float64(click.Y))/(radius*like.Step))
 			}
 		}
 		if nearest == negligible {

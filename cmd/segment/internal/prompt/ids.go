@@ -128,7 +128,7 @@ func combine(drafts []*draft) (*Set, error) {
 	slices.SortStableFunc(drafts, func(a, b *draft) int { return cmp.Or(cmp.Compare(a.Frame, b.Frame), cmp.Compare(a.ID, b.ID)) })
 	set := &Set{}
 	for len(drafts) > 0 {
-		first, joined := drafts[0], drafts[0].Prompt
+		first, joined := drafts[0], drafts[0].OnFrame
 		for drafts = drafts[1:]; len(drafts) > 0 && drafts[0].Frame == first.Frame && drafts[0].ID == first.ID; drafts = drafts[1:] {
 			d := drafts[0]
 			if d.Mask != joined.Mask || (!d.Box.Empty() && !joined.Box.Empty()) {
@@ -139,7 +139,7 @@ func combine(drafts []*draft) (*Set, error) {
 		}
 		at, known := slices.BinarySearchFunc(set.Objects, joined.ID, func(o Object, id uint8) int { return cmp.Compare(o.ID, id) })
 		if !known {
-			if joined.Mask == nil && joined.Box.Empty() && !slices.ContainsFunc(joined.Points, func(p Point) bool { return !p.Background }) {
+			if joined.Mask == nil && joined.Box.Empty() && !slices.ContainsFunc(joined.Points, func(p mask.Point) bool { return !p.Background }) {
 				return nil, fmt.Errorf("%s: object %d is not marked yet on frame %d; add a --point or --box for it", first.spec, joined.ID, joined.Frame)
 			}
 			set.Objects = slices.Insert(set.Objects, at, Object{ID: joined.ID, First: joined.Frame})

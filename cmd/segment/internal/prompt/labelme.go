@@ -106,7 +106,7 @@ func (o *labelMeObjects) add(s shape) error {
 			if p.x < 0 || p.y < 0 || p.x > float64(o.size.X) || p.y > float64(o.size.Y) {
 				return o.outside()
 			}
-			d.Points = append(d.Points, Point{X: min(int(p.x), o.size.X-1), Y: min(int(p.y), o.size.Y-1)})
+			d.Points = append(d.Points, mask.Point{X: min(int(p.x), o.size.X-1), Y: min(int(p.y), o.size.Y-1)})
 		}
 	case s.Type == "rectangle" && !s.isHole():
 		box, err := o.clip(boundsOf(points))

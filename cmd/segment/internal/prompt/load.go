@@ -17,51 +17,9 @@ import (
 // shapeSlack is how far the proportions of a mask may be from the frame's: 432x240 is a common rounding of 854x480.
 const shapeSlack = 0.02
 
-// Prompt is all that the user says about one object on one frame: a mask, or else a box, clicks or both.
-type Prompt struct {
-	Frame int
-	ID    uint8
-	// Mask has the frame's size, and marks the object with ID. Prompts from one file share it.
-	Mask   *mask.Labels
-	Box    image.Rectangle
-	Points []Point
-}
-
-// Point is a click on the object, or on something that is not part of it.
-type Point struct {
-	X, Y       int
-	Background bool
-}
-
-// Object is something to track.
-type Object struct {
-	ID uint8
-	// Name is its LabelMe label, if it has one.
-	Name string
-	// First is the frame of its first prompt.
-	First int
-}
-
-// Set is the prompts of a run.
-type Set struct {
-	// Objects are in order of id, and Prompts in order of frame and then id.
-	Objects []Object
-	Prompts []Prompt
-}
-
-// At gives the prompts on a frame.
-func (s *Set) At(frame int) []Prompt {
-	from, _ := slices.BinarySearchFunc(s.Prompts, frame, func(p Prompt, frame int) int { return p.Frame - frame })
-	to := from
-	for to < len(s.Prompts) && s.Prompts[to].Frame == frame {
-		to++
-	}
-	return s.Prompts[from:to]
-}
-
 // draft is a prompt that may not have its id yet.
 type draft struct {
-	Prompt
+	OnFrame
 	spec Spec
 	// label marks the object in Mask until the ids are settled.
 	label uint8
@@ -106,7 +64,7 @@ func (l loader) load(spec Spec) ([]*draft, error) {
 	if spec.Kind == MaskFile {
 		return l.loadFile(spec)
 	}
-	d := &draft{Prompt: Prompt{ID: spec.ID}}
+	d := &draft{OnFrame: OnFrame{Prompt: mask.Prompt{ID: spec.ID}}}
 	var err error
 	if n := spec.numbers; spec.Kind == Box {
 		box := roundBox(n[0], n[1], n[0]+n[2], n[1]+n[3])
@@ -114,7 +72,7 @@ func (l loader) load(spec Spec) ([]*draft, error) {
 			l.note(fmt.Sprintf("%s reaches past the %s frame and is cut to it (W and H are a size, not a corner)", spec, spell(l.size)))
 		}
 	} else {
-		d.Points = []Point{{X: int(math.Floor(n[0])), Y: int(math.Floor(n[1])), Background: spec.Kind == Background}}
+		d.Points = []mask.Point{{X: int(math.Floor(n[0])), Y: int(math.Floor(n[1])), Background: spec.Kind == Background}}
 		if !image.Pt(d.Points[0].X, d.Points[0].Y).In(image.Rectangle{Max: l.size}) {
 			err = l.outside()
 		}
@@ -184,7 +142,8 @@ func (l loader) parseFile(data []byte) ([]*draft, error) {
 	}
 	var drafts []*draft
 	for _, id := range ids {
-		d := &draft{Prompt: Prompt{Mask: labels}, label: id, key: m.Colors[id], plain: !m.OwnIDs && len(ids) == 1}
+		d := &draft{label: id, key: m.Colors[id], plain: !m.OwnIDs && len(ids) == 1}
+		d.Mask = labels
 		if m.OwnIDs {
 			d.ID = id
 		}

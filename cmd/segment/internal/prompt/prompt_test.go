@@ -148,7 +148,7 @@ func FuzzParse(f *testing.F) {
 }
 
 // checkSound checks that a prompt marks something inside the frame.
-func checkSound(t *testing.T, p Prompt) {
+func checkSound(t *testing.T, p OnFrame) {
 	t.Helper()
 	frame := image.Rectangle{Max: frameSize}
 	sound := p.Frame >= 0 && p.ID != 0 && p.Box.In(frame) && (p.Mask != nil) == (p.Box.Empty() && p.Points == nil)

@@ -1,7 +1,6 @@
 package run
 
 import (
-	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -48,21 +47,13 @@ func (r *run) needsMattes() bool {
 }
 
 func (r *run) settings() map[string]string {
-	prompts := sha256.New()
-	_, _ = fmt.Fprint(prompts, r.prompts.Objects) // a hash takes everything
-	for _, p := range r.prompts.Prompts {
-		_, _ = fmt.Fprint(prompts, p.Frame, p.ID, p.Box, p.Points)
-		if p.Mask != nil {
-			prompts.Write(p.Mask.Pix)
-		}
-	}
 	source := r.source.Size.String()
 	if info, err := os.Stat(r.Input); err == nil && info.Mode().IsRegular() {
 		source += fmt.Sprintf(", %d bytes", info.Size())
 	}
 	return map[string]string{
 		"another video":            source,
-		"other prompts":            fmt.Sprintf("%x", prompts.Sum(nil)),
+		"other prompts":            r.prompts.Checksum(),
 		"another --start or --end": fmt.Sprint(r.Start, r.End),
 		engineSetting:              r.engine.Fingerprint(),
 		"another choice of soft exports (cutout, prores or mattes) or none": fmt.Sprint(r.needsMattes()),

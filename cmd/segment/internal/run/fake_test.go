@@ -60,7 +60,7 @@ func (e *fakeEngine) Restore(r io.Reader) (Tracker, error) {
 
 func (f *fakeTracker) Save(w io.Writer) error { return json.NewEncoder(w).Encode(f) }
 
-func (f *fakeTracker) Step(_ context.Context, frame detector.Frame, prompts []prompt.Prompt) (*Result, error) {
+func (f *fakeTracker) Step(_ context.Context, frame detector.Frame, prompts []mask.Prompt) (*Result, error) {
 	if f.engine.steps++; f.engine.onStep != nil {
 		if err := f.engine.onStep(f.engine.steps); err != nil {
 			return nil, err

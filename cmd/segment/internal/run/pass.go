@@ -12,7 +12,6 @@ import (
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
 	"github.com/physeg/physeg/cmd/segment/internal/journal"
-	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/sys/atomicfile"
 	"github.com/physeg/physeg/mask"
@@ -31,7 +30,7 @@ const (
 // pass is one tracker's way through the frames. Reading, tracking and writing each have a goroutine.
 type pass struct {
 	*run
-	promptsAt func(frame int) []prompt.Prompt
+	promptsAt func(frame int) []mask.Prompt
 	// tracker is nil until the first prompt. Only the tracking goroutine uses it.
 	tracker Tracker
 	// The first replays frames are done already, and their records come from replay.

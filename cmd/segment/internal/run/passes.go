@@ -14,6 +14,7 @@ import (
 	"github.com/physeg/physeg/cmd/segment/internal/journal"
 	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/internal/sys/cli"
+	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/video"
 )
 
@@ -112,11 +113,11 @@ func (r *run) trackBackward(ctx context.Context, from int) error {
 		return err
 	}
 	defer p.journal.Close()
-	p.promptsAt = func(frame int) []prompt.Prompt {
+	p.promptsAt = func(frame int) []mask.Prompt {
 		if frame != from {
 			return nil
 		}
-		return slices.DeleteFunc(slices.Clone(r.prompts.At(from)), func(p prompt.Prompt) bool {
+		return slices.DeleteFunc(r.prompts.At(from), func(p mask.Prompt) bool {
 			return !slices.ContainsFunc(r.prompts.Objects, func(o prompt.Object) bool { return o.ID == p.ID && o.First == from })
 		})
 	}

@@ -48,7 +48,7 @@ type Engine interface {
 
 // Tracker follows objects in one direction. It may read a frame until the next Step returns.
 type Tracker interface {
-	Step(ctx context.Context, frame detector.Frame, prompts []prompt.Prompt) (*Result, error)
+	Step(ctx context.Context, frame detector.Frame, prompts []mask.Prompt) (*Result, error)
 	Save(io.Writer) error
 }
 
