@@ -10,6 +10,7 @@ import (
 
 	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/internal/sys/atomicfile"
+	"github.com/physeg/physeg/internal/sys/filelock"
 	"github.com/physeg/physeg/internal/tracker/model"
 )
 
@@ -27,12 +28,28 @@ func filesFor(out string) runFiles {
 	}
 }
 
+// lock makes the model's folder, and keeps other runs from the files.
+func (f runFiles) lock() (*filelock.Lock, error) {
+	folder, name := filepath.Split(f.model)
+	if name == "" {
+		return nil, fmt.Errorf("%s is a folder; --out names the model file", f.model)
+	}
+	if err := os.MkdirAll(filepath.Dir(f.model), 0o777); err != nil {
+		return nil, fmt.Errorf("%w; choose another --out", err)
+	}
+	lock, err := filelock.TryFile(folder + "." + name + ".lock")
+	switch {
+	case errors.Is(err, filelock.ErrHeld):
+		return nil, fmt.Errorf("another run is training %s; wait for it, or choose another --out", f.model)
+	case err != nil:
+		return nil, fmt.Errorf("cannot write %s: %w; choose another --out", f.model, errors.Unwrap(err))
+	}
+	return lock, nil
+}
+
 // claim decides, before any work is done, whether the run may write its files
 // and whether it continues from a checkpoint.
 func (f runFiles) claim(cfg Config) (resuming bool, err error) {
-	if os.IsPathSeparator(f.model[len(f.model)-1]) {
-		return false, fmt.Errorf("%s is a folder; --out names the model file", f.model)
-	}
 	var existing []string
 	for _, path := range []string{f.checkpoint, f.model, f.latest, f.log, f.plot} {
 		info, err := os.Stat(path)
@@ -56,9 +73,6 @@ func (f runFiles) claim(cfg Config) (resuming bool, err error) {
 		return false, fmt.Errorf("%s exists, and there is no run to resume; choose another --out, or replace it with --force", existing[0])
 	case cfg.Resume:
 		cfg.Log("there is no checkpoint to resume, so training starts from the beginning")
-	}
-	if err := os.MkdirAll(filepath.Dir(f.model), 0o777); err != nil {
-		return false, fmt.Errorf("%w; choose another --out", err)
 	}
 	return false, nil
 }

@@ -35,6 +35,11 @@ func runSchedule(ctx context.Context, cfg Config, s schedule) (err error) {
 		return err
 	}
 	t := &trainer{cfg: cfg, schedule: s, files: filesFor(cfg.Out), savedStep: -1}
+	lock, err := t.files.lock()
+	if err != nil {
+		return err
+	}
+	defer lock.Release()
 	resuming, err := t.files.claim(cfg)
 	if err != nil {
 		return err

@@ -11,6 +11,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/physeg/physeg/internal/sys/filelock"
 )
 
 // EnvDir names the environment variable that replaces the usual folders.
@@ -106,16 +108,16 @@ func (a Asset) fetch(ctx context.Context, log func(string)) (string, error) {
 		return "", folderError(err)
 	}
 	dir := filepath.Join(cache, a.Folder)
-	release, exclusive, err := lock(ctx, filepath.Join(cache, "."+a.Folder+".lock"))
+	lock, err := filelock.Wait(ctx, filepath.Join(cache, "."+a.Folder+".lock"))
 	if err != nil {
 		return "", folderError(err)
 	}
-	defer release()
+	defer lock.Release()
 	if verify(dir) == nil {
 		return dir, nil // another process was first
 	}
 	scratchPrefix := "." + a.Folder + ".tmp"
-	if exclusive {
+	if lock.Exclusive() {
 		removeLeftovers(cache, scratchPrefix)
 	}
 	scratch, err := os.MkdirTemp(cache, scratchPrefix)

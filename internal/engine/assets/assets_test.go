@@ -14,6 +14,9 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
+
+	"github.com/physeg/physeg/internal/sys/filelock"
 )
 
 const payload = "some weights"
@@ -128,10 +131,10 @@ func TestFailuresExplainThemselvesAndLeaveNothing(t *testing.T) {
 func TestWaitingForAnotherRunCanBeInterrupted(t *testing.T) {
 	asset, cache := sample(t)
 	must(t, os.MkdirAll(cache, 0o700))
-	release, _, err := lock(t.Context(), filepath.Join(cache, ".sample-1.lock"))
+	lock, err := filelock.Wait(t.Context(), filepath.Join(cache, ".sample-1.lock"))
 	must(t, err)
-	defer release()
-	ctx, cancel := context.WithTimeout(t.Context(), lockPoll)
+	defer lock.Release()
+	ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
 	defer cancel()
 	if _, err := asset.Ensure(ctx, nil); !errors.Is(err, context.DeadlineExceeded) {
 		t.Errorf("got %v", err)

@@ -12,6 +12,7 @@ import (
 	"syscall"
 
 	"github.com/physeg/physeg/cmd/segment/internal/journal"
+	"github.com/physeg/physeg/internal/sys/filelock"
 )
 
 const (
@@ -28,7 +29,7 @@ const (
 type Dir struct {
 	path   string
 	note   func(string)
-	lock   *os.File
+	lock   *filelock.Lock
 	ledger *journal.Journal
 	// made lists the folders that Open created, innermost first.
 	made []string
@@ -44,15 +45,13 @@ func Open(path string, note func(string)) (*Dir, error) {
 	}
 	err := os.MkdirAll(d.Path(Hidden), 0o777)
 	if err == nil {
-		d.lock, err = os.Open(d.Path(Hidden))
+		d.lock, err = filelock.TryFolder(d.Path(Hidden))
+	}
+	if errors.Is(err, filelock.ErrHeld) {
+		return nil, fmt.Errorf("another run is writing to %s; wait for it, or choose another --out", path)
 	}
 	if err != nil {
 		return nil, d.unwritable(err)
-	}
-	// Some network file systems have no locks. They go unguarded.
-	if errors.Is(syscall.Flock(int(d.lock.Fd()), syscall.LOCK_EX|syscall.LOCK_NB), syscall.EWOULDBLOCK) {
-		_ = d.lock.Close()
-		return nil, fmt.Errorf("another run is writing to %s; wait for it, or choose another --out", path)
 	}
 	if err := d.prepare(); err != nil {
 		d.Close()
@@ -98,7 +97,7 @@ func (d *Dir) Close() {
 			_ = os.Remove(dir)
 		}
 	}
-	_ = d.lock.Close()
+	d.lock.Release()
 }
 
 // Path gives the path of a name in the folder.
