@@ -37,6 +37,9 @@ type Object struct {
 	ID    uint8
 	Score float32
 	Box   image.Rectangle
+	// Confidence is how sure the tracker is that the mask lies on the right thing, and InDoubt that it is not sure enough.
+	Confidence float32
+	InDoubt    bool
 	// Matte covers only the part of the frame where it is not 0. It is nil unless an export needs it.
 	Matte *image.Alpha
 }
@@ -61,6 +64,8 @@ type Sink interface {
 type Kind struct {
 	// Name is the word for it in --export, and File its place in the results.
 	Name, File string
+	// About tells a user what it is, in a few words.
+	About string
 	// Soft kinds need mattes, and Video kinds ffmpeg.
 	Soft, Video bool
 	// PerFrame kinds are a folder with files for each frame.
@@ -70,16 +75,25 @@ type Kind struct {
 }
 
 // Overlay is the video with the objects tinted.
-var Overlay = Kind{Name: "overlay", File: "overlay.mp4", Video: true, open: openOverlay}
+var Overlay = Kind{
+	Name: "overlay", File: "overlay.mp4", About: "Preview video with the objects tinted",
+	Video: true, open: openOverlay,
+}
 
 // Optional lists the kinds that are written on request.
 var Optional = []Kind{
-	{Name: "cutout", File: "cutout.webm", Soft: true, Video: true, open: cutoutIn(video.WebM)},
-	{Name: "prores", File: "cutout.mov", Soft: true, Video: true, open: cutoutIn(video.ProRes)},
-	{Name: "mattes", File: "mattes", Soft: true, PerFrame: true, open: openMattes},
-	{Name: "coco", File: "coco.json", open: openCOCO},
-	{Name: "vis", File: "vis.json", open: openVIS},
-	{Name: "mot", File: "mot.txt", open: openMOT},
+	{
+		Name: "cutout", File: "cutout.webm", About: "Transparent video for browsers",
+		Soft: true, Video: true, open: cutoutIn(video.WebM),
+	},
+	{
+		Name: "prores", File: "cutout.mov", About: "Transparent video for editors",
+		Soft: true, Video: true, open: cutoutIn(video.ProRes),
+	},
+	{Name: "mattes", File: "mattes", About: "Grey mattes of each object", Soft: true, PerFrame: true, open: openMattes},
+	{Name: "coco", File: "coco.json", About: "COCO dataset", open: openCOCO},
+	{Name: "vis", File: "vis.json", About: "YouTube-VIS dataset", open: openVIS},
+	{Name: "mot", File: "mot.txt", About: "MOTChallenge boxes", open: openMOT},
 }
 
 // Names lists the names of the optional kinds.

@@ -36,14 +36,14 @@ type loader struct {
 	note func(string)
 }
 
-// Load reads the prompts for frames of the given size, and settles which object each is for. Prompts without a frame go to
-// firstFrame. Every guess is reported to note.
-func Load(specs []Spec, size image.Point, firstFrame int, note func(string)) (*Set, error) {
-	l := loader{size: size, note: note}
+// Load reads the prompts for a clip, and settles which object each is for. Prompts without a frame go to
+// its first. Every guess is reported to note.
+func Load(specs []Spec, clip Clip, note func(string)) (*Set, error) {
+	l := loader{size: clip.Size, note: note}
 	var drafts []*draft
 	for _, spec := range specs {
 		if spec.Frame == FirstFrame {
-			spec.Frame = firstFrame
+			spec.Frame = clip.Start
 		}
 		found, err := l.load(spec)
 		if err != nil {

@@ -50,7 +50,7 @@ func load(args string) (description, notes string, err error) {
 		}
 		specs = append(specs, spec)
 	}
-	set, err := Load(specs, frameSize, 0, func(note string) { notes += note })
+	set, err := Load(specs, Clip{Size: frameSize, End: MaxFrame}, func(note string) { notes += note })
 	if err != nil {
 		return "", notes, err
 	}
@@ -140,7 +140,7 @@ func FuzzParse(f *testing.F) {
 			if err != nil {
 				continue
 			}
-			if set, err := Load([]Spec{spec}, frameSize, 0, func(string) {}); err == nil {
+			if set, err := Load([]Spec{spec}, Clip{Size: frameSize, End: MaxFrame}, func(string) {}); err == nil {
 				checkSound(t, set.Prompts[0])
 			}
 		}

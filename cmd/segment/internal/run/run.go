@@ -198,7 +198,7 @@ func (r *run) openInputs(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	if r.prompts, err = prompt.Load(r.Prompts, r.source.Size, r.Start, r.log.note); err != nil {
+	if r.prompts, err = prompt.Load(r.Prompts, prompt.ClipOf(r.source, r.Start, r.End), r.log.note); err != nil {
 		return err
 	}
 	if frames, ends, err := r.source.EndsBefore(r.lastPrompt()); err != nil {
