@@ -1,7 +1,6 @@
 package dataset
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -59,9 +58,6 @@ func framesIn(folder string, extensions []string) (map[string]string, error) {
 	}
 	return paths, nil
 }
-
-// compareFrames orders names that differ only in a number, whether or not it is padded.
-func compareFrames(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) }
 
 // isPlainName reports whether a name from an index file can stand for one file or folder, inside its parent.
 func isPlainName(name string) bool {

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/physeg/physeg/internal/media/framename"
 	"github.com/physeg/physeg/internal/sys/textfile"
 	"github.com/physeg/physeg/mask"
 )
@@ -65,7 +66,7 @@ func parseMeta(text []byte) (meta, error) {
 			if i := slices.IndexFunc(object.Frames, func(frame string) bool { return !isPlainName(frame) }); i >= 0 {
 				return nil, fmt.Errorf("video %s: %q cannot be a frame's name", name, object.Frames[i])
 			}
-			slices.SortFunc(object.Frames, compareFrames)
+			slices.SortFunc(object.Frames, framename.Compare)
 			m[name] = append(m[name], metaObject{uint8(id), strings.ToLower(strings.TrimSpace(object.Category)), object.Frames})
 		}
 		if len(m[name]) == 0 {
@@ -83,6 +84,6 @@ func (m meta) frames(video string) (frames []string) {
 	for _, object := range m[video] {
 		frames = append(frames, object.frames...)
 	}
-	slices.SortFunc(frames, compareFrames)
+	slices.SortFunc(frames, framename.Compare)
 	return slices.Compact(frames)
 }

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/physeg/physeg/internal/media/framename"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -72,11 +73,11 @@ func (d *Dataset) Video(name string) (*Video, error) {
 	}
 
 	v := &Video{Name: name, Kind: d.Kind}
-	for _, frame := range slices.SortedFunc(maps.Keys(frames), compareFrames) {
+	for _, frame := range slices.SortedFunc(maps.Keys(frames), framename.Compare) {
 		v.Frames = append(v.Frames, Frame{Name: frame, Image: images[frame], Truth: truth[frame]})
 	}
 	// A lost image would otherwise shorten the video, and change its score, without a word.
-	wanted := slices.SortedFunc(maps.Keys(truth), compareFrames)
+	wanted := slices.SortedFunc(maps.Keys(truth), framename.Compare)
 	describe := d.describeDAVIS
 	if d.meta != nil {
 		wanted, describe = d.meta.frames(name), d.describeYouTube

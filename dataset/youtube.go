@@ -5,6 +5,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/physeg/physeg/internal/media/framename"
 )
 
 const (
@@ -73,7 +75,7 @@ func youTubeSplit(folder, name string, options Options) split {
 func (d *Dataset) describeYouTube(v *Video, given map[string]string) error {
 	listed := d.meta.frames(v.Name)
 	for i, frame := range v.Frames {
-		_, v.Frames[i].Listed = slices.BinarySearchFunc(listed, frame.Name, compareFrames)
+		_, v.Frames[i].Listed = slices.BinarySearchFunc(listed, frame.Name, framename.Compare)
 	}
 	if d.listedOnly {
 		v.Frames = slices.DeleteFunc(v.Frames, func(frame Frame) bool { return !frame.Listed })

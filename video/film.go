@@ -13,13 +13,12 @@ import (
 
 // film is a source that ffmpeg decodes.
 type film struct {
-	ctx         context.Context
-	path        string // as messages give it
-	input       ffmpeg.Input
-	stream      *stream // nil for a file
-	info        ffmpeg.Info
-	pixelAspect float64
-	options     Options
+	ctx     context.Context
+	path    string // as messages give it
+	input   ffmpeg.Input
+	stream  *stream // nil for a file
+	info    ffmpeg.Info
+	options Options
 	// idle is the decoder that gave the frame size, kept for the first reader.
 	idle *ffmpeg.Decoder
 	// noted keeps a video that is read twice from being reported twice.
@@ -40,8 +39,10 @@ func openFilm(f *film) (*Source, error) {
 		f.close()
 		return nil, err
 	}
-	f.pixelAspect = f.idle.PixelAspect
-	return &Source{Name: stem(filepath.Base(f.path)), Size: f.idle.Size, Frames: f.info.Frames, interval: intervalOf(f.info.Rate), film: f}, nil
+	return &Source{
+		Name: stem(filepath.Base(f.path)), Size: f.idle.Size, PixelAspect: f.idle.PixelAspect, Frames: f.info.Frames,
+		interval: intervalOf(f.info.Rate), film: f,
+	}, nil
 }
 
 // explain names the source, and prefers a stream's own failure to what ffmpeg made of it.

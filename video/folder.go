@@ -2,7 +2,6 @@ package video
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"image"
 	"io"
@@ -12,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/physeg/physeg/internal/media/framename"
 	"github.com/physeg/physeg/internal/media/imagefile"
 )
 
@@ -99,7 +99,7 @@ func openFolder(path string, options Options) (*Source, error) {
 	if strays = append(prompts, strays...); len(strays) > 0 {
 		options.Log(fmt.Sprintf("%s: left out %d of its files as not frames, such as %s", path, len(strays), strays[0]))
 	}
-	slices.SortFunc(files, func(a, b string) int { return compareNames(frameName(a), frameName(b)) })
+	slices.SortFunc(files, func(a, b string) int { return framename.Compare(frameName(a), frameName(b)) })
 	for i := 1; i < len(files); i++ {
 		if name := frameName(files[i]); name == frameName(files[i-1]) {
 			return nil, fmt.Errorf("%s: %s and %s are both frame %q; move one of them away", path, files[i-1], files[i], name)
@@ -123,29 +123,9 @@ func openPictures(path string, files []string, options Options) (*Source, error)
 		return nil, err
 	}
 	return &Source{
-		Name: filepath.Base(absolute), Size: size, Frames: len(files),
+		Name: filepath.Base(absolute), Size: size, PixelAspect: 1, Frames: len(files),
 		interval: intervalOf(options.Rate), folder: &folder{path: path, files: files},
 	}, nil
-}
-
-// compareNames orders names as people count: numbers by value, letters without regard to case.
-func compareNames(a, b string) int {
-	x, y := strings.ToLower(a), strings.ToLower(b)
-	for x != "" && y != "" {
-		restX, restY := strings.TrimLeft(x, digits), strings.TrimLeft(y, digits)
-		order := cmp.Compare(x[0], y[0])
-		if len(restX) < len(x) && len(restY) < len(y) {
-			numberX, numberY := strings.TrimLeft(x[:len(x)-len(restX)], "0"), strings.TrimLeft(y[:len(y)-len(restY)], "0")
-			order = cmp.Or(cmp.Compare(len(numberX), len(numberY)), cmp.Compare(numberX, numberY))
-		} else {
-			restX, restY = x[1:], y[1:]
-		}
-		if order != 0 {
-			return order
-		}
-		x, y = restX, restY
-	}
-	return cmp.Or(cmp.Compare(len(x), len(y)), cmp.Compare(a, b))
 }
 
 type folderReader struct {

@@ -64,6 +64,8 @@ type Source struct {
 	Name string
 	// Size is that of every frame, upright.
 	Size image.Point
+	// PixelAspect is a pixel's shown width over its height: 1, except in anamorphic video.
+	PixelAspect float64
 	// Frames is exact for a folder. For a video it is the header's claim, or 0 if there is none.
 	Frames int
 

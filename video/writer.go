@@ -79,7 +79,7 @@ func NewWriter(ctx context.Context, path string, format Format, size image.Point
 		w.planes = make([]byte, w.encoding.Size.X*w.encoding.Size.Y*3/2)
 	}
 	if source.film != nil {
-		w.encoding.Source, w.encoding.PixelAspect = source.film.info, source.film.pixelAspect
+		w.encoding.Source, w.encoding.PixelAspect = source.film.info, source.PixelAspect
 	}
 	var err error
 	if w.encoder, err = ffmpeg.Encode(ctx, path, w.encoding); err != nil {
