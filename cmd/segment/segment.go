@@ -17,8 +17,6 @@ import (
 )
 
 const (
-	minFPS, maxFPS = 0.01, 1000
-
 	segmentHelp = `Mark objects in one frame of a video, and get their masks in every frame.
 
 VIDEO is any file that ffmpeg reads, a folder of frames, or - for standard input.
@@ -104,7 +102,7 @@ func newSegmentCommand() *cobra.Command {
 	flags.BoolVar(&o.noOverlay, "no-overlay", false, "do not write overlay.mp4")
 	flags.IntVar(&o.run.Start, "start", 0, "the first `FRAME` to segment")
 	flags.IntVar(&o.run.End, "end", 0, "the last `FRAME` to segment (default: the video's last)")
-	flags.Float64Var(&o.run.Rate, "fps", 24, "the `RATE` of videos made from a folder of frames")
+	flags.Var(rateFlag{&o.run.Rate}, "fps", "frames a second of a folder or stack, such as 25 or 24000/1001 (default 24)")
 	flags.BoolVar(&o.run.Force, "force", false, "replace earlier results in DIR")
 	flags.BoolVar(&o.run.Resume, "resume", false, "carry on with the run in DIR")
 	o.engine.register(cmd)
@@ -148,8 +146,6 @@ func (o *segmentOptions) check(cmd *cobra.Command, args []string) error {
 		return errors.New("--force starts over and --resume carries on; choose one")
 	case job.Start < 0 || job.Start > prompt.MaxFrame || job.End < job.Start:
 		return fmt.Errorf("--start counts from 0 up to %d, and --end cannot come before it", prompt.MaxFrame)
-	case !(job.Rate >= minFPS && job.Rate <= maxFPS):
-		return fmt.Errorf("--fps runs from %v to %v", minFPS, maxFPS)
 	}
 	for _, spec := range job.Prompts {
 		if spec.Frame != prompt.FirstFrame && (spec.Frame < job.Start || spec.Frame > job.End) {

@@ -3,9 +3,11 @@ package export
 import (
 	"context"
 	"encoding/binary"
+	"fmt"
 	"image"
 	"path/filepath"
 
+	"github.com/physeg/physeg/internal/media/ffmpeg"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/video"
 )
@@ -17,6 +19,14 @@ const (
 	// outlineEvery is the number of pixels across a frame for each pixel of an outline's width.
 	outlineEvery = 640
 )
+
+// Check reports, before any tracking, what would keep this kind from being written.
+func (k Kind) Check(context.Context) error {
+	if err := ffmpeg.Find("ffmpeg"); k.Video && err != nil {
+		return fmt.Errorf("cannot write %s: %w", k.File, err)
+	}
+	return nil
+}
 
 // videoSink draws each frame on one reused canvas and encodes it.
 type videoSink struct {

@@ -24,6 +24,8 @@ const (
 	startOver      = "start over with --force, or choose another --out"
 	// engineSetting is stored, so its words stay, though another version alone is no bar to resuming.
 	engineSetting = "another model, version or tracking option"
+	// decodingSetting is missing from runs whose frames were decoded with video.Options.Uncorrected.
+	decodingSetting = "another way of decoding frames"
 )
 
 // checkpoint says how far a run has got. Whatever was written after it is dropped on resuming.
@@ -51,7 +53,12 @@ func (r *run) settings() map[string]string {
 	if info, err := os.Stat(r.Input); err == nil && info.Mode().IsRegular() {
 		source += fmt.Sprintf(", %d bytes", info.Size())
 	}
+	decoding := "corrected"
+	if r.uncorrected {
+		decoding = ""
+	}
 	return map[string]string{
+		decodingSetting:            decoding,
 		"another video":            source,
 		"other prompts":            r.prompts.Checksum(),
 		"another --start or --end": fmt.Sprint(r.Start, r.End),

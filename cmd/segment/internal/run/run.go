@@ -21,7 +21,6 @@ import (
 	"github.com/physeg/physeg/cmd/segment/internal/outdir"
 	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/detector"
-	"github.com/physeg/physeg/internal/media/ffmpeg"
 	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/video"
@@ -108,6 +107,8 @@ type run struct {
 	engine   Engine
 	progress *cli.Progress
 	saved    checkpoint
+	// uncorrected means that the run began before frames were corrected, and so goes on with the same pixels.
+	uncorrected bool
 	// idle holds the frame buffers between passes.
 	idle []*video.Frame
 }
@@ -117,7 +118,7 @@ func Run(ctx context.Context, options Options) (*Summary, error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	r := &run{Options: options, stop: stop, log: &logger{out: options.Log}}
-	if err := r.checkSetup(); err != nil {
+	if err := r.checkSetup(ctx); err != nil {
 		return nil, err
 	}
 	var err error
@@ -129,6 +130,7 @@ func Run(ctx context.Context, options Options) (*Summary, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.uncorrected = earlier != nil && earlier.Settings[decodingSetting] == ""
 
 	engineOpened := make(chan error, 1)
 	go func() {
@@ -176,8 +178,8 @@ func resultNames(kinds ...export.Kind) []string {
 
 func everyResultName() []string { return append(resultNames(export.Optional...), export.Overlay.File) }
 
-// checkSetup refuses a run that would replace its own input, or could not finish for want of ffmpeg.
-func (r *run) checkSetup() error {
+// checkSetup refuses a run that would replace its own input, or could not finish for want of an encoder.
+func (r *run) checkSetup(ctx context.Context) error {
 	for _, input := range slices.Concat([]string{r.Input}, r.promptFiles(), r.Protect) {
 		for _, name := range append(everyResultName(), outdir.Hidden) {
 			if input != "" && outdir.Within(input, r.Out+"/"+name) {
@@ -186,15 +188,18 @@ func (r *run) checkSetup() error {
 		}
 	}
 	for _, kind := range r.Exports {
-		if err := ffmpeg.Find("ffmpeg"); kind.Video && err != nil {
-			return fmt.Errorf("cannot write %s: %w", kind.File, err)
+		if err := kind.Check(ctx); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
 func (r *run) openInputs(ctx context.Context) (err error) {
-	r.source, err = video.Open(ctx, r.Input, video.Options{Stdin: r.Stdin, Scratch: r.dir.Scratch(), Skip: r.promptFiles(), Rate: r.Rate, Log: r.log.note})
+	r.source, err = video.Open(ctx, r.Input, video.Options{
+		Stdin: r.Stdin, Scratch: r.dir.Scratch(), Skip: r.promptFiles(), Rate: r.Rate, Log: r.log.note,
+		Uncorrected: r.uncorrected,
+	})
 	if err != nil {
 		return err
 	}
