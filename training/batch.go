@@ -28,21 +28,21 @@ func pick[T any](rng *rand.Rand, from []T) T { return from[rng.IntN(len(from))] 
 func (c *trackerSampler) examples(step int) []example {
 	rng := rand.New(rand.NewPCG(uint64(c.cfg.Seed), batchStream+uint64(step)))
 	var batch []example
-	for i := 0; i < maskExamples && len(c.pool.masks) > 0; i++ {
+	for i := 0; i < maskExamples && c.cfg.trains(maskPart) && len(c.pool.masks) > 0; i++ {
 		batch = append(batch, c.maskExample("mask", rng, pick(rng, c.pool.masks)))
 	}
-	for i := 0; i < outlineExamples && step%outlineEvery == 0 && len(c.pool.outlines) > 0; i++ {
+	for i := 0; i < outlineExamples && c.cfg.trains(outlinePart) && step%outlineEvery == 0 && len(c.pool.outlines) > 0; i++ {
 		batch = append(batch, c.maskExample("outline", rng, pick(rng, c.pool.outlines)))
 	}
-	for i := 0; i < metricExamples && step%metricEvery == 1 && len(c.pool.views) > 0; i++ {
+	for i := 0; i < metricExamples && c.cfg.trains(metricPart) && step%metricEvery == 1 && len(c.pool.views) > 0; i++ {
 		views := pick(rng, c.pool.views)
 		order := rng.Perm(len(views))
 		batch = append(batch, c.metricExample(views[order[0]], views[order[1]]))
 	}
-	for i := 0; i < refineExamples && len(c.pool.refinements) > 0; i++ {
+	for i := 0; i < refineExamples && c.cfg.trains(refinePart, costPart) && len(c.pool.refinements) > 0; i++ {
 		batch = append(batch, c.refineExample(pick(rng, c.pool.refinements)))
 	}
-	if len(c.pool.tables) > 0 {
+	if c.cfg.trains(costPart) && len(c.pool.tables) > 0 {
 		tables := make([]*tableSample, costTables)
 		for i := range tables {
 			tables[i] = pick(rng, c.pool.tables)

@@ -41,6 +41,9 @@ type record struct {
 	History   history
 }
 
+// optionalSettings are left out where they have their default, as they are in checkpoints from before they existed.
+var optionalSettings = []string{"only"}
+
 // settings describes a run without naming any path, since models are passed around.
 func settings(cfg Config) (map[string]string, error) {
 	dataset, err := filepath.Abs(cfg.Dataset)
@@ -57,6 +60,9 @@ func settings(cfg Config) (map[string]string, error) {
 	}
 	if cfg.Detector != nil {
 		s["detector"] = "external"
+	}
+	if len(cfg.Only) > 0 {
+		s["only"] = strings.Join(cfg.Only, ",")
 	}
 	return s, nil
 }
@@ -110,7 +116,9 @@ func (c *checkpoint) initialise(networks []*nn.Network, cfg Config) error {
 	var fresh []string
 	for i, net := range networks {
 		params := net.Params()
-		if !slices.ContainsFunc(params, func(p nn.Param) bool { return start[p.Name] != nil }) {
+		// Decode gives zeros to a network that a model lacks, and hidden layers of zeros have no gradient.
+		stuck := blank(net, start) && !net.Restrained() && slices.Contains(cfg.trained(networks), net)
+		if stuck || !slices.ContainsFunc(params, func(p nn.Param) bool { return start[p.Name] != nil }) {
 			net.Init(rand.New(rand.NewPCG(uint64(cfg.Seed), uint64(i))), c.weights)
 			fresh = append(fresh, net.Name())
 			continue
@@ -131,6 +139,13 @@ func (c *checkpoint) initialise(networks []*nn.Network, cfg Config) error {
 	c.state = optim.NewState(c.weights)
 	c.Updates = c.state.Updates
 	return nil
+}
+
+// blank reports whether all of a network's weights are zero.
+func blank(net *nn.Network, w nn.Weights) bool {
+	return !slices.ContainsFunc(net.Params(), func(p nn.Param) bool {
+		return slices.ContainsFunc(w[p.Name], func(v float32) bool { return v != 0 })
+	})
 }
 
 // groups names each set of weights in the checkpoint.
@@ -218,7 +233,7 @@ func resumeCheckpoint(path string, cfg Config) (*checkpoint, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, key := range slices.Sorted(maps.Keys(asked)) {
+	for _, key := range append(slices.Sorted(maps.Keys(asked)), optionalSettings...) {
 		if was, now := c.Settings[key], asked[key]; was != now {
 			return nil, fmt.Errorf("%s is of a run with %s %q, not %q; resume with the first command's settings, or choose another --out",
 				path, key, was, now)

@@ -64,7 +64,7 @@ func runSchedule(ctx context.Context, cfg Config, s schedule) (err error) {
 	if err != nil {
 		return err
 	}
-	t.optimizer = optim.New(t.sampler.networks(), t.weights, t.state)
+	t.optimizer = optim.New(cfg.trained(t.sampler.networks()), t.weights, t.state)
 	if err := t.train(ctx); err != nil {
 		return t.stop(err)
 	}

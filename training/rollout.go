@@ -37,6 +37,8 @@ type clip struct {
 type rollout struct {
 	loop tracker.Loop
 	rng  *rand.Rand
+	// trains tells which parts of the model need samples.
+	trains func(parts ...string) bool
 	samples
 	// drifting counts, by id, the frames in a row on which the tracker has had the wrong thing.
 	drifting [256]int
@@ -79,13 +81,13 @@ func (r *rollout) run(ctx context.Context, c clip) error {
 		}
 		areas := countPixels(truth, step.Labels)
 		r.record(step, truth, areas.truth[:])
-		if lead := c.targets[0]; (i == 0 || i == c.length/2 || i == c.length-1) && areas.shows(lead) && r.loop.Detector == nil {
+		if lead := c.targets[0]; (i == 0 || i == c.length/2 || i == c.length-1) && areas.shows(lead) && r.wants(metricPart) {
 			if err := views.add(r.rng, r.loop.Scene, truth, lead); err != nil {
 				return err
 			}
 		}
 		for _, id := range c.targets {
-			if i == outlineAt && areas.shows(id) && r.loop.Detector == nil {
+			if i == outlineAt && areas.shows(id) && r.wants(outlinePart) {
 				if err := r.recordOutline(truth, id); err != nil {
 					return err
 				}
@@ -100,6 +102,9 @@ func (r *rollout) run(ctx context.Context, c clip) error {
 	}
 	return nil
 }
+
+// wants reports whether to keep samples for a part that learns only with the default detector.
+func (r *rollout) wants(part string) bool { return r.loop.Detector == nil && r.trains(part) }
 
 func (r *rollout) leap(frame detector.Frame, truth *mask.Labels, targets []uint8) error {
 	r.loop.Skip(frame)
@@ -174,7 +179,7 @@ func (r *rollout) record(step *tracker.Step, truth *mask.Labels, areas []float64
 		half := halfSizeEmphasis.apply(plain, inside.Halve())
 		full[i] = fullSizeEmphasis.apply(wanted, inside)
 		scorers[i] = newScorer(half.truth, areas[cues.ID]+half.truth.Area()-plain.Area(), r.loop.Scene.Box())
-		if r.loop.Detector == nil {
+		if r.wants(maskPart) {
 			r.masks = append(r.masks, newMaskSample(cues.Pyramid, half))
 		}
 	}

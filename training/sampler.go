@@ -90,6 +90,7 @@ func (c *trackerSampler) collect(ctx context.Context, round int, w nn.Weights, p
 	rollouts := make([]rollout, len(clips))
 	for i := range rollouts {
 		rollouts[i].loop, rollouts[i].rng = c.newLoop(w), rand.New(rand.NewPCG(rng.Uint64(), 0))
+		rollouts[i].trains = c.cfg.trains
 		rollouts[i].loop.Settings.Side = windowSides[rng.IntN(len(windowSides))]
 	}
 

@@ -40,6 +40,8 @@ type Config struct {
 	Seed  int     // fixes every random choice
 	Rate  float64 // the peak learning rate
 	From  string  // a model file to fine-tune, or DefaultModel; empty to start from random weights
+	// Only names the networks to train, out of NetworkNames. The others stay as From gave them. Empty trains all.
+	Only []string
 
 	// ValidateEvery is the number of steps between validations, of which there is
 	// also one at the end. Zero turns validation off.
@@ -107,6 +109,9 @@ func (cfg *Config) complete() error {
 		return errors.New("a number of steps cannot be negative")
 	case !(cfg.Rate >= 0) || math.IsInf(cfg.Rate, 0):
 		return fmt.Errorf("the learning rate must be a positive number, not %g", cfg.Rate)
+	}
+	if err := cfg.checkOnly(); err != nil {
+		return err
 	}
 	cfg.Steps = cmp.Or(cfg.Steps, DefaultSteps)
 	if cfg.From != "" {

@@ -8,13 +8,17 @@ import (
 	"image/color"
 	"image/jpeg"
 	"io"
+	"maps"
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/internal/sys/cli"
+	"github.com/physeg/physeg/internal/tracker/model"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/track"
 )
@@ -103,5 +107,42 @@ func TestInterruptedRunMakesTheSameUsableModel(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(3))
 	if !bytes.Equal(finish("resumed.model", "--resume"), whole) {
 		t.Error("the resumed run made another model")
+	}
+}
+
+func decodeWeights(t *testing.T, data []byte) nn.Weights {
+	t.Helper()
+	f, err := model.Decode(bytes.NewReader(data))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return f.Weights
+}
+
+// changedNetworks runs train from the built-in model, and lists the networks that it changed.
+func changedNetworks(t *testing.T, args ...string) []string {
+	t.Helper()
+	args = append(args, "--from", "default", "--steps", "2", "--val-every", "0", "--out", "tuned.model")
+	if _, stderr, code := runCommand(t, args...); code != 0 {
+		t.Fatalf("train %v: exit %d, %q", args, code, stderr)
+	}
+	data, err := os.ReadFile("tuned.model")
+	if err != nil {
+		t.Fatal(err)
+	}
+	before, changed := decodeWeights(t, model.Default), map[string]bool{}
+	for name, values := range decodeWeights(t, data) {
+		if network, _, _ := strings.Cut(name, "/"); !slices.Equal(values, before[name]) {
+			changed[network] = true
+		}
+	}
+	return slices.Sorted(maps.Keys(changed))
+}
+
+func TestOnlyTheNamedNetworksChange(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeDataset(t, "squares")
+	if got := changedNetworks(t, "squares", "--only", "cost"); !slices.Equal(got, []string{"cost"}) {
+		t.Errorf("changed %v", got)
 	}
 }

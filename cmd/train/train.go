@@ -8,6 +8,7 @@ import (
 	"os"
 	"runtime/pprof"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -63,6 +64,8 @@ func (o *trainOptions) register(cmd *cobra.Command) {
 	flags.Float64Var(&o.Rate, "rate", 0,
 		fmt.Sprintf("peak learning rate (default %g, or %g with --from)", training.DefaultRate, training.DefaultFineTuneRate))
 	flags.StringVar(&o.From, "from", "", "fine-tune this `model`: a file, or 'default' for the built-in one")
+	flags.StringSliceVar(&o.Only, "only", nil,
+		"train only these `networks`, and keep the rest of --from: "+strings.Join(training.NetworkNames(), ", "))
 	flags.BoolVar(&o.Resume, "resume", false, "continue from the checkpoint beside --out, if there is one")
 	flags.BoolVar(&o.Force, "force", false, "replace an existing model or checkpoint")
 	flags.StringVar(&o.Split, "split", "", "the `name` of the split to train on (default: the dataset's training split)")
@@ -88,7 +91,16 @@ func (o *trainOptions) check(cmd *cobra.Command) error {
 			return cli.Usagef("--%s is empty", name)
 		}
 	}
+	for _, name := range o.Only {
+		if names := training.NetworkNames(); !slices.Contains(names, name) {
+			return cli.Usagef("--only takes %s, not %q", strings.Join(names, ", "), name)
+		}
+	}
 	switch {
+	case cmd.Flags().Changed("only") && len(o.Only) == 0:
+		return cli.Usagef("--only is empty")
+	case len(o.Only) > 0 && o.From == "":
+		return cli.Usagef("--only needs --from, which gives the other networks")
 	case o.Dataset == "":
 		return cli.Usagef("the dataset's path is empty")
 	case o.Out == "":

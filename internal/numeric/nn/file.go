@@ -32,7 +32,7 @@ type header struct {
 
 const (
 	magic       = "PHYSEGNN"
-	fileVersion = 2
+	fileVersion = 3
 	wordBytes   = 4
 	prefixBytes = len(magic) + 2*wordBytes
 	// maxFileBytes is several times a checkpoint's size; it bounds what a wrong file can cost.

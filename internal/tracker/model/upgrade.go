@@ -6,54 +6,60 @@ import (
 	"strings"
 
 	"github.com/physeg/physeg/internal/numeric/nn"
-	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
-// Format 2 gave some layers more inputs, after those that they had, the mask network two more residual layers, and added the metric.
-// With zeros for the new weights, a model of format 1 computes what it always did.
+// Networks have grown since format 1, always so that with zeros for the new weights an older model computes what it did.
+// These two tables alone decide what is filled in, whatever a file's format.
 var (
-	widened = map[string]struct{ taps, was, is, out int }{
-		"mask/in.w":              {9, 20, exchange.HalfChannels, 16},
-		"refine/cues.w":          {1, 20, exchange.HalfChannels, 16},
-		"cost/hidden1.w":         {1, 36, exchange.CostChannels, 32},
-		"outside-cost/hidden1.w": {1, 36, exchange.CostChannels, 32},
+	// widened gives the number of taps of each layer that has gained inputs, after those that it had.
+	widened = map[string]int{
+		"mask/in.w":              9,
+		"refine/cues.w":          1,
+		"cost/hidden1.w":         1,
+		"outside-cost/hidden1.w": 1,
 	}
-	// added are the starts of the new parameters' names.
+	// added are the starts of the names of layers and networks that an older model lacks.
 	added = []string{"mask/mix8+.", "mask/mix16+.", "metric/"}
 )
+
+// firstParameter is in every model, and in each group of a checkpoint.
+const firstParameter = "mask/in.w"
 
 // Decode reads a model or a checkpoint of any release, and brings its weights to the shapes of today's networks.
 func Decode(r io.Reader) (nn.File, error) {
 	f, err := nn.Decode(r)
-	if err != nil || f.Version > 1 {
+	if err != nil {
 		return f, err
 	}
-	upgraded := nn.Weights{}
-	for key, values := range f.Weights {
-		// A checkpoint's names start with "group:".
-		split := strings.Index(key, ":") + 1
-		group, name := key[:split], key[split:]
-		upgraded[key] = values
-		if w, ok := widened[name]; ok && len(values) == w.taps*w.was*w.out {
-			upgraded[key] = nil
-			for tap := range slices.Chunk(values, w.was*w.out) {
-				upgraded[key] = slices.Concat(upgraded[key], tap, make([]float32, (w.is-w.was)*w.out))
-			}
-		}
-		if name == "mask/in.w" {
-			addZeros(upgraded, group)
+	// A checkpoint's names start with "group:".
+	var groups []string
+	for key := range f.Weights {
+		if group, ok := strings.CutSuffix(key, firstParameter); ok {
+			groups = append(groups, group)
 		}
 	}
-	f.Weights = upgraded
+	for _, group := range groups {
+		for _, network := range Networks() {
+			for _, p := range network.Params() {
+				upgrade(f.Weights, group+p.Name, p)
+			}
+		}
+	}
 	return f, nil
 }
 
-func addZeros(w nn.Weights, group string) {
-	for _, network := range Networks() {
-		for _, p := range network.Params() {
-			if slices.ContainsFunc(added, func(start string) bool { return strings.HasPrefix(p.Name, start) }) {
-				w[group+p.Name] = make([]float32, p.Rows*p.Cols)
-			}
+// upgrade fills in or widens the parameter that w holds under key. What cannot be made to fit is left for Check to refuse.
+func upgrade(w nn.Weights, key string, p nn.Param) {
+	values, held := w[key]
+	size, taps := p.Rows*p.Cols, widened[p.Name]
+	switch {
+	case !held && slices.ContainsFunc(added, func(start string) bool { return strings.HasPrefix(p.Name, start) }):
+		w[key] = make([]float32, size)
+	case taps > 0 && len(values) > 0 && len(values) < size && len(values)%(taps*p.Cols) == 0:
+		wide, was := make([]float32, size), len(values)/taps
+		for tap := range taps {
+			copy(wide[tap*size/taps:], values[tap*was:][:was])
 		}
+		w[key] = wide
 	}
 }

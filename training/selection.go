@@ -1,0 +1,58 @@
+package training
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/tracker/model"
+)
+
+// The names that Config.Only takes.
+const (
+	costPart    = "cost"
+	maskPart    = "mask"
+	metricPart  = "metric"
+	outlinePart = "outline"
+	refinePart  = "refine"
+)
+
+// parts gives the networks that each name stands for.
+var parts = map[string][]*nn.Network{
+	costPart:    {model.Cost, model.OutsideCost},
+	maskPart:    {model.Mask},
+	metricPart:  {model.Metric},
+	outlinePart: {model.Outline},
+	refinePart:  {model.Refine},
+}
+
+// NetworkNames lists what Config.Only may hold.
+func NetworkNames() []string { return slices.Sorted(maps.Keys(parts)) }
+
+func (cfg *Config) checkOnly() error {
+	for _, name := range cfg.Only {
+		if parts[name] == nil {
+			return fmt.Errorf("there is no network %q; choose from %s", name, strings.Join(NetworkNames(), ", "))
+		}
+	}
+	if len(cfg.Only) > 0 && cfg.From == "" {
+		return errors.New("to train only some networks, name a model to take the others from")
+	}
+	cfg.Only = slices.Compact(slices.Sorted(slices.Values(cfg.Only)))
+	return nil
+}
+
+// trains reports whether the run changes any of the named parts.
+func (cfg *Config) trains(names ...string) bool {
+	return len(cfg.Only) == 0 || slices.ContainsFunc(names, func(name string) bool { return slices.Contains(cfg.Only, name) })
+}
+
+// trained picks the networks that the run changes.
+func (cfg *Config) trained(networks []*nn.Network) []*nn.Network {
+	return slices.DeleteFunc(slices.Clone(networks), func(n *nn.Network) bool {
+		return len(cfg.Only) > 0 && !slices.ContainsFunc(cfg.Only, func(name string) bool { return slices.Contains(parts[name], n) })
+	})
+}
