@@ -1,0 +1,122 @@
+package promptfile
+
+import (
+	"errors"
+	"fmt"
+	"image"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
+	"github.com/physeg/physeg/internal/media/limits"
+	"github.com/physeg/physeg/mask"
+)
+
+const (
+	maxNameLength = 100
+	// A brush of minRadius covers one pixel.
+	minRadius, maxRadius = 0.5, 500
+	maxStrokePoints      = 10_000
+)
+
+func (f File) bounds() image.Rectangle { return image.Rect(0, 0, f.Width, f.Height) }
+
+// Check finds what no tracker could take.
+func (f File) Check() error {
+	for i, object := range f.Objects {
+		err := object.check()
+		if i > 0 && f.Objects[i-1].ID == object.ID {
+			err = errors.New("it is listed twice")
+		}
+		if err != nil {
+			return fmt.Errorf("object %d: %w", object.ID, err)
+		}
+	}
+	var marked [mask.MaxID + 2]bool
+	for i, p := range f.Prompts {
+		err := p.check(f.bounds())
+		switch {
+		case i > 0 && comparePrompts(f.Prompts[i-1], p) == 0:
+			err = errors.New("it has two prompts; give its box and points in one")
+		case err == nil && !marked[p.ID] && !p.Absent && p.Mask == nil && !p.Locate():
+			err = errors.New("its first prompt needs a box or a point on it")
+		}
+		if err != nil {
+			return fmt.Errorf("object %d on frame %d: %w", p.ID, p.Frame, err)
+		}
+		marked[p.ID] = marked[p.ID] || !p.Absent
+	}
+	return nil
+}
+
+func (o Object) check() error {
+	switch {
+	case o.ID == 0 || o.ID > mask.MaxID:
+		return fmt.Errorf("ids run from 1 to %d", mask.MaxID)
+	case utf8.RuneCountInString(o.Name) > maxNameLength || strings.ContainsFunc(o.Name, unicode.IsControl):
+		return fmt.Errorf("a name is one line of at most %d characters", maxNameLength)
+	}
+	return nil
+}
+
+func (p Prompt) check(frame image.Rectangle) error {
+	kinds := 0
+	for _, given := range []bool{!p.IsEmpty(), p.Mask != nil, p.Absent} {
+		if given {
+			kinds++
+		}
+	}
+	switch {
+	case p.Frame < 0 || p.Frame >= prompt.MaxFrame:
+		return errors.New("frames count from 0 to the video's last")
+	case kinds != 1:
+		return errors.New(`give just one of these: "box" and "points", a "mask", or "absent": true`)
+	case p.Mask != nil && image.Pt(p.Mask.Width, p.Mask.Height) != frame.Max:
+		return fmt.Errorf("its mask is %dx%d, and must have the frame's size, %dx%d",
+			p.Mask.Width, p.Mask.Height, frame.Dx(), frame.Dy())
+	case p.Mask != nil && p.Mask.Area() == 0:
+		return errors.New(`its mask is empty; write "absent": true instead`)
+	case p.DrawnFrom != nil:
+		return errors.Join(p.Hints.check(frame), p.DrawnFrom.Check(frame))
+	}
+	return p.Hints.check(frame)
+}
+
+// isNear allows a position that is off the frame, but not so far that sums overflow.
+func isNear(position int) bool { return position >= -2*limits.MaxSide && position <= 2*limits.MaxSide }
+
+func (h Hints) check(frame image.Rectangle) error {
+	if box := h.Box; box != nil {
+		if len(box) != 4 || box[2] < 1 || box[3] < 1 {
+			return errors.New("write a box as [x, y, width, height], with a size of at least 1")
+		}
+		if !isNear(box[0]) || !isNear(box[1]) || !isNear(box[2]) || !isNear(box[3]) || !h.For(0).Box.Overlaps(frame) {
+			return fmt.Errorf("its box lies outside the %dx%d frame", frame.Dx(), frame.Dy())
+		}
+	}
+	for _, p := range h.Points {
+		if !image.Pt(p.X, p.Y).In(frame) {
+			return fmt.Errorf("its point %d,%d lies outside the %dx%d frame", p.X, p.Y, frame.Dx(), frame.Dy())
+		}
+	}
+	return nil
+}
+
+// Check refuses a drawing that does not fit the frame.
+func (d Drawing) Check(frame image.Rectangle) error {
+	for _, stroke := range d.Strokes {
+		if stroke.Radius < minRadius || stroke.Radius > maxRadius {
+			return fmt.Errorf("a stroke's radius runs from %v to %v", minRadius, maxRadius)
+		}
+		if len(stroke.Path) == 0 || len(stroke.Path) > maxStrokePoints {
+			return fmt.Errorf("a stroke has from 1 to %d points; draw it in parts", maxStrokePoints)
+		}
+		for _, point := range stroke.Path {
+			if !isNear(point[0]) || !isNear(point[1]) {
+				return errors.New("a stroke lies far outside the frame")
+			}
+		}
+	}
+	return d.check(frame)
+}
