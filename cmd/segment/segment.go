@@ -20,14 +20,18 @@ const (
 	segmentHelp = `Mark objects in one frame of a video, and get their masks in every frame.
 
 VIDEO is any file that ffmpeg reads, a folder of frames, or - for standard input.
-The results are DIR/masks/<frame>.png and DIR/overlay.mp4.
+The results are DIR/masks/<frame>.png, DIR/overlay.mp4, and DIR/review.json, which
+lists the frames that need a second look.
 
 Prompts repeat and mix. FRAME counts from 0 in the source, and defaults to --start.
 Each --box or --point is a new object unless @ID names one. An object that is first
 marked on a later frame is tracked backward too; marking it again corrects it from
 that frame on.`
 
-	segmentExamples = `  # Follow the objects of a mask, or of a LabelMe file
+	segmentExamples = `  # Click, track and correct in a browser
+  segment ui clip.mp4 --out out
+
+  # Follow the objects of a mask, or of a LabelMe file
   segment clip.mp4 --mask first.png --out out
 
   # No mask: a box around one object, and a click on another in frame 40
@@ -97,6 +101,7 @@ func newSegmentCommand() *cobra.Command {
 	addPrompt(prompt.Box, "a tight box in pixels from the top left")
 	addPrompt(prompt.Click, "a click on an object")
 	addPrompt(prompt.Background, "a click on what is not the object")
+	flags.StringVar(&o.run.PromptsFile, "prompts", "", "take all prompts from this `FILE`, as segment ui saves it")
 	flags.StringVarP(&o.run.Out, "out", "o", "", "put the results in the folder `DIR`")
 	flags.StringSliceVar(&o.exports, "export", nil, "also write this `LIST`, from: "+strings.Join(export.Names(), ", "))
 	flags.BoolVar(&o.noOverlay, "no-overlay", false, "do not write overlay.mp4")
@@ -128,7 +133,8 @@ func (o *segmentOptions) check(cmd *cobra.Command, args []string) error {
 	if !cmd.Flags().Changed("end") {
 		job.End = run.LastFrame
 	}
-	if len(args) > 0 && len(job.Prompts) == 0 {
+	unmarked := len(job.Prompts) == 0 && job.PromptsFile == ""
+	if len(args) > 0 && unmarked {
 		if _, err := os.Stat(args[0]); err != nil && len(cmd.SuggestionsFor(args[0])) > 0 && args[0] != "" {
 			return fmt.Errorf("%q is neither a file nor a command; the nearest command is %q", args[0], cmd.SuggestionsFor(args[0])[0])
 		}
@@ -138,8 +144,11 @@ func (o *segmentOptions) check(cmd *cobra.Command, args []string) error {
 		return errors.New("name a video or a folder of frames")
 	case len(args) > 1:
 		return fmt.Errorf("name one video or folder, not both %q and %q; quote a path that has spaces", args[0], args[1])
-	case len(job.Prompts) == 0:
-		return errors.New("mark what to follow with --mask, --box or --point")
+	case unmarked:
+		return errors.New("mark what to follow with --mask, --box or --point, " +
+			"or click on it in a browser: segment ui VIDEO --out DIR")
+	case len(job.Prompts) > 0 && job.PromptsFile != "":
+		return errors.New("--prompts holds all the prompts; add the others to that file, or leave it out")
 	case job.Out == "":
 		return errors.New("name a folder for the results with --out")
 	case job.Force && job.Resume:

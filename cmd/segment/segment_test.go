@@ -30,6 +30,7 @@ func TestSegmentWrongUsage(t *testing.T) {
 		"a.mp4 --box 1,1,5,5":           "--out",
 		"scor a b":                      `"score"`,
 		"-a.mp4":                        "./-a.mp4",
+		valid + "--prompts p.json":      "add the others",
 		valid + "b.mp4":                 "one video",
 		valid + "--box 1,1":             "X,Y,W,H",
 		valid + "--force --resume":      "choose one",

@@ -52,10 +52,12 @@ func (t pipelineTracker) Step(ctx context.Context, frame detector.Frame, prompts
 	if err != nil {
 		return nil, err
 	}
-	result := &run.Result{Labels: found.Labels, Matte: found.Matte}
+	result := &run.Result{Labels: found.Labels, Matte: found.Matte, Cut: found.Cut}
 	for _, object := range found.Objects {
 		if !object.Box.Empty() {
-			result.Objects = append(result.Objects, export.Object{ID: object.ID, Score: object.Score, Box: object.Box})
+			result.Objects = append(result.Objects, export.Object{
+				ID: object.ID, Score: object.Score, Confidence: object.Confidence, InDoubt: object.InDoubt(), Box: object.Box,
+			})
 		}
 	}
 	return result, nil

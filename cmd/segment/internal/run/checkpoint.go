@@ -17,8 +17,8 @@ import (
 )
 
 const (
-	// stateVersion covers the checkpoint and the journals.
-	stateVersion   = 1
+	// stateVersion covers the checkpoint and the journals. Version 1 differs only in its records.
+	stateVersion   = 2
 	checkpointName = "checkpoint.json"
 	journalPrefix  = "pass-"
 	startOver      = "start over with --force, or choose another --out"
@@ -57,10 +57,14 @@ func (r *run) settings() map[string]string {
 	if r.uncorrected {
 		decoding = ""
 	}
+	prompts := r.prompts.Checksum()
+	if len(r.absences) > 0 {
+		prompts += fmt.Sprint(r.absences)
+	}
 	return map[string]string{
 		decodingSetting:            decoding,
 		"another video":            source,
-		"other prompts":            r.prompts.Checksum(),
+		"other prompts":            prompts,
 		"another --start or --end": fmt.Sprint(r.Start, r.End),
 		engineSetting:              r.engine.Fingerprint(),
 		"another choice of soft exports (cutout, prores or mattes) or none": fmt.Sprint(r.needsMattes()),
@@ -76,9 +80,10 @@ func (r *run) readCheckpoint() (*checkpoint, error) {
 	if err := json.Unmarshal(data, &c); err != nil || c.Pass < 0 || c.Frames < 0 {
 		return nil, errors.New("its checkpoint is damaged")
 	}
-	if c.Version != stateVersion {
+	if c.Version < 1 || c.Version > stateVersion {
 		return nil, errors.New("another version of physeg made it")
 	}
+	c.Version = stateVersion
 	return &c, nil
 }
 
@@ -88,7 +93,7 @@ func (r *run) findEarlierRun() (*checkpoint, error) {
 		return nil, nil
 	}
 	earlier, err := r.readCheckpoint()
-	names := everyResultName()
+	names := EveryResultName()
 	if errors.Is(err, os.ErrNotExist) {
 		names, err = resultNames(r.Exports...), errors.New("it holds results, but no record of how they were made")
 	}

@@ -34,6 +34,8 @@ type fakeEngine struct {
 	// onStep is called with the number of steps so far.
 	onStep     func(steps int) error
 	restoreErr error
+	// cuts holds the first frame of each new shot, and doubts the frames on which every object is in doubt.
+	cuts, doubts []int
 }
 
 type fakeTracker struct {
@@ -77,14 +79,17 @@ func (f *fakeTracker) Step(_ context.Context, frame detector.Frame, prompts []ma
 	for _, p := range prompts {
 		f.Boxes[p.ID] = p.Box
 	}
+	cut := len(f.Boxes) > len(prompts) && slices.Contains(f.engine.cuts, max(f.Last, frame.Index))
 	f.Last = frame.Index
 	size := frame.Image.Rect.Size()
-	result := &Result{Labels: mask.NewLabels(size.X, size.Y)}
+	result := &Result{Labels: mask.NewLabels(size.X, size.Y), Cut: cut}
 	boxes := maps.Clone(f.Boxes)
 	for _, id := range slices.Sorted(maps.Keys(boxes)) {
 		if box := boxes[id].Intersect(frame.Image.Rect); !box.Empty() {
 			fill(result.Labels.Pix, size.X, box, id)
-			result.Objects = append(result.Objects, export.Object{ID: id, Score: 0.5, Box: box})
+			result.Objects = append(result.Objects, export.Object{
+				ID: id, Score: 0.5, Confidence: 0.5, InDoubt: slices.Contains(f.engine.doubts, frame.Index), Box: box,
+			})
 		}
 	}
 	result.Matte = func(id uint8) *image.Alpha {

@@ -1,7 +1,6 @@
 package run
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"crypto/rand"
@@ -10,9 +9,7 @@ import (
 	"io"
 	"time"
 
-	"github.com/physeg/physeg/cmd/segment/internal/export"
 	"github.com/physeg/physeg/cmd/segment/internal/journal"
-	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/sys/atomicfile"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/video"
@@ -38,11 +35,11 @@ type pass struct {
 	replay  *journal.Cursor
 
 	// The rest is the writing goroutine's.
-	recorder
-	state  checkpoint
-	layers []layer
-	emit   func(frame *export.Frame, png []byte) error // nil in a backward pass
-	png    bytes.Buffer
+	journal  *journal.Journal
+	recorder Recorder
+	state    checkpoint
+	layers   []layer
+	output   *Output // nil in a backward pass
 }
 
 // layer gives a backward pass's records in the video's order, for the frames before end.
@@ -64,7 +61,9 @@ func (p *pass) track(ctx context.Context, reader video.Reader) error {
 	for len(p.idle) < frameBuffers {
 		p.idle = append(p.idle, p.source.NewFrame())
 	}
-	free, read, done := make(chan *video.Frame, frameBuffers), make(chan *video.Frame, frameBuffers), make(chan tracked, frameBuffers)
+	free := make(chan *video.Frame, frameBuffers)
+	read := make(chan *video.Frame, frameBuffers)
+	done := make(chan tracked, frameBuffers)
 	for _, frame := range p.idle {
 		free <- frame
 	}
@@ -117,8 +116,9 @@ func (p *pass) read(ctx context.Context, reader video.Reader, free <-chan *video
 		} else if err != nil {
 			return err
 		}
-		isLast := frame.Index == p.End && p.emit != nil
-		if read <- frame; isLast {
+		isLast := frame.Index == p.End && p.output != nil
+		read <- frame
+		if isLast {
 			return nil
 		}
 	}
@@ -134,7 +134,8 @@ func (p *pass) step(ctx context.Context, read <-chan *video.Frame, done chan<- t
 			break
 		}
 		item := tracked{frame: frame, again: seen < p.replays}
-		if seen++; item.again {
+		seen++
+		if item.again {
 			done <- item
 			continue
 		}
@@ -146,9 +147,8 @@ func (p *pass) step(ctx context.Context, read <-chan *video.Frame, done chan<- t
 			p.tracker = p.engine.NewTracker()
 		}
 		if p.tracker != nil {
-			input := detector.Frame{Image: frame.Image, Video: p.source.Name, Name: frame.Name, Index: frame.Index}
-			if item.result, err = p.tracker.Step(context.WithoutCancel(ctx), input, prompts); err != nil {
-				return seen, fmt.Errorf("%s, frame %d: %w", p.inputName(), frame.Index, err)
+			if item.result, err = Step(ctx, p.tracker, p.source, frame, prompts); err != nil {
+				return seen, fmt.Errorf("%s, %w", p.inputName(), err)
 			}
 		}
 		if now := time.Now(); now.After(saveAt) {
@@ -202,17 +202,15 @@ func (p *pass) write(done <-chan tracked, free chan<- *video.Frame) (err error) 
 }
 
 func (p *pass) writeFrame(item tracked) error {
-	frame, checksum := &export.Frame{Frame: item.frame, Again: item.again}, item.frame.Checksum()
-	var entry record
+	var record Record
 	var err error
 	if item.again {
-		entry, frame.Labels, err = p.recall(p.replay, frame.Name, checksum)
-		frame.Objects = entry.Objects
+		record, err = p.recall(p.replay, item.frame)
 	} else {
-		entry, err = p.compose(frame, checksum, item.result)
+		record, err = p.compose(item.frame, item.result)
 	}
-	if err == nil && p.emit != nil {
-		err = p.emit(frame, entry.PNG)
+	if err == nil && p.output != nil {
+		err = p.output.Write(item.frame, record, item.again)
 	}
 	if err != nil {
 		return err
@@ -222,49 +220,46 @@ func (p *pass) writeFrame(item tracked) error {
 		return nil
 	}
 	p.progress.Add(1)
-	if err := p.append(entry); err != nil {
+	if err := p.recorder.Append(p.journal, record); err != nil {
 		return err
 	}
-	if p.state.Frames++; item.snapshot != "" {
+	p.state.Frames++
+	if item.snapshot != "" {
 		return p.checkpoint(item.snapshot)
 	}
 	return nil
 }
 
 // recall reads the next record, which must be for this very frame.
-func (p *pass) recall(cursor *journal.Cursor, name string, checksum uint32) (record, *mask.Labels, error) {
-	entry, labels, err := readRecord(cursor)
-	if err == nil && (entry.Name != name || entry.Checksum != checksum) {
-		err = fmt.Errorf("it was made with another video: frame %s differs", name)
+func (p *pass) recall(cursor *journal.Cursor, frame *video.Frame) (Record, error) {
+	record, err := ReadRecord(cursor)
+	if err == nil {
+		err = record.Check(frame)
 	}
 	if err != nil {
-		return entry, nil, p.cannotResume(err)
+		return Record{}, p.cannotResume(err)
 	}
-	return entry, labels, nil
+	return record, nil
 }
 
-// compose fills in the frame's objects from the tracker's result and the backward passes.
-func (p *pass) compose(frame *export.Frame, checksum uint32, result *Result) (record, error) {
+// compose makes a frame's record from the tracker's result and the backward passes.
+func (p *pass) compose(frame *video.Frame, result *Result) (Record, error) {
+	var found *Found
 	if result == nil {
-		result = &Result{Labels: mask.NewLabels(p.source.Size.X, p.source.Size.Y)}
+		found = Nothing(p.source.Size)
+	} else {
+		found = result.Found(p.output == nil, p.needsMattes())
 	}
-	frame.Labels, frame.Objects = result.Labels, result.Objects
-	if p.needsMattes() {
-		for i, object := range frame.Objects {
-			frame.Objects[i].Matte = crop(result.Matte(object.ID))
-		}
-	}
+	var backward []*Found
 	for _, layer := range p.layers {
 		if frame.Index >= layer.end {
 			continue
 		}
-		entry, labels, err := p.recall(layer.cursor, frame.Name, checksum)
+		record, err := p.recall(layer.cursor, frame)
 		if err != nil {
-			return record{}, err
+			return Record{}, err
 		}
-		underlay(frame, labels, entry.Objects)
+		backward = append(backward, record.Found)
 	}
-	p.png.Reset()
-	err := frame.Labels.WritePNG(&p.png)
-	return record{Name: frame.Name, Checksum: checksum, PNG: p.png.Bytes(), Objects: frame.Objects}, err
+	return p.recorder.Record(frame, Merge(frame.Index, p.absences, found, backward...))
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"slices"
 	"strconv"
@@ -13,16 +12,17 @@ import (
 	"github.com/physeg/physeg/cmd/segment/internal/export"
 	"github.com/physeg/physeg/cmd/segment/internal/journal"
 	"github.com/physeg/physeg/cmd/segment/internal/prompt"
+	"github.com/physeg/physeg/cmd/segment/internal/review"
 	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/video"
 )
 
-// lateFrames lists the frames after the first on which objects are first marked. Each has a backward pass.
-func (r *run) lateFrames() []int {
+// LateFrames lists the frames after start on which objects are first marked. Each has a backward pass.
+func LateFrames(objects []prompt.Object, start int) []int {
 	var frames []int
-	for _, object := range r.prompts.Objects {
-		if object.First > r.Start {
+	for _, object := range objects {
+		if object.First > start {
 			frames = append(frames, object.First)
 		}
 	}
@@ -30,8 +30,15 @@ func (r *run) lateFrames() []int {
 	return slices.Compact(frames)
 }
 
+// FirstPrompts gives the prompts that a backward pass starts from: those of the objects first marked on its frame.
+func FirstPrompts(set *prompt.Set, frame int) []mask.Prompt {
+	return slices.DeleteFunc(set.At(frame), func(p mask.Prompt) bool {
+		return !slices.ContainsFunc(set.Objects, func(o prompt.Object) bool { return o.ID == p.ID && o.First == frame })
+	})
+}
+
 func (r *run) trackAll(ctx context.Context) (*Summary, error) {
-	late := r.lateFrames()
+	late := LateFrames(r.prompts.Objects, r.Start)
 	total := 0
 	if last := min(r.End, r.source.Frames-1); last >= r.Start {
 		total = last - r.Start + 1
@@ -91,7 +98,7 @@ func (r *run) openPass() (*pass, error) {
 		log.Close()
 		return nil, r.cannotResume(err)
 	}
-	return &pass{run: r, tracker: tracker, recorder: recorder{journal: log}, state: r.saved}, nil
+	return &pass{run: r, tracker: tracker, journal: log, state: r.saved}, nil
 }
 
 func (r *run) restoreTracker() (Tracker, error) {
@@ -117,9 +124,7 @@ func (r *run) trackBackward(ctx context.Context, from int) error {
 		if frame != from {
 			return nil
 		}
-		return slices.DeleteFunc(r.prompts.At(from), func(p mask.Prompt) bool {
-			return !slices.ContainsFunc(r.prompts.Objects, func(o prompt.Object) bool { return o.ID == p.ID && o.First == from })
-		})
+		return FirstPrompts(r.prompts, from)
 	}
 	// A resumed pass reads the last frame that it did again, to see that the video is the same.
 	p.replay, p.replays = p.journal.Backward(), min(1, p.state.Frames)
@@ -169,19 +174,14 @@ func (r *run) trackForward(ctx context.Context, late []int) (*Summary, error) {
 	// An interrupt must not break the encoders under the frames that are still to be written.
 	sinkCtx, stopSinks := context.WithCancel(context.WithoutCancel(ctx))
 	defer stopSinks()
-	var sinks []export.Sink
-	for _, kind := range r.Exports {
-		if r.saved.Finished && !kind.PerFrame && r.dir.Has(kind.File) {
-			continue
-		}
-		sink, err := kind.Open(sinkCtx, export.Run{Dir: r.dir, Source: r.source, Objects: r.prompts.Objects})
-		if err != nil {
-			return nil, err
-		}
-		defer sink.Close()
-		sinks = append(sinks, sink)
+	missing := slices.DeleteFunc(slices.Clone(r.Exports), func(kind export.Kind) bool {
+		return r.saved.Finished && !kind.PerFrame && r.dir.Has(kind.File)
+	})
+	exported := export.Run{Dir: r.dir, Source: r.source, Objects: r.prompts.Objects}
+	if p.output, err = OpenOutput(sinkCtx, exported, true, missing); err != nil {
+		return nil, err
 	}
-	p.emit = func(frame *export.Frame, png []byte) error { return r.writeResults(frame, png, sinks) }
+	defer p.output.Close()
 
 	reader, err := r.source.Forward(r.Start)
 	if err != nil {
@@ -196,49 +196,36 @@ func (r *run) trackForward(ctx context.Context, late []int) (*Summary, error) {
 		return nil, r.endsTooSoon("it ends before that")
 	}
 	defer context.AfterFunc(ctx, stopSinks)()
-	if err := p.finish(sinks); err != nil {
+	if err := p.finish(); err != nil {
 		return nil, err
 	}
-	summary := &Summary{Frames: p.state.Frames, Objects: len(r.prompts.Objects), Reused: p.replays}
-	for _, name := range resultNames(r.Exports...) {
-		summary.Results = append(summary.Results, r.dir.Path(name))
+	return p.summarize(ending)
+}
+
+// summarize describes a finished forward pass, and what was amiss with the reader's ending.
+func (p *pass) summarize(ending error) (*Summary, error) {
+	summary := &Summary{Frames: p.state.Frames, Objects: len(p.prompts.Objects), Reused: p.replays}
+	for _, name := range resultNames(p.Exports...) {
+		summary.Results = append(summary.Results, p.dir.Path(name))
 	}
-	if last := r.Start + summary.Frames - 1; ending != nil {
+	p.log.note(p.output.Review.Text(p.dir.Path(review.File)))
+	if last := p.Start + summary.Frames - 1; ending != nil {
 		ending = fmt.Errorf("%w; the results cover %s", ending, cli.Count(summary.Frames, "frame"))
-	} else if last < r.lastPrompt() {
-		ending = r.endsTooSoon(fmt.Sprintf("its last frame is %d", last))
+	} else if last < p.lastPrompt() {
+		ending = p.endsTooSoon(fmt.Sprintf("its last frame is %d", last))
 	}
 	return summary, ending
 }
 
-func (r *run) writeResults(frame *export.Frame, png []byte, sinks []export.Sink) error {
-	if name := MasksFolder + "/" + frame.Name + ".png"; !frame.Again || !r.dir.Has(name) {
-		err := r.dir.Write(name, func(w io.Writer) error {
-			_, err := w.Write(png)
-			return err
-		})
-		if err != nil {
-			return err
-		}
-	}
-	for _, sink := range sinks {
-		if err := sink.Write(frame); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // finish records that tracking is over before it completes the exports, so that their failure costs no tracking.
-func (p *pass) finish(sinks []export.Sink) error {
+func (p *pass) finish() error {
+	again := p.state.Finished
 	p.state.Finished = true
 	if err := p.checkpoint(""); err != nil {
 		return err
 	}
-	for _, sink := range sinks {
-		if err := sink.Finish(); err != nil {
-			return err
-		}
+	if err := p.output.Finish(again); err != nil {
+		return err
 	}
 	return p.checkpoint("")
 }

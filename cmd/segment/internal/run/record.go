@@ -5,33 +5,73 @@ import (
 	"cmp"
 	"compress/flate"
 	"encoding/gob"
+	"fmt"
 	"image"
 	"image/png"
-	"slices"
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
 	"github.com/physeg/physeg/cmd/segment/internal/journal"
 	"github.com/physeg/physeg/mask"
+	"github.com/physeg/physeg/track"
+	"github.com/physeg/physeg/video"
 )
 
-// record is a journal's entry for a frame.
-type record struct {
+// recordVersion is in each record, since a run that an earlier release began has both kinds in one journal.
+const recordVersion = 2
+
+// Record is a journal's entry for a frame.
+type Record struct {
 	// Name and Checksum identify the frame.
 	Name     string
 	Checksum uint32
 	// PNG is the mask's file.
-	PNG     []byte
-	Objects []export.Object
+	PNG []byte
+	*Found
 }
 
-// recorder appends records, reusing its buffers.
-type recorder struct {
-	journal    *journal.Journal
-	compressor *flate.Writer
-	buffer     bytes.Buffer
+// storedRecord is a record's format, as deflated gob. Its field names, and storedObject's, must stay.
+type storedRecord struct {
+	// Version is 0 in version 1, which had no confidences and no cuts.
+	Version              int
+	Name                 string
+	Checksum             uint32
+	PNG                  []byte
+	Objects              []storedObject
+	StartsShot, EndsShot bool
 }
 
-func (r *recorder) append(entry record) (err error) {
+type storedObject struct {
+	ID                uint8
+	Score, Confidence float32
+	InDoubt           bool
+	Box               image.Rectangle
+	Matte             *image.Alpha
+}
+
+// Recorder appends records to journals, reusing its buffers.
+type Recorder struct {
+	compressor  *flate.Writer
+	png, buffer bytes.Buffer
+}
+
+// Record makes a frame's record, which lasts until the next is made.
+func (r *Recorder) Record(frame *video.Frame, found *Found) (Record, error) {
+	r.png.Reset()
+	err := found.Labels.WritePNG(&r.png)
+	return Record{Name: frame.Name, Checksum: frame.Checksum(), PNG: r.png.Bytes(), Found: found}, err
+}
+
+// Append stores a record.
+func (r *Recorder) Append(to *journal.Journal, record Record) (err error) {
+	stored := storedRecord{
+		Version: recordVersion, Name: record.Name, Checksum: record.Checksum, PNG: record.PNG,
+		StartsShot: record.StartsShot, EndsShot: record.EndsShot,
+	}
+	for _, o := range record.Objects {
+		stored.Objects = append(stored.Objects, storedObject{
+			ID: o.ID, Score: o.Score, Confidence: o.Confidence, InDoubt: o.InDoubt, Box: o.Box, Matte: o.Matte,
+		})
+	}
 	if r.compressor == nil {
 		if r.compressor, err = flate.NewWriter(nil, flate.BestSpeed); err != nil {
 			return err
@@ -39,79 +79,47 @@ func (r *recorder) append(entry record) (err error) {
 	}
 	r.buffer.Reset()
 	r.compressor.Reset(&r.buffer)
-	if err := cmp.Or(gob.NewEncoder(r.compressor).Encode(entry), r.compressor.Close()); err != nil {
+	if err := cmp.Or(gob.NewEncoder(r.compressor).Encode(stored), r.compressor.Close()); err != nil {
 		return err
 	}
-	return r.journal.Append(r.buffer.Bytes())
+	return to.Append(r.buffer.Bytes())
 }
 
-func readRecord(cursor *journal.Cursor) (entry record, labels *mask.Labels, err error) {
+// ReadRecord reads the next record.
+func ReadRecord(cursor *journal.Cursor) (Record, error) {
 	data, err := cursor.Next()
 	if err != nil {
-		return entry, nil, err
+		return Record{}, err
 	}
-	if err := gob.NewDecoder(flate.NewReader(bytes.NewReader(data))).Decode(&entry); err != nil {
-		return entry, nil, err
+	var stored storedRecord
+	if err := gob.NewDecoder(flate.NewReader(bytes.NewReader(data))).Decode(&stored); err != nil {
+		return Record{}, err
 	}
-	decoded, err := png.Decode(bytes.NewReader(entry.PNG))
+	decoded, err := png.Decode(bytes.NewReader(stored.PNG))
 	paletted, ok := decoded.(*image.Paletted)
 	if !ok {
-		return entry, nil, cmp.Or(err, journal.ErrDamaged)
+		return Record{}, cmp.Or(err, journal.ErrDamaged)
 	}
-	return entry, &mask.Labels{Width: paletted.Rect.Dx(), Height: paletted.Rect.Dy(), Pix: paletted.Pix}, nil
+	found := &Found{
+		Labels:     &mask.Labels{Width: paletted.Rect.Dx(), Height: paletted.Rect.Dy(), Pix: paletted.Pix},
+		StartsShot: stored.StartsShot, EndsShot: stored.EndsShot,
+	}
+	for _, o := range stored.Objects {
+		if stored.Version == 0 { // the mask's score is all that version 1 knew
+			o.Confidence = o.Score
+			o.InDoubt = track.Object{Box: o.Box, Confidence: o.Confidence}.InDoubt()
+		}
+		found.Objects = append(found.Objects, export.Object{
+			ID: o.ID, Score: o.Score, Confidence: o.Confidence, InDoubt: o.InDoubt, Box: o.Box, Matte: o.Matte,
+		})
+	}
+	return Record{Name: stored.Name, Checksum: stored.Checksum, PNG: stored.PNG, Found: found}, nil
 }
 
-// crop keeps the part of a matte that is not 0.
-func crop(matte *image.Alpha) *image.Alpha {
-	var bounds image.Rectangle
-	for y := range matte.Rect.Dy() {
-		row := bytes.TrimRight(matte.Pix[y*matte.Stride:][:matte.Rect.Dx()], "\x00")
-		bounds = bounds.Union(image.Rect(len(row)-len(bytes.TrimLeft(row, "\x00")), y, len(row), y+1))
+// Check refuses a record that was made from another picture.
+func (r Record) Check(frame *video.Frame) error {
+	if r.Name != frame.Name || r.Checksum != frame.Checksum() {
+		return fmt.Errorf("it was made with another video: frame %s differs", frame.Name)
 	}
-	if bounds.Empty() {
-		bounds = image.Rect(0, 0, 1, 1)
-	}
-	cropped := image.NewAlpha(bounds)
-	for y := bounds.Min.Y; y < bounds.Max.Y; y++ {
-		copy(cropped.Pix[cropped.PixOffset(bounds.Min.X, y):][:bounds.Dx()], matte.Pix[matte.PixOffset(bounds.Min.X, y):])
-	}
-	return cropped
-}
-
-// underlay adds objects that were tracked backward to a frame. They take only what the frame's own objects leave free.
-func underlay(frame *export.Frame, labels *mask.Labels, objects []export.Object) {
-	above := len(frame.Objects)
-	for _, object := range objects {
-		var box image.Rectangle
-		for y := object.Box.Min.Y; y < object.Box.Max.Y; y++ {
-			left, right := object.Box.Max.X, 0
-			for x := object.Box.Min.X; x < object.Box.Max.X; x++ {
-				if i := y*labels.Width + x; labels.Pix[i] == object.ID && frame.Labels.Pix[i] == 0 {
-					frame.Labels.Pix[i], left, right = object.ID, min(left, x), x+1
-				}
-			}
-			box = box.Union(image.Rectangle{Min: image.Pt(left, y), Max: image.Pt(right, y+1)})
-		}
-		if object.Box = box; box.Empty() {
-			continue
-		}
-		for _, other := range frame.Objects[:above] {
-			if object.Matte != nil {
-				yield(object.Matte, other.Matte)
-			}
-		}
-		frame.Objects = append(frame.Objects, object)
-	}
-	slices.SortFunc(frame.Objects, func(a, b export.Object) int { return cmp.Compare(a.ID, b.ID) })
-}
-
-// yield lowers a matte to what the one above it leaves.
-func yield(matte, above *image.Alpha) {
-	shared := matte.Rect.Intersect(above.Rect)
-	for y := shared.Min.Y; y < shared.Max.Y; y++ {
-		for x := shared.Min.X; x < shared.Max.X; x++ {
-			i := matte.PixOffset(x, y)
-			matte.Pix[i] = min(matte.Pix[i], 0xff-above.AlphaAt(x, y).A)
-		}
-	}
+	return nil
 }

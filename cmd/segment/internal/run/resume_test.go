@@ -37,15 +37,16 @@ func (j job) interrupt(t *testing.T, step int) job {
 	t.Helper()
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	j.engine = &fakeEngine{fingerprint: j.engine.fingerprint, onStep: func(steps int) error {
+	next := &fakeEngine{cuts: j.engine.cuts, doubts: j.engine.doubts}
+	j.engine.onStep = func(steps int) error {
 		if steps == step {
 			cancel()
 		}
 		return nil
-	}}
+	}
 	_, err := j.run(ctx)
 	vt.Refused(t, err, context.Canceled.Error(), "--resume")
-	j.engine, j.Resume = &fakeEngine{}, true
+	j.engine, j.Resume = next, true
 	return j
 }
 

@@ -20,18 +20,15 @@ import (
 	"github.com/physeg/physeg/cmd/segment/internal/export"
 	"github.com/physeg/physeg/cmd/segment/internal/outdir"
 	"github.com/physeg/physeg/cmd/segment/internal/prompt"
+	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/video"
 )
 
-const (
-	// LastFrame as Options.End means the source's last.
-	LastFrame = math.MaxInt
-	// MasksFolder holds the masks, within the results.
-	MasksFolder = "masks"
-)
+// LastFrame as Options.End means the source's last.
+const LastFrame = math.MaxInt
 
 // ErrSnapshot is what Engine.Restore wraps when tracking has to start again from the prompts.
 var ErrSnapshot = errors.New("the saved tracker cannot be used")
@@ -58,6 +55,8 @@ type Result struct {
 	Objects []export.Object
 	// Matte gives an object's soft mask at the frame's size.
 	Matte func(id uint8) *image.Alpha
+	// Cut is true on the first frame that the tracker meets of a new shot.
+	Cut bool
 }
 
 // Options describes a run.
@@ -68,6 +67,8 @@ type Options struct {
 	// Rate is a folder's frames a second, or 0 for the default.
 	Rate    float64
 	Prompts []prompt.Spec
+	// PromptsFile, if it is set, holds the prompts instead.
+	PromptsFile string
 	// Start and End are the first and last frames to segment. The prompts lie between them.
 	Start, End int
 
@@ -104,6 +105,7 @@ type run struct {
 	dir      *outdir.Dir
 	source   *video.Source
 	prompts  *prompt.Set
+	absences promptfile.Absences
 	engine   Engine
 	progress *cli.Progress
 	saved    checkpoint
@@ -118,7 +120,8 @@ func Run(ctx context.Context, options Options) (*Summary, error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	r := &run{Options: options, stop: stop, log: &logger{out: options.Log}}
-	if err := r.checkSetup(ctx); err != nil {
+	inputs := slices.Concat([]string{r.Input}, r.promptFiles(), r.Protect)
+	if err := cmp.Or(ProtectInputs(r.Out, inputs), r.checkExports(ctx)); err != nil {
 		return nil, err
 	}
 	var err error
@@ -159,6 +162,9 @@ func Run(ctx context.Context, options Options) (*Summary, error) {
 
 func (r *run) promptFiles() []string {
 	var files []string
+	if r.PromptsFile != "" {
+		files = append(files, r.PromptsFile)
+	}
 	for _, spec := range r.Prompts {
 		if spec.Path != "" {
 			files = append(files, spec.Path)
@@ -167,30 +173,49 @@ func (r *run) promptFiles() []string {
 	return files
 }
 
-// resultNames lists the masks' folder and the files of the given kinds.
-func resultNames(kinds ...export.Kind) []string {
-	names := []string{MasksFolder}
-	for _, kind := range kinds {
-		names = append(names, kind.File)
-	}
-	return names
-}
-
-func everyResultName() []string { return append(resultNames(export.Optional...), export.Overlay.File) }
-
-// checkSetup refuses a run that would replace its own input, or could not finish for want of an encoder.
-func (r *run) checkSetup(ctx context.Context) error {
-	for _, input := range slices.Concat([]string{r.Input}, r.promptFiles(), r.Protect) {
-		for _, name := range append(everyResultName(), outdir.Hidden) {
-			if input != "" && outdir.Within(input, r.Out+"/"+name) {
-				return fmt.Errorf("%s is an input, but lies where the results go; copy it elsewhere first, or choose another --out", input)
+// ProtectInputs refuses inputs that lie where results go.
+func ProtectInputs(out string, inputs []string) error {
+	for _, input := range inputs {
+		for _, name := range append(EveryResultName(), outdir.Hidden) {
+			if input != "" && outdir.Within(input, out+"/"+name) {
+				return fmt.Errorf("%s is an input, but lies where the results go; "+
+					"copy it elsewhere first, or choose another --out", input)
 			}
 		}
 	}
+	return nil
+}
+
+// checkExports refuses a run that could not finish for want of an encoder.
+func (r *run) checkExports(ctx context.Context) error {
 	for _, kind := range r.Exports {
 		if err := kind.Check(ctx); err != nil {
 			return err
 		}
+	}
+	return nil
+}
+
+// loadPrompts reads the prompts of the command line, or of the file.
+func (r *run) loadPrompts() (err error) {
+	if r.PromptsFile == "" {
+		r.prompts, err = prompt.Load(r.Prompts, prompt.ClipOf(r.source, r.Start, r.End), r.log.note)
+		return err
+	}
+	file, err := promptfile.Read(r.PromptsFile, r.source.Size)
+	if err != nil {
+		return err
+	}
+	r.absences = file.Absences()
+	r.prompts, err = file.Set()
+	switch {
+	case err != nil:
+		return fmt.Errorf("%s: %w", r.PromptsFile, err)
+	case len(r.prompts.Prompts) == 0:
+		return fmt.Errorf("%s marks no object; mark one in segment ui", r.PromptsFile)
+	case r.prompts.Prompts[0].Frame < r.Start || r.lastPrompt() > r.End:
+		return fmt.Errorf("%s has prompts on frames %d to %d; widen --start and --end to take them in",
+			r.PromptsFile, r.prompts.Prompts[0].Frame, r.lastPrompt())
 	}
 	return nil
 }
@@ -203,7 +228,7 @@ func (r *run) openInputs(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	if r.prompts, err = prompt.Load(r.Prompts, prompt.ClipOf(r.source, r.Start, r.End), r.log.note); err != nil {
+	if err := r.loadPrompts(); err != nil {
 		return err
 	}
 	if frames, ends, err := r.source.EndsBefore(r.lastPrompt()); err != nil {

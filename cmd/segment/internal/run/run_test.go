@@ -13,6 +13,7 @@ import (
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
 	"github.com/physeg/physeg/cmd/segment/internal/prompt"
+	"github.com/physeg/physeg/cmd/segment/internal/review"
 	"github.com/physeg/physeg/internal/media/rle"
 	vt "github.com/physeg/physeg/internal/testutil/videotest"
 	"github.com/physeg/physeg/mask"
@@ -39,7 +40,7 @@ func TestLateObjectsTrackBackAndCorrectionsDoNot(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			j := newJob(t, input, "0,0,4,4", "6:30,10,4,4", "6:40,0,4,4@1", "9:30,20,4,4")
 			j.Stdin, j.Start, j.End = bytes.NewReader(vt.Read(t, film)), 2, 10
-			if summary := j.mustRun(t); summary.Frames != 9 || summary.Objects != 3 || len(j.results(t)) != 9 {
+			if summary := j.mustRun(t); summary.Frames != 9 || summary.Objects != 3 || len(j.results(t)) != 10 {
 				t.Fatalf("%+v", summary)
 			}
 			for frame := 2; frame <= 10; frame++ {
@@ -108,7 +109,7 @@ func TestCutShortVideoKeepsItsResults(t *testing.T) {
 	if summary == nil || !errors.Is(err, video.ErrCutShort) {
 		t.Fatalf("%+v, %v", summary, err)
 	}
-	if frames := len(vt.Probe(t, j.path("overlay.mp4"), "v", "packet=pts")); frames < 10 || frames != summary.Frames || len(j.results(t)) != frames+1 {
+	if frames := len(vt.Probe(t, j.path("overlay.mp4"), "v", "packet=pts")); frames < 10 || frames != summary.Frames || len(j.results(t)) != frames+2 {
 		t.Errorf("the overlay has %d frames, among %d files: %+v", frames, len(j.results(t)), summary)
 	}
 }
@@ -132,7 +133,7 @@ func TestForceRemovesOnlyWhatWasWritten(t *testing.T) {
 	j.mustRun(t)
 	after := j.results(t)
 	j.expectResults(t, map[string]string{
-		"masks/00000.png": before["masks/00000.png"], "coco.json": after["coco.json"],
+		"masks/00000.png": before["masks/00000.png"], "coco.json": after["coco.json"], review.File: after[review.File],
 		"notes.txt": "my notes.txt", "masks/mine.png": "my masks/mine.png", "kept/masks/00003.png": "my kept/masks/00003.png",
 		"kept-2/masks/00003.png": "my masks/00003.png", "kept-2/coco.json": "my coco.json",
 	})

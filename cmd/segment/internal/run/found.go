@@ -1,0 +1,148 @@
+package run
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"fmt"
+	"image"
+	"slices"
+
+	"github.com/physeg/physeg/cmd/segment/internal/export"
+	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
+	"github.com/physeg/physeg/cmd/segment/internal/review"
+	"github.com/physeg/physeg/detector"
+	"github.com/physeg/physeg/mask"
+	"github.com/physeg/physeg/video"
+)
+
+// Found is what one pass, or all of them together, found on a frame.
+type Found struct {
+	Labels *mask.Labels
+	// Objects holds those that are in view, by id.
+	Objects []export.Object
+	// StartsShot and EndsShot place a cut before and after the frame, in the source's order.
+	StartsShot, EndsShot bool
+}
+
+// Nothing is a frame without objects.
+func Nothing(size image.Point) *Found { return &Found{Labels: mask.NewLabels(size.X, size.Y)} }
+
+// Step tracks one frame of a source. It is not interrupted, so that the tracker can always be saved afterwards.
+func Step(ctx context.Context, t Tracker, source *video.Source, frame *video.Frame, prompts []mask.Prompt) (*Result, error) {
+	input := detector.Frame{Image: frame.Image, Video: source.Name, Name: frame.Name, Index: frame.Index}
+	result, err := t.Step(context.WithoutCancel(ctx), input, prompts)
+	if err != nil {
+		return nil, fmt.Errorf("frame %d: %w", frame.Index, err)
+	}
+	return result, nil
+}
+
+// Found takes over the result of a pass in the given direction.
+func (r *Result) Found(backward, withMattes bool) *Found {
+	if withMattes {
+		for i, object := range r.Objects {
+			r.Objects[i].Matte = crop(r.Matte(object.ID))
+		}
+	}
+	return &Found{Labels: r.Labels, Objects: r.Objects, StartsShot: r.Cut && !backward, EndsShot: r.Cut && backward}
+}
+
+// Review is the part that says where to look.
+func (f *Found) Review() review.Frame {
+	frame := review.Frame{StartsShot: f.StartsShot, EndsShot: f.EndsShot}
+	for _, o := range f.Objects {
+		frame.Sightings = append(frame.Sightings, review.Sighting{ID: o.ID, Confidence: o.Confidence, InDoubt: o.InDoubt})
+	}
+	return frame
+}
+
+// Remove takes away the objects that pass the test.
+func (f *Found) Remove(test func(id uint8) bool) {
+	f.Objects = slices.DeleteFunc(f.Objects, func(object export.Object) bool {
+		if !test(object.ID) {
+			return false
+		}
+		for y := object.Box.Min.Y; y < object.Box.Max.Y; y++ {
+			row := f.Labels.Pix[y*f.Labels.Width:][object.Box.Min.X:object.Box.Max.X]
+			for x, id := range row {
+				if id == object.ID {
+					row[x] = 0
+				}
+			}
+		}
+		return true
+	})
+}
+
+// Merge joins the passes over a frame: the forward one, then the backward ones in the order of their first frames. Each
+// takes only the pixels that those before it leave free. The passes are used up.
+func Merge(frame int, absences promptfile.Absences, forward *Found, backward ...*Found) *Found {
+	isAbsent := func(id uint8) bool { return absences.Hide(frame, id) }
+	forward.Remove(isAbsent)
+	for _, below := range backward {
+		below.Remove(isAbsent)
+		forward.underlay(below)
+	}
+	return forward
+}
+
+func (f *Found) underlay(below *Found) {
+	f.StartsShot, f.EndsShot = f.StartsShot || below.StartsShot, f.EndsShot || below.EndsShot
+	above := len(f.Objects)
+	for _, object := range below.Objects {
+		if object.Box = f.fillFreePixels(below.Labels, object); object.Box.Empty() {
+			continue
+		}
+		for _, other := range f.Objects[:above] {
+			if object.Matte != nil && other.Matte != nil {
+				yield(object.Matte, other.Matte)
+			}
+		}
+		f.Objects = append(f.Objects, object)
+	}
+	slices.SortFunc(f.Objects, func(a, b export.Object) int { return cmp.Compare(a.ID, b.ID) })
+}
+
+// fillFreePixels copies an object to where there is none yet, and gives the bounds of what it got.
+func (f *Found) fillFreePixels(labels *mask.Labels, object export.Object) (box image.Rectangle) {
+	for y := object.Box.Min.Y; y < object.Box.Max.Y; y++ {
+		left, right := object.Box.Max.X, 0
+		for x := object.Box.Min.X; x < object.Box.Max.X; x++ {
+			if i := y*labels.Width + x; labels.Pix[i] == object.ID && f.Labels.Pix[i] == 0 {
+				f.Labels.Pix[i] = object.ID
+				left, right = min(left, x), x+1
+			}
+		}
+		box = box.Union(image.Rectangle{Min: image.Pt(left, y), Max: image.Pt(right, y+1)})
+	}
+	return box
+}
+
+// yield lowers a matte to what the one above it leaves.
+func yield(matte, above *image.Alpha) {
+	shared := matte.Rect.Intersect(above.Rect)
+	for y := shared.Min.Y; y < shared.Max.Y; y++ {
+		for x := shared.Min.X; x < shared.Max.X; x++ {
+			i := matte.PixOffset(x, y)
+			matte.Pix[i] = min(matte.Pix[i], 0xff-above.AlphaAt(x, y).A)
+		}
+	}
+}
+
+// crop keeps the part of a matte that is not 0.
+func crop(matte *image.Alpha) *image.Alpha {
+	var bounds image.Rectangle
+	for y := range matte.Rect.Dy() {
+		row := bytes.TrimRight(matte.Pix[y*matte.Stride:][:matte.Rect.Dx()], "\x00")
+		bounds = bounds.Union(image.Rect(len(row)-len(bytes.TrimLeft(row, "\x00")), y, len(row), y+1))
+	}
+	if bounds.Empty() {
+		bounds = image.Rect(0, 0, 1, 1)
+	}
+	cropped := image.NewAlpha(bounds)
+	for y := bounds.Min.Y; y < bounds.Max.Y; y++ {
+		copy(cropped.Pix[cropped.PixOffset(bounds.Min.X, y):][:bounds.Dx()], matte.Pix[matte.PixOffset(bounds.Min.X, y):])
+	}
+	return cropped
+}

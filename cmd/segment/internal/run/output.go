@@ -1,0 +1,90 @@
+package run
+
+import (
+	"context"
+	"io"
+
+	"github.com/physeg/physeg/cmd/segment/internal/export"
+	"github.com/physeg/physeg/cmd/segment/internal/review"
+	"github.com/physeg/physeg/video"
+)
+
+// MasksFolder holds the masks, within the results.
+const MasksFolder = "masks"
+
+// Output writes results from the records of frames, which it takes in the source's order.
+type Output struct {
+	// Review covers the frames so far.
+	Review *review.Report
+
+	run       export.Run
+	withMasks bool
+	sinks     []export.Sink
+}
+
+// OpenOutput starts the given kinds of result and, if withMasks is set, the masks and their review.
+func OpenOutput(ctx context.Context, run export.Run, withMasks bool, kinds []export.Kind) (*Output, error) {
+	o := &Output{Review: review.New(run.Objects), run: run, withMasks: withMasks}
+	for _, kind := range kinds {
+		sink, err := kind.Open(ctx, run)
+		if err != nil {
+			o.Close()
+			return nil, err
+		}
+		o.sinks = append(o.sinks, sink)
+	}
+	return o, nil
+}
+
+// Write takes a frame. Again means that an earlier run has been through it, so that only missing files are written.
+func (o *Output) Write(frame *video.Frame, record Record, again bool) error {
+	o.Review.Add(frame.Index, record.Review())
+	if name := MasksFolder + "/" + frame.Name + ".png"; o.withMasks && (!again || !o.run.Dir.Has(name)) {
+		err := o.run.Dir.Write(name, func(w io.Writer) error {
+			_, err := w.Write(record.PNG)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	exported := &export.Frame{Frame: frame, Labels: record.Labels, Objects: record.Objects, Again: again}
+	for _, sink := range o.sinks {
+		if err := sink.Write(exported); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Finish puts the results in place. Again leaves the review of an earlier run as it is.
+func (o *Output) Finish(again bool) error {
+	for _, sink := range o.sinks {
+		if err := sink.Finish(); err != nil {
+			return err
+		}
+	}
+	if !o.withMasks || again && o.run.Dir.Has(review.File) {
+		return nil
+	}
+	return o.run.Dir.Write(review.File, o.Review.WriteJSON)
+}
+
+// Close frees what is left, finished or not.
+func (o *Output) Close() {
+	for _, sink := range o.sinks {
+		sink.Close()
+	}
+}
+
+// resultNames lists the masks' folder, the files of the given kinds and the review.
+func resultNames(kinds ...export.Kind) []string {
+	names := []string{MasksFolder}
+	for _, kind := range kinds {
+		names = append(names, kind.File)
+	}
+	return append(names, review.File)
+}
+
+// EveryResultName lists all that a run may write.
+func EveryResultName() []string { return append(resultNames(export.Optional...), export.Overlay.File) }
