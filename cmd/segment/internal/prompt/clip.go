@@ -21,7 +21,7 @@ type Clip struct {
 // ClipOf describes the part of a source from frame start to frame end.
 func ClipOf(source *video.Source, start, end int) Clip {
 	return Clip{
-		Size: source.Size, PixelAspect: source.PixelAspect(), Start: start, End: end,
+		Size: source.Size, PixelAspect: source.PixelAspect, Start: start, End: end,
 		Name: source.Name, Files: source.Files(),
 	}
 }
