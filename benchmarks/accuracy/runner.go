@@ -90,5 +90,5 @@ func (r *runner) play(ctx context.Context, s sequence, judge func(step) error) e
 	if contacts == nil {
 		return nil
 	}
-	return contacts.write(filepath.Join(r.sheets, s.name+".jpg"))
+	return writeJPEG(filepath.Join(r.sheets, s.name+".jpg"), contacts.picture)
 }

@@ -65,13 +65,13 @@ func (s *sheet) offer(done step) {
 	}
 	corner := image.Pt(place%sheetColumns*tileWidth, place/sheetColumns*tileHeight)
 	draw.Draw(s.picture, tile.Rect.Add(corner), tile, image.Point{}, draw.Src)
-	s.caption(corner, fmt.Sprint(done.index))
+	caption(s.picture, corner, fmt.Sprint(done.index))
 }
 
-func (s *sheet) caption(corner image.Point, text string) {
+func caption(picture *image.RGBA, corner image.Point, text string) {
 	face := basicfont.Face7x13
-	draw.Draw(s.picture, image.Rect(0, 0, face.Advance*len(text), face.Height).Add(corner), image.Black, image.Point{}, draw.Src)
-	pen := font.Drawer{Dst: s.picture, Src: image.White, Face: face, Dot: fixed.P(corner.X, corner.Y+face.Ascent)}
+	draw.Draw(picture, image.Rect(0, 0, face.Advance*len(text), face.Height).Add(corner), image.Black, image.Point{}, draw.Src)
+	pen := font.Drawer{Dst: picture, Src: image.White, Face: face, Dot: fixed.P(corner.X, corner.Y+face.Ascent)}
 	pen.DrawString(text)
 }
 
@@ -100,6 +100,8 @@ func tinted(under, tint color.NRGBA) color.NRGBA {
 	return color.NRGBA{mix(under.R, tint.R), mix(under.G, tint.G), mix(under.B, tint.B), 255}
 }
 
-func (s *sheet) write(path string) error {
-	return atomicfile.Write(path, func(w io.Writer) error { return jpeg.Encode(w, s.picture, &jpeg.Options{Quality: sheetQuality}) })
+func writeJPEG(path string, picture image.Image) error {
+	return atomicfile.Write(path, func(w io.Writer) error {
+		return jpeg.Encode(w, picture, &jpeg.Options{Quality: sheetQuality})
+	})
 }

@@ -122,12 +122,15 @@ func (v variant) sequence(f *footage) sequence {
 	}}
 }
 
-func mirror(picture *image.RGBA, truth *mask.Labels) (*image.RGBA, *mask.Labels) {
+func mirrorPicture(picture *image.RGBA) *image.RGBA {
 	// Frames are opaque, so premultiplied and straight pixels are the same bytes.
-	flipped := imaging.FlipH((*image.NRGBA)(picture))
+	return (*image.RGBA)(imaging.FlipH((*image.NRGBA)(picture)))
+}
+
+func mirror(picture *image.RGBA, truth *mask.Labels) (*image.RGBA, *mask.Labels) {
 	labels := &mask.Labels{Width: truth.Width, Height: truth.Height, Pix: slices.Clone(truth.Pix)}
 	for row := range slices.Chunk(labels.Pix, labels.Width) {
 		slices.Reverse(row)
 	}
-	return (*image.RGBA)(flipped), labels
+	return mirrorPicture(picture), labels
 }

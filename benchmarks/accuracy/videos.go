@@ -25,7 +25,7 @@ func newVideosCommand() *cobra.Command {
 		Short: "Measure J&F on annotated videos, each played in several ways",
 		Args:  cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) error {
-			chosen, err := chooseVariants(variantNames)
+			chosen, err := chooseVariants(variants, variantNames)
 			if err != nil {
 				return err
 			}
@@ -45,7 +45,7 @@ func newVideosCommand() *cobra.Command {
 	cmd.Flags().StringVar(&split, "split", "", "the datasets' split (default: val)")
 	cmd.Flags().StringSliceVar(&names, "videos", nil, "only these videos, from whichever dataset has them")
 	cmd.Flags().StringSliceVar(&variantNames, "variants", namesOf(variants), "the ways to play each video")
-	cmd.AddCommand(newScenariosCommand(&s))
+	cmd.AddCommand(newScenariosCommand(&s), newLongCommand(&s))
 	return cmd
 }
 
@@ -57,8 +57,8 @@ func namesOf(list []variant) []string {
 	return names
 }
 
-func chooseVariants(names []string) ([]variant, error) {
-	known := namesOf(variants)
+func chooseVariants(from []variant, names []string) ([]variant, error) {
+	known := namesOf(from)
 	for _, name := range names {
 		if !slices.Contains(known, name) {
 			return nil, cli.Usagef("--variants: %q is not one of %s", name, strings.Join(known, ", "))
@@ -67,7 +67,7 @@ func chooseVariants(names []string) ([]variant, error) {
 	if len(names) == 0 {
 		return nil, cli.Usagef("--variants is empty; name some of %s", strings.Join(known, ", "))
 	}
-	return slices.DeleteFunc(slices.Clone(variants), func(v variant) bool { return !slices.Contains(names, v.name) }), nil
+	return slices.DeleteFunc(slices.Clone(from), func(v variant) bool { return !slices.Contains(names, v.name) }), nil
 }
 
 // openTables returns an empty table for each dataset that has any of the named videos. No names select all.
