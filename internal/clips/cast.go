@@ -30,7 +30,7 @@ func (p *planner) findCutout(flawed float64) (*cutout, error) {
 		leastFill = 0.33 // of its box, for an object in one piece
 	)
 	for range tries {
-		t := newTake(p.random, pick(p.random, p.source.sequences...), p.clip)
+		t := newTake(p.random, p.source.pick(p.random), p.clip)
 		first, err := t.shot(0)
 		if err != nil {
 			return nil, err

@@ -7,10 +7,12 @@ import "image"
 func Procedural() *Source {
 	const landscapes = 4
 	s, cache := new(Source), newShotCache(cacheBytes)
+	var sequences []*sequence
 	for seed := range uint64(landscapes) {
 		read := func(int) (*shot, error) { return landscape(newRandom(seed, landscapeStream)), nil }
-		s.sequences = append(s.sequences, &sequence{length: 1, stride: 1, read: read, cache: cache})
+		sequences = append(sequences, &sequence{length: 1, stride: 1, read: read, cache: cache})
 	}
+	s.add(sequences, 1)
 	return s
 }
 

@@ -56,13 +56,13 @@ type planner struct {
 // newPlanner starts a clip with footage from a random video.
 func newPlanner(d random, s *Source, length, leaps int) (*planner, error) {
 	p := &planner{palette: palette{random: d}, source: s, clip: &Clip{Length: length, Leaps: leaps}}
-	p.clip.backdrop.take = newTake(d, pick(d, s.sequences...), p.clip)
+	p.clip.backdrop.take = newTake(d, s.pick(d), p.clip)
 	var err error
 	if p.backdrop, err = p.clip.backdrop.take.shot(0); err != nil {
 		return nil, err
 	}
 	for range 3 {
-		r := pick(d, s.sequences...)
+		r := s.pick(d)
 		donor, err := r.shot(d.IntN(r.length))
 		if err != nil {
 			return nil, err

@@ -5,6 +5,7 @@ import (
 	"image"
 	"math"
 
+	"github.com/physeg/physeg/internal/stills"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -103,7 +104,7 @@ func (s *shot) measure() {
 	}
 	width := s.rect.Dx()
 	for i, id := range s.labels {
-		if id == 0 {
+		if id == 0 || id == stills.Crowd {
 			continue
 		}
 		for len(s.regions) <= int(id) {

@@ -3,9 +3,12 @@ package clips
 import (
 	"errors"
 	"fmt"
+	"image"
 	"strconv"
 
 	"github.com/physeg/physeg/dataset"
+	"github.com/physeg/physeg/internal/stills"
+	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/video"
 )
 
@@ -19,18 +22,30 @@ const (
 	clipLeaps = 2
 )
 
-// Source makes clips from annotated videos, which it reads as they are needed. It is safe for concurrent use.
+// Source makes clips from annotated videos and stills, which it reads as they are needed. It is safe for concurrent use.
 type Source struct {
+	// sequences are grouped by dataset, and sizes and weights have an entry for each group.
 	sequences []*sequence
+	sizes     []int
+	weights   []float64
 }
 
-// sequence is the annotated frames of one video.
+// Dataset is footage to draw from, in proportion to its weight: videos, or else stills.
+type Dataset struct {
+	Videos []*dataset.Video
+	Stills stills.Set
+	Weight float64
+}
+
+// sequence is the annotated frames of one video, or a still.
 type sequence struct {
 	length int
 	// stride is how many frames of the original video lie between two of these.
 	stride int
-	read   func(frame int) (*shot, error)
-	cache  *shotCache
+	// still says that nothing in it moves.
+	still bool
+	read  func(frame int) (*shot, error)
+	cache *shotCache
 }
 
 func (r *sequence) shot(frame int) (*shot, error) {
@@ -48,7 +63,41 @@ func (r *sequence) shot(frame int) (*shot, error) {
 
 // NewSource uses the frames that have both a picture and truth, in the videos that have at least two such.
 func NewSource(videos []*dataset.Video) (*Source, error) {
+	return Mix([]Dataset{{Videos: videos, Weight: 1}})
+}
+
+// Mix is NewSource for several datasets, of which there must be at least one.
+func Mix(datasets []Dataset) (*Source, error) {
 	s, cache := new(Source), newShotCache(cacheBytes)
+	for _, d := range datasets {
+		sequences := append(videoSequences(d.Videos, cache), stillSequences(d.Stills, cache)...)
+		if len(sequences) == 0 {
+			return nil, errors.New("no video has masks for its frames after the first; use a split with full annotations, such as train")
+		}
+		s.add(sequences, d.Weight)
+	}
+	return s, nil
+}
+
+func (s *Source) add(sequences []*sequence, weight float64) {
+	s.sequences = append(s.sequences, sequences...)
+	s.sizes = append(s.sizes, len(sequences))
+	s.weights = append(s.weights, weight)
+}
+
+// pick draws a dataset by weight, and then any of its sequences.
+func (s *Source) pick(d random) *sequence {
+	group, first := 0, 0
+	if len(s.weights) > 1 {
+		group = d.weighted(s.weights...)
+	}
+	for _, size := range s.sizes[:group] {
+		first += size
+	}
+	return s.sequences[first+d.IntN(s.sizes[group])]
+}
+
+func videoSequences(videos []*dataset.Video, cache *shotCache) (sequences []*sequence) {
 	for _, v := range videos {
 		var frames []dataset.Frame
 		for _, f := range v.Frames {
@@ -60,12 +109,27 @@ func NewSource(videos []*dataset.Video) (*Source, error) {
 			continue
 		}
 		read := func(i int) (*shot, error) { return readShot(v, frames[i]) }
-		s.sequences = append(s.sequences, &sequence{len(frames), stride(frames), read, cache})
+		sequences = append(sequences, &sequence{length: len(frames), stride: stride(frames), read: read, cache: cache})
 	}
-	if len(s.sequences) == 0 {
-		return nil, errors.New("no video has masks for its frames after the first; use a split with full annotations, such as train")
+	return sequences
+}
+
+func stillSequences(set stills.Set, cache *shotCache) (sequences []*sequence) {
+	if set == nil {
+		return nil
 	}
-	return s, nil
+	for i := range set.Len() {
+		read := func(int) (*shot, error) {
+			still, err := set.Read(i)
+			if err != nil {
+				return nil, err
+			}
+			still.Separate()
+			return checkedShot(set.Path(i), still.Image, still.Labels)
+		}
+		sequences = append(sequences, &sequence{length: 1, stride: 1, still: true, read: read, cache: cache})
+	}
+	return sequences
 }
 
 // stride reads the spacing of frames from their names, as in YouTube-VOS's 00000, 00005, and so on.
@@ -92,8 +156,13 @@ func readShot(v *dataset.Video, f dataset.Frame) (*shot, error) {
 		return nil, fmt.Errorf("%s is %d×%d but its frame %s is %d×%d; give each mask its frame's size",
 			f.Truth, labels.Width, labels.Height, f.Image, width, height)
 	}
-	if min(width, height) < smallestSide {
-		return nil, fmt.Errorf("%s is only %d×%d; train on frames of at least %d pixels a side", f.Image, width, height, smallestSide)
+	return checkedShot(f.Image, picture, labels)
+}
+
+func checkedShot(path string, picture *image.RGBA, labels *mask.Labels) (*shot, error) {
+	if min(labels.Width, labels.Height) < smallestSide {
+		return nil, fmt.Errorf("%s is only %d×%d; train on pictures of at least %d pixels a side",
+			path, labels.Width, labels.Height, smallestSide)
 	}
 	return newShot(picture, labels), nil
 }
