@@ -7,17 +7,18 @@ import (
 	"fmt"
 	"image"
 	_ "image/gif" // each of these registers its format with image.Decode
-	_ "image/jpeg"
+	"image/jpeg"
 	_ "image/png"
 	"io"
 	"io/fs"
 	"os"
 
-	_ "golang.org/x/image/bmp"
-	_ "golang.org/x/image/tiff"
+	"golang.org/x/image/bmp"
 	_ "golang.org/x/image/webp"
 
 	"github.com/physeg/physeg/internal/media/limits"
+	"github.com/physeg/physeg/internal/media/raster"
+	"github.com/physeg/physeg/internal/media/tiff"
 )
 
 // maxFileBytes holds the largest frame uncompressed, with four 16-bit channels, and its metadata.
@@ -26,6 +27,9 @@ const maxFileBytes = 9 * limits.MaxPixels
 // ErrFormat means that the data is in none of the known formats.
 var ErrFormat = errors.New("not a PNG, JPEG, WebP, TIFF, BMP or GIF picture")
 
+// Raster is the type of a picture whose samples are signed, floats, or of a depth that package image lacks.
+type Raster = raster.Raster
+
 // Picture is a decoded file.
 type Picture struct {
 	// Image holds the pixels as they are stored, before Orientation is applied.
@@ -33,6 +37,17 @@ type Picture struct {
 	// Format is the name that package image gives it, such as "jpeg".
 	Format      string
 	Orientation Orientation
+	// Pages counts the pages or animation frames of the file, of which this is one.
+	Pages int
+	// UnusedChannels counts the channels that were left out, as neither colour nor alpha.
+	UnusedChannels int
+}
+
+// CorrectRange gives lossy WebP its true contrast. Call it at most once.
+func (p *Picture) CorrectRange() {
+	if p.Format == "webp" {
+		expandRange(p.Image)
+	}
 }
 
 // Read decodes the file at path. Its errors name the file.
@@ -84,8 +99,15 @@ func readBounded(path string) ([]byte, error) {
 	return data.Bytes(), nil
 }
 
-// Decode decodes a picture, after checking the size that its header states.
+// Decode decodes a file's first picture, after checking the size that its header states.
 func Decode(data []byte) (*Picture, error) {
+	if tiff.Is(data) {
+		file, err := openTIFF(data)
+		if err != nil {
+			return nil, err
+		}
+		return DecodePage(file, 0)
+	}
 	if _, err := Size(data); err != nil {
 		return nil, err
 	}
@@ -96,16 +118,14 @@ func Decode(data []byte) (*Picture, error) {
 	if img.Bounds().Empty() {
 		return nil, damaged(format, errors.New("it has no pixels"))
 	}
-	if grey, ok := img.(*image.Gray); ok && format == "tiff" && decodesInverted(data) {
-		for i, level := range grey.Pix {
-			grey.Pix[i] = ^level
-		}
-	}
-	return &Picture{Image: img, Format: format, Orientation: readOrientation(format, data)}, nil
+	return &Picture{Image: img, Format: format, Orientation: readOrientation(format, data), Pages: countPictures(format, data)}, nil
 }
 
 // Size gives the width and height of a picture as it is shown, without decoding its pixels.
 func Size(data []byte) (image.Point, error) {
+	if tiff.Is(data) {
+		return tiffSize(data)
+	}
 	config, format, err := image.DecodeConfig(bytes.NewReader(data))
 	if errors.Is(err, image.ErrFormat) {
 		return image.Point{}, ErrFormat
@@ -119,6 +139,20 @@ func Size(data []byte) (image.Point, error) {
 	return readOrientation(format, data).Size(image.Pt(config.Width, config.Height)), nil
 }
 
+// IsAnimated reports whether data is a PNG, WebP or GIF file with more than one frame.
+func IsAnimated(data []byte) bool {
+	_, format, _ := image.DecodeConfig(bytes.NewReader(data)) // a file that cannot be read has no format or no frames
+	return countPictures(format, data) > 1
+}
+
+// IsUnsupported reports whether an error is for a sound file of a rare kind, which another decoder may read.
+func IsUnsupported(err error) bool {
+	return errors.Is(err, tiff.ErrUnsupported) || errors.Is(err, bmp.ErrUnsupported) || errors.As(err, new(jpeg.UnsupportedError))
+}
+
 func damaged(format string, err error) error {
+	if errors.Is(err, limits.ErrTooLarge) {
+		return err
+	}
 	return fmt.Errorf("the %s data is damaged or of a rare kind (%w); save it again as PNG", format, err)
 }

@@ -36,7 +36,7 @@ func TestOrientationOutsideJPEG(t *testing.T) {
 	if err != nil || size != image.Pt(vt.Height, vt.Width) {
 		t.Errorf("PNG: %v, %v", size, err)
 	}
-	for format, data := range map[string]string{"tiff": littleEndianExif, "webp": "RIFF....WEBPVP8X\x01\x00\x00\x00..EXIF\x16\x00\x00\x00" + littleEndianExif} {
+	for format, data := range map[string]string{"webp": "RIFF....WEBPVP8X\x01\x00\x00\x00..EXIF\x16\x00\x00\x00" + littleEndianExif} {
 		if got := readOrientation(format, []byte(data)); got != 8 {
 			t.Errorf("%s: %d", format, got)
 		}

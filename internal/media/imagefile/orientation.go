@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/binary"
 	"image"
+
+	"github.com/physeg/physeg/internal/media/tiff"
 )
 
 // Orientation is the EXIF tag that says how stored pixels are turned for showing, from 1 (as they are) to 8.
@@ -16,8 +18,7 @@ const (
 	firstTransposed Orientation = 5
 	lastOrientation Orientation = 8
 
-	orientationTag = 0x0112
-	exifHeader     = "Exif\x00\x00"
+	exifHeader = "Exif\x00\x00"
 )
 
 // Size gives the shown size of a picture with that stored size.
@@ -54,20 +55,14 @@ func (o Orientation) Apply(pix []byte, stored image.Point, depth int) []byte {
 func readOrientation(format string, data []byte) Orientation {
 	switch format {
 	case "jpeg":
-		return tiffOrientation(jpegExif(data))
+		return exifOrientation(jpegExif(data))
 	case "png":
-		return tiffOrientation(pngExif(data))
+		return exifOrientation(findChunk(pngChunks(data), "eXIf"))
 	case "webp":
-		return tiffOrientation(bytes.TrimPrefix(webpExif(data), []byte(exifHeader)))
-	case "tiff":
-		return tiffOrientation(data)
+		exif := findChunk(riffChunks(from(data, webpHeader)), "EXIF")
+		return exifOrientation(bytes.TrimPrefix(exif, []byte(exifHeader)))
 	}
 	return Upright
-}
-
-// from returns data[offset:], or nothing if the data ends sooner.
-func from(data []byte, offset uint64) []byte {
-	return data[min(offset, uint64(len(data))):]
 }
 
 func jpegExif(data []byte) []byte {
@@ -85,30 +80,11 @@ func jpegExif(data []byte) []byte {
 	return nil
 }
 
-func pngExif(data []byte) []byte {
-	const signature, header, checksum = 8, 8, 4
-	for data = from(data, signature); len(data) >= header; data = from(data, header+uint64(binary.BigEndian.Uint32(data))+checksum) {
-		if string(data[4:header]) == "eXIf" {
-			return data[header:]
-		}
-	}
-	return nil
-}
+// exifOrientation reads EXIF data, which is laid out as a TIFF file without pixels.
+func exifOrientation(exif []byte) Orientation { return orientationOf(tiff.Orientation(exif)) }
 
-func webpExif(data []byte) []byte {
-	const signature, header = 12, 8
-	for data = from(data, signature); len(data) >= header; {
-		if string(data[:4]) == "EXIF" {
-			return data[header:]
-		}
-		length := uint64(binary.LittleEndian.Uint32(data[4:]))
-		data = from(data, header+length+length%2)
-	}
-	return nil
-}
-
-func tiffOrientation(tiff []byte) Orientation {
-	if o := Orientation(tiffTag(tiff, orientationTag)); o >= Upright && o <= lastOrientation {
+func orientationOf(tag int) Orientation {
+	if o := Orientation(tag); o >= Upright && o <= lastOrientation {
 		return o
 	}
 	return Upright

@@ -1,35 +1,91 @@
 package imagefile
 
-import "encoding/binary"
+import (
+	"bytes"
+	"fmt"
+	"image"
 
-// tiffTag gives the value of a 16-bit tag in the first directory of TIFF or EXIF data, or 0 if there is none.
-func tiffTag(tiff []byte, tag uint16) uint16 {
-	const header, entry = 8, 12
-	if len(tiff) < header {
-		return 0
+	"github.com/physeg/physeg/internal/media/limits"
+	"github.com/physeg/physeg/internal/media/tiff"
+)
+
+// maxPagesPixels bounds all the pages that DecodePages holds at once: 254 masks at 1080p, or 64 at 4K.
+const maxPagesPixels = 8 * limits.MaxPixels
+
+func openTIFF(data []byte) (*tiff.File, error) {
+	file, err := tiff.Open(bytes.NewReader(data), int64(len(data)))
+	if err != nil {
+		return nil, damaged("tiff", err)
 	}
-	var order binary.ByteOrder = binary.BigEndian
-	if tiff[0] == 'I' {
-		order = binary.LittleEndian
-	}
-	directory := from(tiff, uint64(order.Uint32(tiff[4:])))
-	if len(directory) < 2 {
-		return 0
-	}
-	entries := directory[2:]
-	for count := order.Uint16(directory); count > 0 && len(entries) >= entry; count, entries = count-1, entries[entry:] {
-		if order.Uint16(entries) == tag {
-			return order.Uint16(entries[8:])
-		}
-	}
-	return 0
+	return file, nil
 }
 
-// decodesInverted is true of fax compression with black as zero, which Pillow writes for 1-bit pictures. Package tiff takes
-// zero for white in all fax data.
-func decodesInverted(tiff []byte) bool {
-	const compressionTag, group3, group4 = 0x0103, 3, 4
-	const photometricTag, blackIsZero = 0x0106, 1
-	compression := tiffTag(tiff, compressionTag)
-	return (compression == group3 || compression == group4) && tiffTag(tiff, photometricTag) == blackIsZero
+func tiffSize(data []byte) (image.Point, error) {
+	file, err := openTIFF(data)
+	if err != nil {
+		return image.Point{}, err
+	}
+	page, err := file.Page(0)
+	if err != nil {
+		return image.Point{}, damaged("tiff", err)
+	}
+	return orientationOf(page.Orientation).Size(page.Size), nil
+}
+
+// DecodePages decodes every page of a TIFF file, or else the one picture that Decode gives.
+func DecodePages(data []byte) ([]*Picture, error) {
+	if !tiff.Is(data) {
+		picture, err := Decode(data)
+		if err != nil {
+			return nil, err
+		}
+		return []*Picture{picture}, nil
+	}
+	file, err := openTIFF(data)
+	if err != nil {
+		return nil, err
+	}
+	if file.Damage != nil {
+		return nil, damaged("tiff", file.Damage)
+	}
+	if err := checkAllPages(file); err != nil {
+		return nil, err
+	}
+	pages := make([]*Picture, file.Pages())
+	for i := range pages {
+		if pages[i], err = DecodePage(file, i); err != nil {
+			return nil, fmt.Errorf("page %d: %w", i+1, err)
+		}
+	}
+	return pages, nil
+}
+
+func checkAllPages(file *tiff.File) error {
+	pixels := 0
+	for i := range file.Pages() {
+		page, err := file.Page(i)
+		if err != nil {
+			return fmt.Errorf("page %d: %w", i+1, damaged("tiff", err))
+		}
+		if pixels += page.Size.X * page.Size.Y; pixels > maxPagesPixels {
+			return fmt.Errorf("its pages are past the limit of %d pixels in all; save fewer of them", maxPagesPixels)
+		}
+	}
+	return nil
+}
+
+// DecodePage decodes one page of an open TIFF file.
+func DecodePage(file *tiff.File, index int) (*Picture, error) {
+	page, err := file.Page(index)
+	if err != nil {
+		return nil, damaged("tiff", err)
+	}
+	pixels, err := page.Decode()
+	if err != nil {
+		return nil, damaged("tiff", err)
+	}
+	return &Picture{
+		Image: pixels, Format: "tiff", Orientation: orientationOf(page.Orientation),
+		Pages: file.Pages(), UnusedChannels: page.Unused,
+	}, nil
 }

@@ -1,0 +1,163 @@
+// Package tiff reads the pages of TIFF and BigTIFF files, and the layout of ImageJ and OME stacks.
+//
+// golang.org/x/image/tiff decodes the pages that it can. Neither it nor ffmpeg 5 reads BigTIFF or samples that are
+// signed, of 32 bits or floats, so those are decoded here.
+package tiff
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+)
+
+// maxPages bounds the list of pages, at 8 bytes each.
+const maxPages = 1 << 24
+
+var (
+	// ErrFormat means that the data does not start as TIFF does.
+	ErrFormat = errors.New("not a TIFF file")
+	// ErrUnsupported is wrapped by the error for a page that is sound, but of a kind that is not read.
+	ErrUnsupported = errors.New("unsupported")
+)
+
+// File is an open TIFF file.
+type File struct {
+	// Damage says why the list of pages breaks off early. It is nil if the list is whole.
+	Damage error
+
+	reader
+	// directories holds the offset of each page's tags.
+	directories []uint64
+	description string
+	// contiguous, if it is not 0, counts the pages of a stack that has tags for its first page alone.
+	contiguous int
+}
+
+// Is reports whether data, of four bytes or more, starts as TIFF does.
+func Is(data []byte) bool {
+	_, ok := signatures[string(data[:min(len(data), signatureBytes)])]
+	return ok
+}
+
+const signatureBytes = 4
+
+var signatures = map[string]reader{
+	"II*\x00": {order: binary.LittleEndian, word: classicWord},
+	"MM\x00*": {order: binary.BigEndian, word: classicWord},
+	"II+\x00": {order: binary.LittleEndian, word: bigWord},
+	"MM\x00+": {order: binary.BigEndian, word: bigWord},
+}
+
+// Open lists the pages of a file, without its thumbnails. There is at least one.
+func Open(data io.ReaderAt, size int64) (*File, error) {
+	signature := make([]byte, signatureBytes)
+	if _, err := data.ReadAt(signature, 0); err != nil || !Is(signature) {
+		return nil, ErrFormat
+	}
+	f := &File{reader: signatures[string(signature)]}
+	f.data, f.size = data, uint64(size)
+	first, err := f.bytesAt(f.word, f.word)
+	if err != nil {
+		return nil, err
+	}
+	f.Damage = f.listPages(f.number(first))
+	if len(f.directories) == 0 {
+		if f.Damage != nil {
+			return nil, f.Damage
+		}
+		return nil, errors.New("it has no pages")
+	}
+	f.findContiguousPages()
+	return f, nil
+}
+
+// Orientation reads that tag from EXIF data, whose directory may lack its end. It gives 0 if there is none.
+func Orientation(exif []byte) int {
+	if !Is(exif) {
+		return 0
+	}
+	r := signatures[string(exif[:signatureBytes])]
+	padded := slices.Concat(exif, make([]byte, 2*bigWord))
+	r.data, r.size = bytes.NewReader(padded), uint64(len(padded))
+	d, err := r.directoryAt(r.number(padded[r.word:][:r.word]))
+	if err != nil {
+		return 0
+	}
+	return d.first(tagOrientation, 0)
+}
+
+func (f *File) listPages(offset uint64) error {
+	const thumbnailOrMask = 0b101
+	var thumbnails []uint64
+	defer func() {
+		if len(f.directories) == 0 {
+			f.directories = thumbnails
+		}
+	}()
+	for seen := map[uint64]bool{}; offset != 0; {
+		if seen[offset] || len(seen) == maxPages {
+			return errors.New("its list of pages has no end")
+		}
+		seen[offset] = true
+		d, err := f.directoryAt(offset)
+		if err != nil {
+			return err
+		}
+		if len(seen) == 1 {
+			f.description = d.text(tagDescription)
+		}
+		if d.first(tagSubfileType, 0)&thumbnailOrMask == 0 {
+			f.directories = append(f.directories, offset)
+		} else {
+			thumbnails = append(thumbnails, offset)
+		}
+		offset = d.next
+	}
+	return nil
+}
+
+// findContiguousPages handles ImageJ's stacks of over 4 GB, whose pages simply follow the first one's pixels.
+func (f *File) findContiguousPages() {
+	stated := statedPages(f.description)
+	if len(f.directories) > 1 || stated <= 1 {
+		return
+	}
+	first, err := f.Page(0)
+	if err != nil || first.compression != uncompressed || first.offsets[0] > f.size {
+		return
+	}
+	present := int(min((f.size-first.offsets[0])/first.storedBytes(), maxPages))
+	f.contiguous, f.Damage = min(stated, present), nil
+	if present < stated {
+		f.Damage = fmt.Errorf("it holds %d of its %d pages", present, stated)
+	}
+}
+
+// Pages counts the pages that can be found.
+func (f *File) Pages() int { return max(len(f.directories), f.contiguous) }
+
+// Page reads the tags of the page with that index, and checks its size against the limits.
+func (f *File) Page(index int) (*Page, error) {
+	following := 0
+	if f.contiguous > 0 {
+		index, following = 0, index
+	}
+	d, err := f.directoryAt(f.directories[index])
+	if err != nil {
+		return nil, err
+	}
+	page, err := readPage(d)
+	if err != nil {
+		return nil, err
+	}
+	if following == 0 {
+		page.directoryOffset = f.directories[index]
+	}
+	for i := range page.offsets {
+		page.offsets[i] += uint64(following) * page.storedBytes()
+	}
+	return page, nil
+}
