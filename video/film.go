@@ -56,12 +56,19 @@ func (f *film) explain(err error) error {
 	return fmt.Errorf("%s: %w", f.path, err)
 }
 
-func (f *film) forward(first int) (*filmReader, error) {
+func (f *film) forward(first int) (*filmReader, error) { return f.read(first, 0) }
+
+// read starts at about the time seek, and leaves it to the caller to number the frames unless that is 0.
+func (f *film) read(first int, seek time.Duration) (*filmReader, error) {
 	decoder := f.idle
 	f.idle = nil
+	if decoder != nil && seek > 0 {
+		decoder.Close()
+		decoder = nil
+	}
 	if decoder == nil {
 		var err error
-		if decoder, err = ffmpeg.Decode(f.ctx, f.input, f.info, 0); err != nil {
+		if decoder, err = ffmpeg.Decode(f.ctx, f.input, f.info, seek); err != nil {
 			return nil, f.explain(err)
 		}
 	}

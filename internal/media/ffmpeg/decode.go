@@ -49,7 +49,8 @@ type Decoder struct {
 func Decode(ctx context.Context, in Input, info Info, seek time.Duration) (*Decoder, error) {
 	args := slices.Concat([]string{"-nostdin", "-filter_complex_threads", "1"}, threads(), pixelLimit)
 	if seek > 0 {
-		args = append(args, "-ss", formatSeconds(seek))
+		// Somebody is waiting for the run-up from the key frame, so it gets the whole processor.
+		args = append(args, "-threads", strconv.Itoa(min(maxThreads, runtime.GOMAXPROCS(0))), "-ss", formatSeconds(seek))
 	}
 	// Raw video carries no size or times, so a second output lists them. It comes first, so that it never lags behind the pixels.
 	args = slices.Concat(args, in.args(),

@@ -13,14 +13,10 @@ import (
 	"github.com/physeg/physeg/mask"
 )
 
-const (
-	maxNameLength = 100
-	// A brush of minRadius covers one pixel.
-	minRadius, maxRadius = 0.5, 500
-	maxStrokePoints      = 10_000
-)
+const maxNameLength = 100
 
-func (f File) bounds() image.Rectangle { return image.Rect(0, 0, f.Width, f.Height) }
+// Bounds is the frame.
+func (f File) Bounds() image.Rectangle { return image.Rect(0, 0, f.Width, f.Height) }
 
 // Check finds what no tracker could take.
 func (f File) Check() error {
@@ -35,7 +31,7 @@ func (f File) Check() error {
 	}
 	var marked [mask.MaxID + 2]bool
 	for i, p := range f.Prompts {
-		err := p.check(f.bounds())
+		err := p.check(f.Bounds())
 		switch {
 		case i > 0 && comparePrompts(f.Prompts[i-1], p) == 0:
 			err = errors.New("it has two prompts; give its box and points in one")
@@ -78,15 +74,16 @@ func (p Prompt) check(frame image.Rectangle) error {
 	case p.Mask != nil && p.Mask.Area() == 0:
 		return errors.New(`its mask is empty; write "absent": true instead`)
 	case p.DrawnFrom != nil:
-		return errors.Join(p.Hints.check(frame), p.DrawnFrom.Check(frame))
+		return errors.Join(p.Check(frame), p.DrawnFrom.Check(frame))
 	}
-	return p.Hints.check(frame)
+	return p.Check(frame)
 }
 
 // isNear allows a position that is off the frame, but not so far that sums overflow.
 func isNear(position int) bool { return position >= -2*limits.MaxSide && position <= 2*limits.MaxSide }
 
-func (h Hints) check(frame image.Rectangle) error {
+// Check refuses hints that do not fit the frame.
+func (h Hints) Check(frame image.Rectangle) error {
 	if box := h.Box; box != nil {
 		if len(box) != 4 || box[2] < 1 || box[3] < 1 {
 			return errors.New("write a box as [x, y, width, height], with a size of at least 1")
@@ -101,22 +98,4 @@ func (h Hints) check(frame image.Rectangle) error {
 		}
 	}
 	return nil
-}
-
-// Check refuses a drawing that does not fit the frame.
-func (d Drawing) Check(frame image.Rectangle) error {
-	for _, stroke := range d.Strokes {
-		if stroke.Radius < minRadius || stroke.Radius > maxRadius {
-			return fmt.Errorf("a stroke's radius runs from %v to %v", minRadius, maxRadius)
-		}
-		if len(stroke.Path) == 0 || len(stroke.Path) > maxStrokePoints {
-			return fmt.Errorf("a stroke has from 1 to %d points; draw it in parts", maxStrokePoints)
-		}
-		for _, point := range stroke.Path {
-			if !isNear(point[0]) || !isNear(point[1]) {
-				return errors.New("a stroke lies far outside the frame")
-			}
-		}
-	}
-	return d.check(frame)
 }

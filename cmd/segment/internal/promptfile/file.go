@@ -57,14 +57,8 @@ type Point struct {
 // Drawing is what the user did to make a mask.
 type Drawing struct {
 	Hints
-	Strokes []Stroke `json:"strokes,omitempty"`
-}
-
-// Stroke is one drag of the brush or the eraser.
-type Stroke struct {
-	Erase  bool     `json:"erase,omitempty"`
-	Radius float64  `json:"radius"`
-	Path   [][2]int `json:"path"`
+	// Retouched means that the mask also owes something to the brush or to the tracker.
+	Retouched bool `json:"retouched,omitempty"`
 }
 
 // New gives a file without prompts, for frames of that size.

@@ -19,7 +19,7 @@ const version1 = `{"version": 1, "width": 4, "height": 2,
   "objects": [{"id": 2, "name": "<b>\"é\""}, {"id": 9}],
   "prompts": [
     {"frame": 5, "id": 2, "mask": {"size": [2, 4], "counts": [2, 2, 4]},
-     "drawn_from": {"points": [{"x": 1, "y": 1}], "strokes": [{"erase": true, "radius": 1, "path": [[0, 0]]}]}},
+     "drawn_from": {"points": [{"x": 1, "y": 1}], "retouched": true}},
     {"frame": 5, "id": 1, "mask": {"size": [2, 4], "counts": [0, 6, 2]}},
     {"frame": 0, "id": 1, "box": [1, 0, 2, 2], "points": [{"x": 3, "y": 1, "background": true}]},
     {"frame": 3, "id": 1, "absent": true},
