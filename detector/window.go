@@ -2,6 +2,8 @@ package detector
 
 import (
 	"context"
+	"errors"
+	"slices"
 
 	"github.com/physeg/physeg/internal/numeric/parallel"
 	"github.com/physeg/physeg/internal/numeric/plane"
@@ -10,7 +12,8 @@ import (
 )
 
 // Default returns the detector that a tracker uses unless it is given another. It runs the mask network on each template's cues,
-// and proposes the result whole, without its doubtful pieces, and in single pieces. Only the tracker can supply its argument.
+// and proposes the result whole, without its doubtful pieces, and in single pieces. Other programs get it from
+// track.Engine.DefaultDetector.
 func Default(networks exchange.Networks) Detector { return windowDetector{networks} }
 
 type windowDetector struct{ networks exchange.Networks }
@@ -18,6 +21,9 @@ type windowDetector struct{ networks exchange.Networks }
 func (windowDetector) Close() error { return nil }
 
 func (d windowDetector) Detect(ctx context.Context, _ Frame, templates []Template) ([]Proposal, error) {
+	if slices.ContainsFunc(templates, func(t Template) bool { return t.Cues == nil }) {
+		return nil, errors.New("detector: the default detector needs the templates that the tracker passed in; hand them on whole")
+	}
 	share := d.networks.Share(len(templates))
 	masks := make([]*plane.Plane, len(templates))
 	parallel.Each(len(templates), d.networks.Threads, func(i int) {
@@ -25,6 +31,7 @@ func (d windowDetector) Detect(ctx context.Context, _ Frame, templates []Templat
 		logits := model.Mask.Run(share.Weights, share.Threads, cues.Inputs()...)
 		masks[i] = (&plane.Plane{Window: cues.HalfWindow(), Pix: logits.Data}).Sigmoid()
 		masks[i].Multiply(cues.Allowed)
+		cues.Detected = true
 	})
 
 	// Every object keeps one proposal, even past MaxProposals objects.

@@ -6,56 +6,6 @@ import (
 	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
-// The features of a pairing. Their order is part of the model format.
-const (
-	expectedIoU = iota
-	onExpected
-	ofExpected
-	promptScore
-	ridgeScore
-	ridgeIoU
-	promptMargin
-	onOthers
-	ownSource
-	confidence
-	areaChange
-	areaGap
-	inWindow
-	ofDetection
-	lostFor
-	promptLead
-	ridgeLead
-	distance
-	likenessChange
-	restPromptScore
-	restRidgeScore
-	restOnExpected
-	restOnOthers
-	restOnHistory
-	restFollowed
-	restMargin
-	restSize
-	restGap
-	restConfidence
-	onHistory
-	followed
-	trailIoU
-	slowAreaChange
-	slowAreaGap
-	beyondDetection
-	isAbsent
-	restApart
-	restApartInView
-	restSlender
-	restOnShape
-	restNearShape
-	restMoving
-	restNovelty
-	onShape
-	moving
-	novelty
-)
-
 // The hand-set similarity blends overlap with the expected mask, likeness to the prompt frame and overlap with all that looks
 // like the object. An object is absent unless some proposal's similarity reaches absentSimilarity.
 const expectedWeight, promptWeight, ridgeWeight, absentSimilarity = 0.4, 0.4, 0.2, 0.25
@@ -85,8 +35,8 @@ func Tabulate(objects []*exchange.Cues, candidates []exchange.Candidate) *exchan
 			if taken[j] = row.choose(twins, candidates); taken[j] >= 0 {
 				f := features(i, j)
 				row.describe(f, taken[j], candidates[taken[j]])
-				likeness := plane.Clamp(f[promptScore]/2+0.5, 0, 1)
-				t.HandSet.Data[i*width+j] = 1 - expectedWeight*f[expectedIoU] - f[inWindow]*promptWeight*likeness - ridgeWeight*f[ridgeIoU]
+				likeness := plane.Clamp(f[exchange.CostPromptScore]/2+0.5, 0, 1)
+				t.HandSet.Data[i*width+j] = 1 - expectedWeight*f[exchange.CostExpectedIoU] - f[exchange.CostInWindow]*promptWeight*likeness - ridgeWeight*f[exchange.CostRidgeIoU]
 			}
 		}
 		taken[width-1], t.HandSet.Data[(i+1)*width-1] = -1, 1-absentSimilarity
@@ -100,8 +50,8 @@ func Tabulate(objects []*exchange.Cues, candidates []exchange.Candidate) *exchan
 				seen = append(seen, features(i, j))
 			}
 		}
-		setLeads(seen, promptScore, promptLead)
-		setLeads(seen, ridgeScore, ridgeLead)
+		setLeads(seen, exchange.CostPromptScore, exchange.CostPromptLead)
+		setLeads(seen, exchange.CostRidgeScore, exchange.CostRidgeLead)
 	}
 	return t
 }
@@ -111,7 +61,7 @@ func setLeads(column [][]float32, score, lead int) {
 	for i, f := range column {
 		rival := float32(-1)
 		for k, other := range column {
-			if k != i && other[inWindow] > 0.5 {
+			if k != i && other[exchange.CostInWindow] > 0.5 {
 				rival = max(rival, other[score])
 			}
 		}

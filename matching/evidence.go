@@ -51,7 +51,7 @@ func newEvidence(cues *exchange.Cues, candidates []exchange.Candidate, areas []f
 		}
 		on := c.Mask.On(grid)
 		e.sizes[j] = float32(areas[j] / (grid.Step * grid.Step))
-		if on.Sum() > minInWindow*e.sizes[j] && !e.farFetched(on) {
+		if on.Sum() > minInWindow*e.sizes[j] && !e.unlikelyRedetection(on) {
 			e.masks[j] = on
 		}
 		if c.Source == cues.ID && !detected {
@@ -61,9 +61,9 @@ func newEvidence(cues *exchange.Cues, candidates []exchange.Candidate, areas []f
 	return e
 }
 
-// farFetched reports whether a lost object would be found far from where it was, on something much less like its prompt than
+// unlikelyRedetection reports whether a lost object would be found far from where it was, on something much less like its prompt than
 // it was. The whole-frame search looks at so many things that one of them would pass in the end.
-func (e *evidence) farFetched(m *plane.Plane) bool {
+func (e *evidence) unlikelyRedetection(m *plane.Plane) bool {
 	const leastLost, mostDrop, alikeEnough = 2, 0.5, -0.1
 	return e.Lost >= leastLost && e.distanceTo(m) >= far && dot(m, e.promptRidge)/(m.Sum()+tiny) < min(e.Likeness-mostDrop, alikeEnough)
 }
@@ -93,21 +93,32 @@ func iou(shared, a, b float32) float32 { return shared / (a + b - shared + tiny)
 func (e *evidence) describe(f []float32, j int, c exchange.Candidate) {
 	m, whole := e.masks[j], e.sizes[j]
 	size, expected, shared := m.Sum()+tiny, e.expected.Sum(), dot(m, e.expected)
-	f[expectedIoU], f[onExpected], f[ofExpected] = iou(shared, whole, expected), shared/size, shared/(expected+tiny)
-	f[promptScore], f[ridgeScore], f[promptMargin] = dot(m, e.promptRidge)/size, dot(m, e.ridge)/size, dot(m, e.promptMargin)/size
-	f[ridgeIoU], f[onOthers] = iou(dot(m, e.liked), whole, e.liked.Sum()), dot(m, e.others)/size
-	f[onHistory], f[followed] = dot(m, e.history)/size, dot(m, e.followed)/size
-	f[onShape], f[moving], f[novelty] = dot(m, e.shape)/size, dot(m, e.moving)/size, dot(m, e.novelty)/size
-	f[confidence], f[inWindow] = c.Score, min(size/(whole+tiny), 1)
+	f[exchange.CostExpectedIoU] = iou(shared, whole, expected)
+	f[exchange.CostOnExpected] = shared / size
+	f[exchange.CostOfExpected] = shared / (expected + tiny)
+	f[exchange.CostPromptScore] = dot(m, e.promptRidge) / size
+	f[exchange.CostRidgeScore] = dot(m, e.ridge) / size
+	f[exchange.CostPromptMargin] = dot(m, e.promptMargin) / size
+	f[exchange.CostRidgeIoU] = iou(dot(m, e.liked), whole, e.liked.Sum())
+	f[exchange.CostOnOthers] = dot(m, e.others) / size
+	f[exchange.CostOnHistory] = dot(m, e.history) / size
+	f[exchange.CostFollowed] = dot(m, e.followed) / size
+	f[exchange.CostOnShape] = dot(m, e.shape) / size
+	f[exchange.CostMoving] = dot(m, e.moving) / size
+	f[exchange.CostNovelty] = dot(m, e.novelty) / size
+	f[exchange.CostConfidence] = c.Score
+	f[exchange.CostInWindow] = min(size/(whole+tiny), 1)
 	if c.Source == e.ID {
-		f[ownSource] = 1
+		f[exchange.CostOwnSource] = 1
 	}
-	f[areaChange] = plane.Clamp(float32(math.Log(float64(whole+tiny)*m.Step*m.Step/e.Area))/2, -2, 2)
-	f[areaGap] = plane.Abs(f[areaChange])
-	f[slowAreaChange] = plane.Clamp(f[areaChange]+float32(math.Log(e.Area/e.SlowArea))/2, -2, 2)
-	f[slowAreaGap], f[trailIoU] = plane.Abs(f[slowAreaChange]), iou(dot(m, e.trail), whole, e.trail.Sum())
-	f[beyondDetection], f[likenessChange] = 1-dot(m, e.detection)/size, f[promptScore]-e.Likeness
-	f[distance] = float32(e.distanceTo(m))
+	f[exchange.CostAreaChange] = plane.Clamp(float32(math.Log(float64(whole+tiny)*m.Step*m.Step/e.Area))/2, -2, 2)
+	f[exchange.CostAreaGap] = plane.Abs(f[exchange.CostAreaChange])
+	f[exchange.CostSlowAreaChange] = plane.Clamp(f[exchange.CostAreaChange]+float32(math.Log(e.Area/e.SlowArea))/2, -2, 2)
+	f[exchange.CostSlowAreaGap] = plane.Abs(f[exchange.CostSlowAreaChange])
+	f[exchange.CostTrailIoU] = iou(dot(m, e.trail), whole, e.trail.Sum())
+	f[exchange.CostBeyondDetection] = 1 - dot(m, e.detection)/size
+	f[exchange.CostLikenessChange] = f[exchange.CostPromptScore] - e.Likeness
+	f[exchange.CostDistance] = float32(e.distanceTo(m))
 	rest := plane.New(m.Window)
 	for i, v := range e.detection.Pix {
 		if v -= m.Pix[i]; v > faint {
@@ -116,7 +127,7 @@ func (e *evidence) describe(f []float32, j int, c exchange.Candidate) {
 	}
 	if left, kept := rest.Bounds(faint), m.Bounds(faint); !left.Empty() {
 		between := left.Intersect(kept)
-		f[restGap] = float32(min(3*math.Hypot(min(between.Width(), 0), min(between.Height(), 0))/math.Sqrt(e.Area), 2))
+		f[exchange.CostRestGap] = float32(min(3*math.Hypot(min(between.Width(), 0), min(between.Height(), 0))/math.Sqrt(e.Area), 2))
 		if c.Source == e.ID {
 			e.describeRestPieces(f, m, rest)
 		}
@@ -126,8 +137,9 @@ func (e *evidence) describe(f []float32, j int, c exchange.Candidate) {
 
 // describeAbsence treats "absent" as an empty proposal, which leaves all of the detection unexplained.
 func (e *evidence) describeAbsence(f []float32) {
-	f[isAbsent] = 1
-	f[areaChange] = plane.Clamp(float32(math.Log((e.detection.Area()+1)/e.Area))/2, -2, 2)
-	f[confidence], f[likenessChange] = e.detection.Confidence(), -e.Likeness
+	f[exchange.CostIsAbsent] = 1
+	f[exchange.CostAreaChange] = plane.Clamp(float32(math.Log((e.detection.Area()+1)/e.Area))/2, -2, 2)
+	f[exchange.CostConfidence] = e.detection.Confidence()
+	f[exchange.CostLikenessChange] = -e.Likeness
 	e.describeRest(f, e.detection)
 }

@@ -52,7 +52,7 @@ func TestPartsWithAnotherObjectBetweenThemAreNotApartInView(t *testing.T) {
 	whole.Raise(band(64, 80))
 	cues.Others = band(40, 64)
 	table := Tabulate([]*exchange.Cues{cues}, []exchange.Candidate{{Mask: whole, Source: 1}, {Mask: band(8, 40), Source: 1}})
-	if f := table.Features.Data[exchange.CostChannels:]; f[restApart] < 1.5 || f[restApartInView] > 0.6*f[restApart] {
-		t.Errorf("the parts are %g apart, and %g in view", f[restApart], f[restApartInView])
+	if f := table.Features.Data[exchange.CostChannels:]; f[exchange.CostRestApart] < 1.5 || f[exchange.CostRestApartInView] > 0.6*f[exchange.CostRestApart] {
+		t.Errorf("the parts are %g apart, and %g in view", f[exchange.CostRestApart], f[exchange.CostRestApartInView])
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
 // describeRest describes the part of the object's own detection that a choice would leave out.
@@ -14,20 +15,30 @@ func (e *evidence) describeRest(f []float32, rest *plane.Plane) {
 	total := rest.Sum() + tiny
 	mean := func(p *plane.Plane) float32 { return dot(rest, p) / total }
 	share := min(rest.Sum()/(e.detection.Sum()+tiny), 1)
-	f[ofDetection], f[restSize], f[restConfidence] = 1-share, float32(math.Cbrt(float64(share))), mean(rest)
-	f[restOnHistory], f[restFollowed], f[restMargin] = mean(e.history), mean(e.followed), mean(e.promptMargin)
-	f[restPromptScore], f[restRidgeScore] = mean(e.promptRidge), mean(e.ridge)
-	f[restOnExpected], f[restOnOthers] = mean(e.expected), mean(e.others)
-	f[restOnShape], f[restNearShape], f[restMoving], f[restNovelty] = mean(e.shape), mean(e.nearShape), mean(e.moving), mean(e.novelty)
-	f[lostFor] = float32(min(e.Lost, 4)) / 2
+	f[exchange.CostOfDetection] = 1 - share
+	f[exchange.CostRestSize] = float32(math.Cbrt(float64(share)))
+	f[exchange.CostRestConfidence] = mean(rest)
+	f[exchange.CostRestOnHistory] = mean(e.history)
+	f[exchange.CostRestFollowed] = mean(e.followed)
+	f[exchange.CostRestMargin] = mean(e.promptMargin)
+	f[exchange.CostRestPromptScore] = mean(e.promptRidge)
+	f[exchange.CostRestRidgeScore] = mean(e.ridge)
+	f[exchange.CostRestOnExpected] = mean(e.expected)
+	f[exchange.CostRestOnOthers] = mean(e.others)
+	f[exchange.CostRestOnShape] = mean(e.shape)
+	f[exchange.CostRestNearShape] = mean(e.nearShape)
+	f[exchange.CostRestMoving] = mean(e.moving)
+	f[exchange.CostRestNovelty] = mean(e.novelty)
+	f[exchange.CostLostFor] = float32(min(e.Lost, 4)) / 2
 }
 
 // describeRestPieces says how the pieces that a proposal leaves out are shaped, and how far they lie from it. In the second
 // distance, ground under other objects counts for nothing, so that two parts with another object in front are not apart.
 func (e *evidence) describeRestPieces(f []float32, kept, rest *plane.Plane) {
 	pieces := rest.Above(faint)
-	f[restSlender] = slenderness(pieces, rest.Width)
-	f[restApart], f[restApartInView] = e.apart(pieces, kept.Distances(plane.New(kept.Window))), e.apart(pieces, kept.Distances(e.others))
+	f[exchange.CostRestSlender] = slenderness(pieces, rest.Width)
+	f[exchange.CostRestApart] = e.apart(pieces, kept.Distances(plane.New(kept.Window)))
+	f[exchange.CostRestApartInView] = e.apart(pieces, kept.Distances(e.others))
 }
 
 // apart is the mean, from 0 to 2, of each piece's least distance.

@@ -1,13 +1,39 @@
 package refine
 
 import (
+	"fmt"
+	"maps"
 	"math"
+	"slices"
 
+	"github.com/physeg/physeg/internal/media/limits"
 	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/plane"
-	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/mask"
 )
+
+// Merge turns the soft masks of some objects, by id, into the labels of a frame, as the tracker does. A pixel goes to the
+// likeliest object whose probability is above one half, and to the lower id in a tie. Each mask may lie on a grid of its own.
+func Merge(width, height int, masks map[uint8]*mask.Soft) (*mask.Labels, error) {
+	if width < 1 || height < 1 {
+		return nil, fmt.Errorf("refine: a frame of %d×%d has no pixels", width, height)
+	}
+	if err := limits.CheckSize(width, height); err != nil {
+		return nil, fmt.Errorf("refine: %w", err)
+	}
+	ids := slices.Sorted(maps.Keys(masks))
+	logits := make([]*plane.Plane, len(ids))
+	for i, id := range ids {
+		if id == 0 || id > mask.MaxID {
+			return nil, fmt.Errorf("refine: there is a mask for id %d; ids run from 1 to %d", id, mask.MaxID)
+		}
+		if err := plane.CheckSoft(masks[id]); err != nil {
+			return nil, fmt.Errorf("refine: object %d: %w", id, err)
+		}
+		logits[i] = plane.FromSoft(masks[id]).Map(plane.Logit)
+	}
+	return paint(width, height, ids, logits), nil
+}
 
 // compete gives one object's probability under a softmax over all objects and the background, whose logit is 0.
 func compete(logits []*plane.Plane, own int) *plane.Plane {
@@ -33,14 +59,14 @@ func compete(logits []*plane.Plane, own int) *plane.Plane {
 
 // paint gives each pixel of the frame to the object with the highest positive logit. Interpolating logits, not labels, keeps
 // edges smooth at any frame size.
-func paint(job exchange.Refinement, logits []*plane.Plane) *mask.Labels {
-	labels := mask.NewLabels(job.Width, job.Height)
+func paint(width, height int, ids []uint8, logits []*plane.Plane) *mask.Labels {
+	labels := mask.NewLabels(width, height)
 	var byID [mask.MaxID + 1]*plane.Plane
 	for i, p := range logits {
 		if p == nil {
 			continue
 		}
-		id := job.Objects[i].ID
+		id := ids[i]
 		byID[id] = p
 		pixels := pixelsIn(p.Bounds(0).Grow(p.Step), labels)
 		p.Scan(pixels, func(j, i0 int, values []float32) {
@@ -57,6 +83,9 @@ func paint(job exchange.Refinement, logits []*plane.Plane) *mask.Labels {
 }
 
 func valueAt(p *plane.Plane, x, y int) float32 {
+	if p.Width < 2 || p.Height < 2 {
+		return p.On(mask.Window{X: float64(x), Y: float64(y), Step: 1, Width: 1, Height: 1}).Pix[0]
+	}
 	return p.AtEdge(float32((float64(x)-p.X)/p.Step), float32((float64(y)-p.Y)/p.Step))
 }
 

@@ -5,9 +5,22 @@ import (
 	"testing"
 
 	"github.com/physeg/physeg/internal/numeric/plane"
-	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/mask"
 )
+
+func TestMergeRefusesWhatItCannotPaint(t *testing.T) {
+	dot := mask.Window{Step: 1, Width: 1, Height: 1}
+	for name, masks := range map[string]map[uint8]*mask.Soft{
+		"id 0":              {0: {Window: dot, Prob: []float32{1}}},
+		"no mask":           {1: nil},
+		"too few values":    {1: {Window: dot}},
+		"not a probability": {1: {Window: dot, Prob: []float32{7}}},
+	} {
+		if _, err := Merge(4, 4, masks); err == nil {
+			t.Errorf("%s: no error", name)
+		}
+	}
+}
 
 func TestOverlapsGoToTheSurerObject(t *testing.T) {
 	logits := []*plane.Plane{
@@ -15,8 +28,7 @@ func TestOverlapsGoToTheSurerObject(t *testing.T) {
 		nil,
 		{Window: mask.Window{X: 2, Step: 1, Width: 5, Height: 2}, Pix: []float32{2, 2, 2, 2, -1, 2, 2, 2, 2, -1}},
 	}
-	job := exchange.Refinement{Objects: []*exchange.Cues{{ID: 7}, {ID: 8}, {ID: 9}}, Width: 8, Height: 1}
-	if got, want := paint(job, logits).Pix, []uint8{0, 7, 7, 7, 9, 9, 0, 0}; !slices.Equal(got, want) {
+	if got, want := paint(8, 1, []uint8{7, 8, 9}, logits).Pix, []uint8{0, 7, 7, 7, 9, 9, 0, 0}; !slices.Equal(got, want) {
 		t.Errorf("labels %v, want %v", got, want)
 	}
 	// e⁵ and e² out of 1 + e⁵ + e².

@@ -1,6 +1,6 @@
 // Package refine turns matched proposals into final masks: sharp, at the frame's size and without overlaps.
 //
-// It is a stage of package track, which alone can supply its arguments.
+// [Masks] is a stage of package track, which alone can supply its argument. [Merge] is its last step, for any program.
 package refine
 
 import (
@@ -16,9 +16,10 @@ import (
 // Masks refines each object's row of X·proposals, which is nil for an absent object, and settles where they overlap.
 func Masks(job exchange.Refinement) exchange.Masks {
 	share := job.Networks.Share(len(job.Objects))
-	logits := make([]*plane.Plane, len(job.Objects))
+	logits, ids := make([]*plane.Plane, len(job.Objects)), make([]uint8, len(job.Objects))
 	parallel.Each(len(job.Objects), job.Networks.Threads, func(i int) {
 		cues := job.Objects[i]
+		ids[i] = cues.ID
 		half := cues.HalfWindow()
 		rivals := plane.New(half)
 		for j, other := range job.Matched {
@@ -45,7 +46,7 @@ func Masks(job exchange.Refinement) exchange.Masks {
 	out := exchange.Masks{Soft: make([]*plane.Plane, len(logits))}
 	parallel.Each(len(logits)+1, job.Networks.Threads, func(i int) {
 		if i == len(logits) {
-			out.Labels = paint(job, logits)
+			out.Labels = paint(job.Width, job.Height, ids, logits)
 		} else if logits[i] != nil {
 			out.Soft[i] = compete(logits, i)
 		}

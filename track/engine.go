@@ -82,5 +82,9 @@ func Open(ctx context.Context, c Config) (_ *Engine, err error) {
 	}, nil
 }
 
+// DefaultDetector returns the detector that the engine uses when Config.Detector is nil, for another one to wrap.
+// A wrapper that passes on its templates and proposals unchanged gives the same masks.
+func (e *Engine) DefaultDetector() detector.Detector { return detector.Default(e.config.Networks) }
+
 // Close frees the networks. Its trackers must not be stepped afterwards.
 func (e *Engine) Close() error { return errors.Join(e.config.Backbone.Close(), e.device.Close()) }

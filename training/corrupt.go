@@ -33,7 +33,7 @@ func (r *rollout) corrupt(cues *exchange.Cues, final *plane.Plane) {
 	}
 	seed := pick(r.rng, seeds)
 	radius, tolerance := (0.15+0.4*r.rng.Float64())*math.Sqrt(float64(half.Sum())), 0.15+0.5*r.rng.Float32()
-	colour := func(i int) []float32 { return cues.Half.Data[i*cues.Half.C+exchange.HalfRGB:][:3] }
+	colour := func(i int) []float32 { return cues.Half.Data[i*cues.Half.C+exchange.HalfRed:][:3] }
 	part := plane.New(half.Window)
 	for i := range part.Pix {
 		a, b := colour(i), colour(seed)

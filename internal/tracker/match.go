@@ -28,16 +28,13 @@ func (l *Loop) detect(ctx context.Context, frame detector.Frame, cues []*exchang
 	}
 	candidates := make([]exchange.Candidate, len(proposals))
 	for j, p := range proposals {
-		if m := p.Mask; m == nil || m.Width < 1 || m.Height < 1 || !(m.Step > 0) || len(m.Prob) != m.Width*m.Height || slices.ContainsFunc(m.Prob, improbable) {
-			return nil, fmt.Errorf("the detector's proposal %d on frame %d has no valid mask: it needs a positive size and step, and one value from 0 to 1 a sample", j, frame.Index)
+		if err := plane.CheckSoft(p.Mask); err != nil {
+			return nil, fmt.Errorf("the detector's proposal %d on frame %d has no valid mask: %w", j, frame.Index, err)
 		}
 		candidates[j] = exchange.Candidate{Mask: plane.FromSoft(p.Mask), Score: p.Score, Source: p.Source}
 	}
 	return candidates, nil
 }
-
-// improbable allows for rounding in a detector's own resampling.
-func improbable(p float32) bool { return !(p >= -1e-3 && p <= 1+1e-3) }
 
 // CostNetwork is the network that suits the detector's proposals.
 func (c Config) CostNetwork() *nn.Network {
@@ -59,7 +56,15 @@ func (l *Loop) match(step *Step) ([]*plane.Plane, error) {
 		}
 		return matched, nil
 	}
-	costs, versions := l.costs(step.Table)
+	job := exchange.Pricing{Table: step.Table, Network: l.CostNetwork(), Weights: l.Networks.Weights}
+	if step.Cues[0].Detected {
+		// The detector may be the user's, wrapped around the default one.
+		job.Network = model.Cost
+	}
+	if l.HandSetCosts {
+		job.Network = nil
+	}
+	costs, versions := matching.Price(job)
 	things, err := l.Assign(l.Matcher, costs)
 	if err != nil {
 		return nil, err
@@ -70,27 +75,4 @@ func (l *Loop) match(step *Step) ([]*plane.Plane, error) {
 		}
 	}
 	return matched, nil
-}
-
-// costs prices each thing, for each object, at the cheapest of its versions, and says which candidate that is, or −1.
-func (l *Loop) costs(t *exchange.Table) (costs matching.Costs, versions []int) {
-	values := t.HandSet
-	if !l.HandSetCosts {
-		values = l.CostNetwork().Run(l.Networks.Weights, 1, t.Features, t.HandSet)
-	}
-	costs.Templates = values.H
-	if len(t.Things) > 0 {
-		costs.Proposals = slices.Max(t.Things) + 1
-	}
-	n := costs.Templates * costs.Proposals
-	costs.Pair, versions = slices.Repeat([]float64{exchange.Unreachable}, n), slices.Repeat([]int{-1}, n)
-	for i, row := range t.Candidates {
-		for j, thing := range t.Things {
-			if at, cost := i*costs.Proposals+thing, float64(values.Data[i*values.W+j]); row[j] >= 0 && cost < costs.Pair[at] {
-				costs.Pair[at], versions[at] = cost, row[j]
-			}
-		}
-		costs.Absent = append(costs.Absent, float64(values.Data[(i+1)*values.W-1]))
-	}
-	return costs, versions
 }

@@ -2,7 +2,9 @@
 package plane
 
 import (
+	"errors"
 	"math"
+	"slices"
 
 	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/mask"
@@ -21,6 +23,22 @@ func New(w mask.Window) *Plane {
 
 // FromSoft views a soft mask as a plane, sharing its memory.
 func FromSoft(s *mask.Soft) *Plane { return &Plane{Window: s.Window, Pix: s.Prob} }
+
+// CheckSoft refuses a soft mask from outside the tracker that a plane could not hold.
+func CheckSoft(s *mask.Soft) error {
+	// slack allows for rounding in the caller's own resampling, and farthest keeps positions within an int.
+	const slack, farthest = 1e-3, 1e9
+	improbable := func(p float32) bool { return !(p >= -slack && p <= 1+slack) }
+	switch {
+	case s == nil || s.Width < 1 || s.Height < 1 || !(s.Step > 0):
+		return errors.New("its mask needs a positive size and step")
+	case !(math.Abs(s.X)+math.Abs(s.Y)+s.Step < farthest):
+		return errors.New("its mask needs a position on the frame")
+	case len(s.Prob)%s.Width != 0 || len(s.Prob)/s.Width != s.Height || slices.ContainsFunc(s.Prob, improbable):
+		return errors.New("its mask needs one value from 0 to 1 for each sample")
+	}
+	return nil
+}
 
 // Soft views the plane as a soft mask, sharing its memory.
 func (p *Plane) Soft() *mask.Soft { return &mask.Soft{Window: p.Window, Prob: p.Pix} }

@@ -6,29 +6,24 @@ import (
 	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/mask"
 )
 
-// FineChannels is the depth of Basis.Fine: 24 features, RGB, its squares, a constant and a free channel.
-const FineChannels = 32
-
-const (
-	fineRGB, fineSquares, fineConstant = 24, 27, 30
-	// FineFree is the channel that the caller may fill.
-	FineFree = 31
-)
+// Linear takes the mask network's channels at stride 4. While it learns, the one for its own score holds the mask's value.
+const fineChannels, fineTarget = exchange.QuarterChannels, exchange.QuarterLinear
 
 // Fine returns the stride-4 features that Linear works on.
 func (b *Basis) Fine(f *Features) *nn.Tensor {
-	out := nn.NewTensor(f.Levels[0].H, f.Levels[0].W, FineChannels)
+	out := nn.NewTensor(f.Levels[0].H, f.Levels[0].W, fineChannels)
 	b.Standardise(out, f, 0)
 	rgb := Halve(Halve(f.RGB))
 	for i := range out.H * out.W {
-		cell := out.Data[i*FineChannels : (i+1)*FineChannels]
+		cell := out.Data[i*fineChannels : (i+1)*fineChannels]
 		for c, v := range rgb.Data[3*i : 3*i+3] {
-			cell[fineRGB+c], cell[fineSquares+c] = 2*v, 2*v*v
+			cell[exchange.QuarterRGB+c], cell[exchange.QuarterSquares+c] = 2*v, 2*v*v
 		}
-		cell[fineConstant] = 1
+		cell[exchange.QuarterConstant] = 1
 	}
 	return out
 }
@@ -45,7 +40,7 @@ const promptShare = 0.4
 
 // Linear is a running ridge regression from fine features to mask value. It places edges more finely than Memory's cells can.
 type Linear struct {
-	// Moments holds the mean products of the channels, with the mask value in the free one.
+	// Moments holds the mean products of the channels, with the mask value in the last one.
 	// Prompt is the same for the first frame learned.
 	Moments, Prompt linalg.Matrix
 	Weights         []float32
@@ -54,9 +49,9 @@ type Linear struct {
 // Learn blends in a frame at the given rate. The mask lies on the features' grid.
 func (l *Linear) Learn(fine *nn.Tensor, truth *plane.Plane, rate float32) {
 	if l.Weights == nil {
-		l.Moments, l.Weights = linalg.New(FineChannels, FineChannels), make([]float32, FineChannels)
+		l.Moments, l.Weights = linalg.New(fineChannels, fineChannels), make([]float32, fineChannels)
 	}
-	rows, near := linalg.New(len(truth.Pix), FineChannels), truth.Blur(linearBand)
+	rows, near := linalg.New(len(truth.Pix), fineChannels), truth.Blur(linearBand)
 	var total float32
 	for i, share := range near.Pix {
 		weight := float32(farWeight)
@@ -65,7 +60,7 @@ func (l *Linear) Learn(fine *nn.Tensor, truth *plane.Plane, rate float32) {
 		}
 		total += weight
 		copy(rows.Row(i), asMatrix(fine).Row(i))
-		rows.Row(i)[FineFree] = 2*truth.Pix[i] - 1
+		rows.Row(i)[fineTarget] = 2*truth.Pix[i] - 1
 		linalg.Scale(float32(math.Sqrt(float64(weight))), rows.Row(i))
 	}
 	linalg.Scale(1-rate, l.Moments.Data)
@@ -75,15 +70,17 @@ func (l *Linear) Learn(fine *nn.Tensor, truth *plane.Plane, rate float32) {
 		l.Prompt = l.Moments.T()
 	}
 
-	blend := linalg.New(FineChannels, FineChannels)
+	blend := linalg.New(fineChannels, fineChannels)
 	linalg.Mix(blend.Data, l.Prompt.Data, l.Moments.Data, promptShare, 1-promptShare)
-	factor := blend.Slice(0, FineFree, 0, FineFree)
-	for i := range FineFree {
+	factor := blend.Slice(0, fineTarget, 0, fineTarget)
+	for i := range fineTarget {
 		factor.Row(i)[i] += linearRidge
 	}
-	weights := l.Weights[:FineFree]
-	copy(weights, blend.Row(FineFree))
-	linalg.Cholesky(factor)
+	if !linalg.Cholesky(factor) {
+		return // the last weights still serve
+	}
+	weights := l.Weights[:fineTarget]
+	copy(weights, blend.Row(fineTarget))
 	linalg.SolveFactoredVec(factor, weights)
 }
 
@@ -91,7 +88,7 @@ func (l *Linear) Learn(fine *nn.Tensor, truth *plane.Plane, rate float32) {
 func (l *Linear) Score(fine *nn.Tensor, w mask.Window) *plane.Plane {
 	out := plane.New(w)
 	for i := range out.Pix {
-		out.Pix[i] = linalg.Dot(fine.Data[i*FineChannels:(i+1)*FineChannels], l.Weights)
+		out.Pix[i] = linalg.Dot(fine.Data[i*fineChannels:(i+1)*fineChannels], l.Weights)
 	}
 	return out
 }

@@ -56,24 +56,12 @@ type Cues struct {
 	// SlowArea follows more slowly, and so outlasts an occlusion.
 	Area, SlowArea float64
 	Likeness       float32
+	// Detected is set once the default detector has searched these cues.
+	Detected bool
 }
 
 // HalfWindow is the grid that proposals lie on.
 func (c *Cues) HalfWindow() mask.Window { return plane.Coarser(c.Window, 2) }
-
-// The depths of the networks' inputs.
-const (
-	HalfChannels = 26
-	// OutlineChannels stands in for HalfChannels in the outline network.
-	OutlineChannels = 20
-	QuarterChannels = 32
-	EighthChannels  = 56
-	DetailChannels  = 13
-	CostChannels    = 46
-)
-
-// HalfRidge and HalfRGB are where Pyramid.Half has the ridge score and the colours. Refinement fills DetailRivals.
-const HalfRidge, HalfRGB, DetailRivals = 0, 13, 12
 
 // Candidate is a proposal, as matching sees it.
 type Candidate struct {
@@ -96,6 +84,14 @@ type Table struct {
 
 // Unreachable is the cost of a column that lies outside an object's window.
 const Unreachable = 4
+
+// Pricing is the work that package matching prices.
+type Pricing struct {
+	Table *Table
+	// Network corrects the table's hand-set costs. If it is nil, they stand.
+	Network *nn.Network
+	Weights nn.Weights
+}
 
 // Refinement is the work that package refine is given.
 type Refinement struct {

@@ -21,13 +21,16 @@ func limited(v float32) float32 { return plane.Clamp(v, -2, 2) }
 // cosineScale spreads the cosines, most of which lie between 0.3 and 0.9, over about −1 to 1.
 func cosineScale(v float32) float32 { return 3 * (v - 0.6) }
 
+// marginGain does the same for the difference of two cosines.
+const marginGain = 4
+
 func difference(a, b *plane.Plane, scale float32) *plane.Plane {
 	out := plane.New(a.Window)
 	linalg.Mix(out.Pix, a.Pix, b.Pix, scale, -scale)
 	return out
 }
 
-// assemble lays the cues out as the networks' inputs. Their order and scales are part of the model format.
+// assemble lays the cues out as the networks' inputs. Their scales are part of the model format.
 func (v *View) assemble(rivals rivalry, threads int) {
 	o, window, others := v.object, v.features.Window, rivals.expected
 	v.Cues = &exchange.Cues{
@@ -35,7 +38,7 @@ func (v *View) assemble(rivals rivalry, threads int) {
 		History: v.motion.history, Followed: v.motion.followed, Trail: v.motion.trail,
 		Shape: v.motion.shape, Moving: v.motion.moving, Novelty: v.motion.novelty,
 		Ridge: v.scores.Ridge, PromptRidge: v.scores.PromptRidge,
-		PromptMargin: difference(v.scores.PromptObject, v.scores.PromptBackground, 4),
+		PromptMargin: difference(v.scores.PromptObject, v.scores.PromptBackground, marginGain),
 		Seen:         o.Seen.Shift(v.motion.speedX, v.motion.speedY), Lost: o.Lost, Area: o.Area, SlowArea: o.SlowArea, Likeness: o.Likeness,
 	}
 	if o.Decoys != nil {
@@ -72,33 +75,77 @@ func (v *View) assembleCells(likedByOthers *plane.Plane) {
 
 	t := nn.NewTensor(cells.Height, cells.Width, exchange.EighthChannels)
 	o.Basis.Standardise(t, v.features, 1)
-	exchange.Interleave(t, v.features.Levels[1].C,
-		s.Ridge, s.PromptRidge, v.Cues.PromptMargin, s.PromptObject.Map(cosineScale),
-		difference(s.Object, s.Background, 4), s.Object.Map(cosineScale),
-		label.Map(centred), object.Map(cosineScale), background.Map(cosineScale), departure,
-		likedByOthers.Map(twice), across.Map(twice), down.Map(twice),
-		constant(min(float64(o.Lost), 3)/2), constant(float64(o.Likeness)),
-		constant(math.Log(math.Sqrt(o.Area)/cells.Step/16)))
+	channels := [exchange.EighthChannels]*plane.Plane{
+		exchange.EighthRidge:          s.Ridge,
+		exchange.EighthPromptRidge:    s.PromptRidge,
+		exchange.EighthPromptMargin:   v.Cues.PromptMargin,
+		exchange.EighthPromptObject:   s.PromptObject.Map(cosineScale),
+		exchange.EighthMargin:         difference(s.Object, s.Background, marginGain),
+		exchange.EighthObject:         s.Object.Map(cosineScale),
+		exchange.EighthLastLabel:      label.Map(centred),
+		exchange.EighthLastObject:     object.Map(cosineScale),
+		exchange.EighthLastBackground: background.Map(cosineScale),
+		exchange.EighthDeparture:      departure,
+		exchange.EighthRivalRidge:     likedByOthers.Map(twice),
+		exchange.EighthEdgeAcross:     across.Map(twice),
+		exchange.EighthEdgeDown:       down.Map(twice),
+		exchange.EighthLost:           constant(min(float64(o.Lost), 3) / 2),
+		exchange.EighthLikeness:       constant(float64(o.Likeness)),
+		exchange.EighthSize:           constant(math.Log(math.Sqrt(o.Area) / cells.Step / 16)),
+	}
+	exchange.Interleave(t, exchange.EighthRidge, channels[exchange.EighthRidge:]...)
 	v.Cues.Eighth = t
 }
 
 // The weights of the hand-set blend.
-const priorRidge, priorLinear, priorColour, priorExpected, priorVote, priorOthers = 3, 0.7, 0.5, 0.8, 0.8, -2
+const (
+	priorRidge    = 3
+	priorLinear   = 0.7
+	priorColour   = 0.5
+	priorExpected = 0.8
+	priorVote     = 0.8
+	priorOthers   = -2
+)
 
 func (v *View) assembleFine(rivals rivalry, colour *plane.Plane) {
 	o, m, c := v.object, v.motion, v.Cues
 	half := c.HalfWindow()
 	v.fine = o.Basis.Fine(v.features)
 	linear := o.Linear.Score(v.fine, plane.Coarser(half, 2))
-	exchange.Interleave(v.fine, appearance.FineFree, linear)
+	exchange.Interleave(v.fine, exchange.QuarterLinear, linear)
 	c.Quarter = v.fine
 
 	ridge, halfLinear, halfColour, expected := c.Ridge.On(half), linear.On(half), colour.Halve(), m.expected.Map(centred)
 	c.Half = nn.NewTensor(half.Height, half.Width, exchange.HalfChannels)
-	exchange.Interleave(c.Half, 0, ridge, halfLinear, halfColour, expected, m.vote, c.Others, m.trail.Map(centred),
-		m.mismatch, m.moving, m.follows, m.ownX, m.ownY, c.Allowed.Complement(),
-		exchange.Channel(m.rgb, 0, half), exchange.Channel(m.rgb, 1, half), exchange.Channel(m.rgb, 2, half), m.history.Map(centred), m.followed,
-		rivals.trail, rivals.followed, m.unlikeBackground, m.unlikeObject, m.novelty, m.crowding, m.shape.Map(centred), o.relative(c.Ridge).On(half))
+	channels := [exchange.HalfChannels]*plane.Plane{
+		exchange.HalfRidge:            ridge,
+		exchange.HalfLinear:           halfLinear,
+		exchange.HalfColour:           halfColour,
+		exchange.HalfExpected:         expected,
+		exchange.HalfVote:             m.vote,
+		exchange.HalfOthers:           c.Others,
+		exchange.HalfTrail:            m.trail.Map(centred),
+		exchange.HalfMismatch:         m.mismatch,
+		exchange.HalfMoving:           m.moving,
+		exchange.HalfFollows:          m.follows,
+		exchange.HalfOwnX:             m.ownX,
+		exchange.HalfOwnY:             m.ownY,
+		exchange.HalfBarred:           c.Allowed.Complement(),
+		exchange.HalfRed:              exchange.Channel(m.rgb, 0, half),
+		exchange.HalfGreen:            exchange.Channel(m.rgb, 1, half),
+		exchange.HalfBlue:             exchange.Channel(m.rgb, 2, half),
+		exchange.HalfHistory:          m.history.Map(centred),
+		exchange.HalfFollowed:         m.followed,
+		exchange.HalfRivalTrail:       rivals.trail,
+		exchange.HalfRivalFollowed:    rivals.followed,
+		exchange.HalfUnlikeBackground: m.unlikeBackground,
+		exchange.HalfUnlikeObject:     m.unlikeObject,
+		exchange.HalfNovelty:          m.novelty,
+		exchange.HalfCrowding:         m.crowding,
+		exchange.HalfShape:            m.shape.Map(centred),
+		exchange.HalfRelativeRidge:    o.relative(c.Ridge).On(half),
+	}
+	exchange.Interleave(c.Half, 0, channels[:]...)
 
 	prior := plane.New(half)
 	linalg.Mix(prior.Pix, ridge.Pix, halfLinear.Pix, priorRidge, priorLinear)
@@ -122,7 +169,7 @@ func (v *View) assembleDetail(colour *plane.Plane) {
 	const detailGain = 6
 	luma := plane.Luma(v.features.RGB, c.Window)
 	c.Detail = nn.NewTensor(half.Height, half.Width, exchange.DetailChannels)
-	exchange.Fold(c.Detail, 0, difference(luma, luma.Halve().On(c.Window), detailGain).Map(limited))
-	exchange.Fold(c.Detail, exchange.Subpixels, colour)
-	exchange.Fold(c.Detail, 2*exchange.Subpixels, v.motion.carried)
+	exchange.Fold(c.Detail, exchange.DetailLuma, difference(luma, luma.Halve().On(c.Window), detailGain).Map(limited))
+	exchange.Fold(c.Detail, exchange.DetailColour, colour)
+	exchange.Fold(c.Detail, exchange.DetailExpected, v.motion.carried)
 }

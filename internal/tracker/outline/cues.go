@@ -79,7 +79,7 @@ func (l *Look) Cues(prompt mask.Prompt, guess *plane.Plane) exchange.Pyramid {
 	colours.Learn(rgb, seed, 1)
 	linear.Learn(fine, seed.Halve(), 1)
 	score := linear.Score(fine, plane.Coarser(half, 2))
-	exchange.Interleave(fine, appearance.FineFree, score)
+	exchange.Interleave(fine, exchange.QuarterLinear, score)
 
 	cells := l.features.Cells()
 	eighth := nn.NewTensor(cells.Height, cells.Width, exchange.EighthChannels)

@@ -1,0 +1,130 @@
+package exchange
+
+// The networks' input channels. Their order and scale are part of the model format: a new channel goes at the end of its
+// list, so that an older model can take it with weights of zero.
+
+// The channels of Pyramid.Half. A mask is scaled to run from −1 to 1, unless it is a rival's.
+const (
+	HalfRidge            = iota // the memory's score
+	HalfLinear                  // the linear model's score
+	HalfColour                  // the colour histograms' score
+	HalfExpected                // the last mask, carried by the flow
+	HalfVote                    // the last mask at nearby pixels of like colour
+	HalfOthers                  // where rivals are expected
+	HalfTrail                   // the last masks, fading
+	HalfMismatch                // what the flow does not explain
+	HalfMoving                  // the speed against the background
+	HalfFollows                 // whether the flow is nearer the object's than the background's
+	HalfOwnX                    // the flow less the background's, across
+	HalfOwnY                    // and down
+	HalfBarred                  // where the object cannot be
+	HalfRed                     // the picture
+	HalfGreen                   //
+	HalfBlue                    //
+	HalfHistory                 // a running mean of the masks
+	HalfFollowed                // a running mean of HalfFollows
+	HalfRivalTrail              // the rivals' trails
+	HalfRivalFollowed           // their HalfFollowed
+	HalfUnlikeBackground        // what the background's motion does not explain
+	HalfUnlikeObject            // what the object's motion does not explain
+	HalfNovelty                 // how far the picture differs from the known background
+	HalfCrowding                // how many other samples claim the flow's source
+	HalfShape                   // a running mean of the masks, moved as one body
+	HalfRelativeRidge           // HalfRidge, against the object's recent scores
+	HalfChannels
+)
+
+// The channels of Pyramid.Quarter.
+const (
+	QuarterFeatures = 0  // the backbone's 24 channels at stride 4
+	QuarterRGB      = 24 // the picture
+	QuarterSquares  = 27 // its squares
+	QuarterConstant = 30 // 1
+	QuarterLinear   = 31 // the linear model's score
+	QuarterChannels = 32
+)
+
+// The channels of Pyramid.Eighth. The backbone's 40 channels at stride 8 come first.
+const (
+	EighthRidge          = 40 + iota // the memory's score
+	EighthPromptRidge                // the prompt's alone
+	EighthPromptMargin               // the best cosine with the prompt's object, less that with its background
+	EighthPromptObject               // the first of those
+	EighthMargin                     // as EighthPromptMargin, over the whole memory
+	EighthObject                     // as EighthPromptObject, likewise
+	EighthLastLabel                  // the last mask at the matching cells
+	EighthLastObject                 // the best cosine with the last frame's object
+	EighthLastBackground             // and with its background
+	EighthDeparture                  // how far the last mask departed from the last score
+	EighthRivalRidge                 // the rivals' scores
+	EighthEdgeAcross                 // how fast the descriptors change across
+	EighthEdgeDown                   // and down
+	EighthLost                       // for how long the object has been lost
+	EighthLikeness                   // its usual prompt score
+	EighthSize                       // the logarithm of its size in cells
+	EighthChannels
+)
+
+// The channels of Cues.Detail. All but the last are Subpixels deep.
+const (
+	DetailLuma     = 0 * Subpixels // the fine detail of the brightness
+	DetailColour   = 1 * Subpixels // the colour histograms' score
+	DetailExpected = 2 * Subpixels // the last mask, carried by the flow
+	DetailRivals   = 3 * Subpixels // the rivals' matched proposals
+	DetailChannels = DetailRivals + 1
+)
+
+// OutlineChannels stands in for HalfChannels in the outline network.
+const OutlineChannels = 20
+
+// The features of a pairing of an object with a proposal. The rest is what the proposal leaves out of the object's own
+// detection, and a score is a mean under the proposal or the rest.
+const (
+	CostExpectedIoU = iota
+	CostOnExpected
+	CostOfExpected
+	CostPromptScore
+	CostRidgeScore
+	CostRidgeIoU
+	CostPromptMargin
+	CostOnOthers
+	CostOwnSource
+	CostConfidence
+	CostAreaChange
+	CostAreaGap
+	CostInWindow
+	CostOfDetection
+	CostLostFor
+	CostPromptLead
+	CostRidgeLead
+	CostDistance
+	CostLikenessChange
+	CostRestPromptScore
+	CostRestRidgeScore
+	CostRestOnExpected
+	CostRestOnOthers
+	CostRestOnHistory
+	CostRestFollowed
+	CostRestMargin
+	CostRestSize
+	CostRestGap
+	CostRestConfidence
+	CostOnHistory
+	CostFollowed
+	CostTrailIoU
+	CostSlowAreaChange
+	CostSlowAreaGap
+	CostBeyondDetection
+	CostIsAbsent
+	CostRestApart
+	CostRestApartInView
+	CostRestSlender
+	CostRestOnShape
+	CostRestNearShape
+	CostRestMoving
+	CostRestNovelty
+	CostOnShape
+	CostMoving
+	CostNovelty
+	CostChannels
+)
