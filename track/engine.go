@@ -39,6 +39,8 @@ type Config struct {
 	Device string
 	// HandSetCosts and NoRefine turn off the cost network and the refinement network, to measure what they add.
 	HandSetCosts, NoRefine bool
+	// MasksOnly saves each step a copy of the picture around the objects. Result.Matte then only smooths a mask's edge.
+	MasksOnly bool
 	// Log, if not nil, is given one-line notes, such as that of the first run's download.
 	Log func(string)
 }
@@ -49,6 +51,7 @@ type Engine struct {
 	device *device.Device
 	// checksum, the model's, and settings name all that decides the masks, so that a snapshot is never resumed under others.
 	checksum, settings string
+	masksOnly          bool
 }
 
 // Open loads the networks. On a machine's first run it fetches ONNX Runtime and the backbone, unless they were installed.
@@ -76,9 +79,10 @@ func Open(ctx context.Context, c Config) (_ *Engine, err error) {
 			Settings: qualities[c.Quality].settings, Detector: c.Detector, Matcher: c.Matcher, Assign: solver.Assign,
 			HandSetCosts: c.HandSetCosts, NoRefine: c.NoRefine,
 		},
-		device:   solver,
-		checksum: c.Model.Checksum(),
-		settings: fmt.Sprint(c.Quality, c.Matcher, c.Detector != nil, c.HandSetCosts, c.NoRefine),
+		device:    solver,
+		checksum:  c.Model.Checksum(),
+		settings:  fmt.Sprint(c.Quality, c.Matcher, c.Detector != nil, c.HandSetCosts, c.NoRefine),
+		masksOnly: c.MasksOnly,
 	}, nil
 }
 

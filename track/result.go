@@ -5,7 +5,6 @@ import (
 	"image"
 	"slices"
 
-	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/object"
 	"github.com/physeg/physeg/mask"
 )
@@ -18,8 +17,7 @@ type Result struct {
 	// Cut is true on the first frame of a new shot.
 	Cut bool
 
-	// soft has no entry for an object whose mask was given on this frame.
-	soft map[uint8]*plane.Plane
+	mattes *mattes
 }
 
 // Object says where one object is on a frame.
@@ -41,14 +39,14 @@ const sureConfidence = 0.8
 func (o Object) InDoubt() bool { return !o.Box.Empty() && o.Confidence < sureConfidence }
 
 func newResult(labels *mask.Labels, objects []*object.Object, prompts []Prompt) *Result {
-	r := &Result{Labels: labels, soft: map[uint8]*plane.Plane{}}
+	r := &Result{Labels: labels}
 	boxes := labelBoxes(labels)
 	for _, o := range objects {
 		found := Object{ID: o.ID, Box: boxes[o.ID]}
 		if slices.ContainsFunc(prompts, func(p Prompt) bool { return p.ID == o.ID }) {
 			found.Score = 1
 		} else if !found.Box.Empty() {
-			found.Score, r.soft[o.ID] = o.Mask.Confidence(), o.Mask
+			found.Score = o.Mask.Confidence()
 		}
 		found.Confidence = found.Score
 		r.Objects = append(r.Objects, found)
@@ -73,30 +71,4 @@ func labelBoxes(labels *mask.Labels) (boxes [256]image.Rectangle) {
 		}
 	}
 	return boxes
-}
-
-// Matte is an object's probability at the frame's size. Id 0 gives all objects together.
-func (r *Result) Matte(id uint8) *image.Alpha {
-	matte := image.NewAlpha(image.Rect(0, 0, r.Labels.Width, r.Labels.Height))
-	frame := mask.Window{Step: 1, Width: r.Labels.Width, Height: r.Labels.Height}
-	for _, o := range r.Objects {
-		if (id != 0 && o.ID != id) || o.Box.Empty() {
-			continue
-		}
-		if soft := r.soft[o.ID]; soft != nil {
-			soft.Scan(frame, func(y, x0 int, values []float32) {
-				row := matte.Pix[y*matte.Stride+x0:]
-				for x, v := range values {
-					row[x] = uint8(min(int(row[x])+int(255*v+0.5), 255))
-				}
-			})
-			continue
-		}
-		for i, label := range r.Labels.Pix {
-			if label == o.ID {
-				matte.Pix[i] = 255
-			}
-		}
-	}
-	return matte
 }

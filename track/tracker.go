@@ -48,7 +48,11 @@ func (t *Tracker) Step(ctx context.Context, frame detector.Frame, prompts ...Pro
 		t.broken = err
 		return nil, err
 	}
-	return newResult(step.Labels, t.loop.Objects, prompts), nil
+	result := newResult(step.Labels, t.loop.Objects, prompts)
+	if !t.engine.masksOnly {
+		result.mattes = newMattes(result.Objects, frame.Image)
+	}
+	return result, nil
 }
 
 func (t *Tracker) checkFrame(frame *image.RGBA) error {

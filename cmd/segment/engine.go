@@ -48,6 +48,7 @@ func completeWith(cmd *cobra.Command, flag string, values ...string) {
 // parse reads the options that name no file.
 func (f *engineFlags) parse() (track.Config, error) {
 	config := track.Config{Device: f.device, HandSetCosts: f.handSetCosts, NoRefine: f.noRefine}
+	config.MasksOnly = true // the exports make their mattes from the frames that they are given
 	var err error
 	if config.Quality, err = track.ParseQuality(f.quality); err != nil {
 		return config, cli.Usagef("--quality: %w", err)
