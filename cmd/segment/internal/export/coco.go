@@ -19,7 +19,7 @@ type category struct {
 	Name string `json:"name"`
 }
 
-// categorize makes a category of each LabelMe label, and one called "object" for the rest.
+// categorize makes a category of each name, and one called "object" for the rest.
 func categorize(objects []prompt.Object) (categories []category, idOf map[uint8]int) {
 	idOf = map[uint8]int{}
 	for _, object := range objects {
@@ -46,46 +46,74 @@ type cocoImage struct {
 	Height   int    `json:"height"`
 }
 
-type cocoAnnotation struct {
-	ID           int      `json:"id"`
+// cocoResult has no box: pycocotools' loadRes would give the mask the box's area.
+type cocoResult struct {
 	ImageID      int      `json:"image_id"`
 	CategoryID   int      `json:"category_id"`
 	TrackID      uint8    `json:"track_id"`
 	Segmentation rle.Mask `json:"segmentation"`
-	Area         int      `json:"area"`
-	Box          [4]int   `json:"bbox"`
-	IsCrowd      int      `json:"iscrowd"`
 	Score        float32  `json:"score"`
+	Confidence   float32  `json:"confidence"`
 }
 
+type cocoAnnotation struct {
+	ID int `json:"id"`
+	cocoResult
+	Area    int    `json:"area"`
+	Box     [4]int `json:"bbox"`
+	IsCrowd int    `json:"iscrowd"`
+}
+
+// cocoSink writes a dataset or, with resultsOnly, a list of results.
 type cocoSink struct {
 	run                 Run
 	file                string
 	categories          []category
 	categoryOf          map[uint8]int
 	images, annotations *list
+	resultsOnly         bool
+}
+
+func newCOCOSink(run Run, file string, resultsOnly bool) *cocoSink {
+	s := &cocoSink{run: run, file: file, images: newList(run), annotations: newList(run), resultsOnly: resultsOnly}
+	s.categories, s.categoryOf = categorize(run.Objects)
+	return s
 }
 
 func openCOCO(_ context.Context, run Run, file string) (Sink, error) {
-	s := &cocoSink{run: run, file: file, images: newList(run), annotations: newList(run)}
-	s.categories, s.categoryOf = categorize(run.Objects)
-	return s, nil
+	return newCOCOSink(run, file, false), nil
+}
+
+func openCOCOResults(_ context.Context, run Run, file string) (Sink, error) {
+	return newCOCOSink(run, file, true), nil
 }
 
 func (s *cocoSink) Write(frame *Frame) error {
-	err := s.images.add(cocoImage{ID: frame.Index, FileName: frame.fileName(), Width: frame.Labels.Width, Height: frame.Labels.Height})
+	size := s.run.Source.Size
+	err := s.images.add(cocoImage{ID: frame.Index, FileName: frame.fileName(), Width: size.X, Height: size.Y})
 	for _, object := range frame.Objects {
-		runs := rle.EncodeBox(frame.Labels, object.ID, object.Box)
-		err = cmp.Or(err, s.annotations.add(cocoAnnotation{
-			ID: s.annotations.length + 1, ImageID: frame.Index, CategoryID: s.categoryOf[object.ID], TrackID: object.ID,
-			Segmentation: runs, Area: runs.Area(), Box: xywh(object.Box), Score: object.Score,
-		}))
+		err = cmp.Or(err, s.annotations.add(s.annotation(frame, object)))
 	}
 	return s.run.Dir.WriteError(s.file, err)
 }
 
+func (s *cocoSink) annotation(frame *Frame, object Object) any {
+	runs := rle.EncodeBox(frame.Labels, object.ID, object.Box)
+	result := cocoResult{
+		ImageID: frame.Index, CategoryID: s.categoryOf[object.ID], TrackID: object.ID,
+		Segmentation: runs, Score: object.Score, Confidence: object.Confidence,
+	}
+	if s.resultsOnly {
+		return result
+	}
+	return cocoAnnotation{ID: s.annotations.length + 1, cocoResult: result, Area: runs.Area(), Box: xywh(object.Box)}
+}
+
 func (s *cocoSink) Finish() error {
 	return s.run.Dir.Write(s.file, func(w io.Writer) error {
+		if s.resultsOnly {
+			return writeJSON(w, s.annotations, literal("\n"))
+		}
 		return writeJSON(w, literal(`{"info":`), info, literal(`,"licenses":[],"categories":`), s.categories,
 			literal(`,"images":`), s.images, literal(`,"annotations":`), s.annotations, literal("}\n"))
 	})

@@ -1,10 +1,12 @@
-// Package export turns a run's masks into what the next tool needs: videos, mattes, JSON and box lists. Each streams to disk.
+// Package export turns a run's masks into what the next tool needs: videos, mattes, JSON and box lists. Each streams to
+// disk.
 package export
 
 import (
 	"context"
 	"fmt"
 	"image"
+	"io"
 	"slices"
 	"strings"
 
@@ -22,6 +24,9 @@ type Frame struct {
 	Objects []Object
 	// Again means that an earlier run has been through this frame, and written its files.
 	Again bool
+
+	// soft is the frame with its mattes, once a sink has needed them.
+	soft *Frame
 }
 
 func (f *Frame) find(id uint8) (Object, bool) {
@@ -40,7 +45,7 @@ type Object struct {
 	// Confidence is how sure the tracker is that the mask lies on the right thing, and InDoubt that it is not sure enough.
 	Confidence float32
 	InDoubt    bool
-	// Matte covers only the part of the frame where it is not 0. It is nil unless an export needs it.
+	// Matte covers only the part of the frame where it is not 0. Kind.Open fills it in for the soft kinds.
 	Matte *image.Alpha
 }
 
@@ -49,6 +54,14 @@ type Run struct {
 	Dir     *outdir.Dir
 	Source  *video.Source
 	Objects []prompt.Object
+}
+
+// writeFor stores a file of one frame, unless an earlier run did.
+func (r Run) writeFor(frame *Frame, name string, fill func(io.Writer) error) error {
+	if frame.Again && r.Dir.Has(name) {
+		return nil
+	}
+	return r.Dir.Write(name, fill)
 }
 
 // Sink takes a run's frames in order. It must not keep or change them.
@@ -91,7 +104,13 @@ var Optional = []Kind{
 		Soft: true, Video: true, open: cutoutIn(video.ProRes),
 	},
 	{Name: "mattes", File: "mattes", About: "Grey mattes of each object", Soft: true, PerFrame: true, open: openMattes},
+	{
+		Name: "inverted", File: "inverted", About: "Grey mattes of the background",
+		Soft: true, PerFrame: true, open: openInverted,
+	},
+	{Name: "labelme", File: "labelme", About: "LabelMe polygons for each frame", PerFrame: true, open: openLabelMe},
 	{Name: "coco", File: "coco.json", About: "COCO dataset", open: openCOCO},
+	{Name: "coco-results", File: "coco-results.json", About: "COCO results, for scoring", open: openCOCOResults},
 	{Name: "vis", File: "vis.json", About: "YouTube-VIS dataset", open: openVIS},
 	{Name: "mot", File: "mot.txt", About: "MOTChallenge boxes", open: openMOT},
 }
@@ -125,4 +144,10 @@ func Parse(names []string) ([]Kind, error) {
 }
 
 // Open starts writing this kind of result.
-func (k Kind) Open(ctx context.Context, run Run) (Sink, error) { return k.open(ctx, run, k.File) }
+func (k Kind) Open(ctx context.Context, run Run) (Sink, error) {
+	sink, err := k.open(ctx, run, k.File)
+	if err != nil || !k.Soft {
+		return sink, err
+	}
+	return softSink{sink}, nil
+}

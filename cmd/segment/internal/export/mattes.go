@@ -6,46 +6,106 @@ import (
 	"image"
 	"image/png"
 	"io"
+	"slices"
+
+	"github.com/physeg/physeg/internal/numeric/matting"
 )
 
-// matteSink writes a grey PNG for every object and frame, black where the object is absent, so that each folder is a sequence.
-type matteSink struct {
-	run     Run
-	folder  string
-	canvas  *image.Gray
-	encoder png.Encoder
-	buffer  *png.EncoderBuffer
+// softSink gives its sink frames whose objects have mattes.
+type softSink struct{ Sink }
+
+func (s softSink) Write(frame *Frame) error { return s.Sink.Write(frame.withMattes()) }
+
+// withMattes gives a copy of the frame whose objects have mattes. All the sinks of a frame share it.
+func (f *Frame) withMattes() *Frame {
+	if f.soft != nil {
+		return f.soft
+	}
+	outlines := make([]matting.Outline, len(f.Objects))
+	for i, object := range f.Objects {
+		outlines[i] = matting.Outline{ID: object.ID, Box: object.Box}
+	}
+	soft := *f
+	soft.Objects = slices.Clone(f.Objects)
+	for i, matte := range matting.Mattes(f.Labels, outlines, slices.Repeat([]*image.RGBA{f.Image}, len(outlines))) {
+		soft.Objects[i].Matte = matte
+	}
+	f.soft = &soft
+	return f.soft
 }
+
+// sequence writes a folder of PNG files with one for every frame, so that an editor can import it as a clip.
+type sequence struct {
+	run    Run
+	folder string
+	matte  *image.Alpha
+	buffer *png.EncoderBuffer
+}
+
+func newSequence(run Run, folder string) *sequence {
+	return &sequence{run: run, folder: folder, matte: image.NewAlpha(image.Rectangle{Max: run.Source.Size})}
+}
+
+// Get and Put make the sequence its encoder's pool of one.
+func (s *sequence) Get() *png.EncoderBuffer       { return s.buffer }
+func (s *sequence) Put(buffer *png.EncoderBuffer) { s.buffer = buffer }
+
+func (s *sequence) Finish() error { return nil }
+func (s *sequence) Close()        {}
+
+// write stores a frame's picture in a folder, unless an earlier run did.
+func (s *sequence) write(folder string, frame *Frame, draw func() (image.Image, error)) error {
+	return s.run.writeFor(frame, folder+"/"+frame.Name+".png", func(w io.Writer) error {
+		picture, err := draw()
+		if err != nil {
+			return err
+		}
+		return (&png.Encoder{CompressionLevel: png.BestSpeed, BufferPool: s}).Encode(w, picture)
+	})
+}
+
+// grey views the matte as a grey picture.
+func (s *sequence) grey() *image.Gray { return (*image.Gray)(s.matte) }
+
+// matteSink writes a sequence for every object, black where the object is absent.
+type matteSink struct{ *sequence }
 
 func openMattes(_ context.Context, run Run, folder string) (Sink, error) {
-	s := &matteSink{run: run, folder: folder, canvas: image.NewGray(image.Rectangle{Max: run.Source.Size})}
-	s.encoder = png.Encoder{CompressionLevel: png.BestSpeed, BufferPool: s}
-	return s, nil
+	return matteSink{newSequence(run, folder)}, nil
 }
 
-// Get and Put make the sink the encoder's pool of one.
-func (s *matteSink) Get() *png.EncoderBuffer       { return s.buffer }
-func (s *matteSink) Put(buffer *png.EncoderBuffer) { s.buffer = buffer }
-
-func (s *matteSink) Write(frame *Frame) error {
+func (s matteSink) Write(frame *Frame) error {
 	for _, object := range s.run.Objects {
-		name := fmt.Sprintf("%s/%d/%s.png", s.folder, object.ID, frame.Name)
-		if frame.Again && s.run.Dir.Has(name) {
-			continue
-		}
-		clear(s.canvas.Pix)
-		if found, ok := frame.find(object.ID); ok {
-			area := found.Matte.Rect
-			for y := area.Min.Y; y < area.Max.Y; y++ {
-				copy(s.canvas.Pix[s.canvas.PixOffset(area.Min.X, y):][:area.Dx()], found.Matte.Pix[found.Matte.PixOffset(area.Min.X, y):])
+		err := s.write(fmt.Sprintf("%s/%d", s.folder, object.ID), frame, func() (image.Image, error) {
+			clear(s.matte.Pix)
+			if found, ok := frame.find(object.ID); ok {
+				matting.Add(s.matte, found.Matte)
 			}
-		}
-		if err := s.run.Dir.Write(name, func(w io.Writer) error { return s.encoder.Encode(w, s.canvas) }); err != nil {
+			return s.grey(), nil
+		})
+		if err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (s *matteSink) Finish() error { return nil }
-func (s *matteSink) Close()        {}
+// invertedSink writes the matte of all that is not an object.
+type invertedSink struct{ *sequence }
+
+func openInverted(_ context.Context, run Run, folder string) (Sink, error) {
+	return invertedSink{newSequence(run, folder)}, nil
+}
+
+func (s invertedSink) Write(frame *Frame) error {
+	return s.write(s.folder, frame, func() (image.Image, error) {
+		clear(s.matte.Pix)
+		for _, object := range frame.Objects {
+			matting.Add(s.matte, object.Matte)
+		}
+		for i, alpha := range s.matte.Pix {
+			s.matte.Pix[i] = ^alpha
+		}
+		return s.grey(), nil
+	})
+}

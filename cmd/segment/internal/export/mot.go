@@ -3,6 +3,7 @@ package export
 import (
 	"context"
 	"fmt"
+	"image"
 	"os"
 	"path/filepath"
 )
@@ -25,7 +26,9 @@ func openMOT(_ context.Context, run Run, file string) (Sink, error) {
 func (s *motSink) Write(frame *Frame) error {
 	var rows []byte
 	for _, o := range frame.Objects {
-		rows = fmt.Appendf(rows, "%d,%d,%d,%d,%d,%d,%.4f,-1,-1,-1\n", frame.Index+1, o.ID, o.Box.Min.X+1, o.Box.Min.Y+1, o.Box.Dx(), o.Box.Dy(), o.Score)
+		corner := o.Box.Min.Add(image.Pt(1, 1))
+		rows = fmt.Appendf(rows, "%d,%d,%d,%d,%d,%d,%.4f,-1,-1,-1\n",
+			frame.Index+1, o.ID, corner.X, corner.Y, o.Box.Dx(), o.Box.Dy(), o.Confidence)
 	}
 	_, err := s.rows.Write(rows)
 	return s.run.Dir.WriteError(s.file, err)

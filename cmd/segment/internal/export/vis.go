@@ -9,12 +9,15 @@ import (
 	"github.com/physeg/physeg/internal/media/rle"
 )
 
-// visTrack is one object's annotation in a YouTube-VIS file. Its lists have an entry for every frame, null where it is absent.
+// visTrack is one object's annotation in a YouTube-VIS file.
 type visTrack struct {
-	segmentations, boxes, areas *list
-	scoreSum                    float64
-	seen                        int
+	// lists has one for each of visKeys, with an entry for every frame: null where the object is absent.
+	lists    [len(visKeys)]*list
+	scoreSum float64
+	seen     int
 }
+
+var visKeys = [...]string{"segmentations", "bboxes", "areas", "confidences"}
 
 type visSink struct {
 	run    Run
@@ -26,7 +29,11 @@ type visSink struct {
 func openVIS(_ context.Context, run Run, file string) (Sink, error) {
 	s := &visSink{run: run, file: file, names: newList(run)}
 	for range run.Objects {
-		s.tracks = append(s.tracks, &visTrack{segmentations: newList(run), boxes: newList(run), areas: newList(run)})
+		track := &visTrack{}
+		for i := range track.lists {
+			track.lists[i] = newList(run)
+		}
+		s.tracks = append(s.tracks, track)
 	}
 	return s, nil
 }
@@ -34,20 +41,23 @@ func openVIS(_ context.Context, run Run, file string) (Sink, error) {
 func (s *visSink) Write(frame *Frame) error {
 	err := s.names.add(s.run.Source.Name + "/" + frame.fileName())
 	for i, track := range s.tracks {
-		var segmentation, box, area any
+		var entries [len(visKeys)]any
 		if object, ok := frame.find(s.run.Objects[i].ID); ok {
 			runs := rle.EncodeBox(frame.Labels, object.ID, object.Box)
-			segmentation, box, area = runs, xywh(object.Box), runs.Area()
+			entries = [...]any{runs, xywh(object.Box), runs.Area(), object.Confidence}
 			track.scoreSum, track.seen = track.scoreSum+float64(object.Score), track.seen+1
 		}
-		err = cmp.Or(err, track.segmentations.add(segmentation), track.boxes.add(box), track.areas.add(area))
+		for k, entry := range entries {
+			err = cmp.Or(err, track.lists[k].add(entry))
+		}
 	}
 	return s.run.Dir.WriteError(s.file, err)
 }
 
 func (s *visSink) Finish() error {
 	categories, categoryOf := categorize(s.run.Objects)
-	extent := literal(fmt.Sprintf(`"width":%d,"height":%d,"length":%d`, s.run.Source.Size.X, s.run.Source.Size.Y, s.names.length))
+	size := s.run.Source.Size
+	extent := literal(fmt.Sprintf(`"width":%d,"height":%d,"length":%d`, size.X, size.Y, s.names.length))
 	parts := []any{
 		literal(`{"info":`), info, literal(`,"licenses":[],"categories":`), categories,
 		literal(`,"videos":[{"id":1,`), extent, literal(`,"file_names":`), s.names, literal(`}],"annotations":[`),
@@ -57,18 +67,22 @@ func (s *visSink) Finish() error {
 			parts = append(parts, literal(","))
 		}
 		id := s.run.Objects[i].ID
-		parts = append(parts, literal(`{"id":`), id, literal(`,"video_id":1,"iscrowd":0,"category_id":`), categoryOf[id], literal(","), extent,
-			literal(`,"score":`), float32(track.scoreSum/float64(max(1, track.seen))),
-			literal(`,"segmentations":`), track.segmentations, literal(`,"bboxes":`), track.boxes, literal(`,"areas":`), track.areas, literal("}"))
+		parts = append(parts, literal(`{"id":`), id, literal(`,"video_id":1,"iscrowd":0,"category_id":`), categoryOf[id])
+		parts = append(parts, literal(","), extent, literal(`,"score":`), float32(track.scoreSum/float64(max(1, track.seen))))
+		for k, key := range visKeys {
+			parts = append(parts, literal(","), key, literal(":"), track.lists[k])
+		}
+		parts = append(parts, literal("}"))
 	}
-	return s.run.Dir.Write(s.file, func(w io.Writer) error { return writeJSON(w, append(parts, literal("]}\n"))...) })
+	parts = append(parts, literal("]}\n"))
+	return s.run.Dir.Write(s.file, func(w io.Writer) error { return writeJSON(w, parts...) })
 }
 
 func (s *visSink) Close() {
 	s.names.close()
 	for _, track := range s.tracks {
-		track.segmentations.close()
-		track.boxes.close()
-		track.areas.close()
+		for _, list := range track.lists {
+			list.close()
+		}
 	}
 }

@@ -86,7 +86,7 @@ func TestVideosShowTheObjects(t *testing.T) {
 	expectPixel(t, overlay, vt.Width, image.Pt(12, 16), 220, 40, 30)
 	expectPixel(t, overlay, vt.Width, image.Pt(44, 28), 12, 133, 100)
 	expectPixel(t, cutout, vt.Width, image.Pt(12, 16), 220, 40, 30, 0)
-	expectPixel(t, cutout, vt.Width, image.Pt(44, 28), 20, 60, 160, matteLevel)
+	expectPixel(t, cutout, vt.Width, image.Pt(44, 28), 20, 60, 160, 255)
 }
 
 func Test4KKeepsItsMasksAndShrinksItsOverlay(t *testing.T) {

@@ -66,7 +66,8 @@ func TestTrackingBackLeavesOtherObjectsAlone(t *testing.T) {
 	}
 	matte, err := video.ReadImage(j.path("mattes/2/00000.png"))
 	vt.Check(t, err)
-	if got := []uint8{matte.RGBAAt(14, 0).R, matte.RGBAAt(15, 0).R, matte.RGBAAt(20, 0).R}; !slices.Equal(got, []uint8{0, 255 - matteLevel, matteLevel}) {
+	got := []uint8{matte.RGBAAt(14, 1).R, matte.RGBAAt(17, 1).R, matte.RGBAAt(22, 1).R}
+	if !slices.Equal(got, []uint8{0, 0, 255}) {
 		t.Errorf("the matte outside, under the other object and in the open is %v", got)
 	}
 }
