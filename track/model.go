@@ -25,7 +25,7 @@ func ReadModel(r io.Reader) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, network := range model.Networks() {
+	for _, network := range model.NetworksOf(file.Weights) {
 		if err := network.Check(file.Weights); err != nil {
 			return nil, fmt.Errorf("not a model of this segmenter (%w): make one with `train`", err)
 		}

@@ -7,31 +7,33 @@ import (
 	"github.com/physeg/physeg/internal/tracker/model"
 )
 
-// One step's batch. The outline network gets its patches on every outlineEvery-th step only: it is used once an object, and
-// the mask network on every frame.
+// One step's batch. Some networks have their examples only on every few steps.
 const (
 	maskExamples, refineExamples, costTables = 8, 4, 16
-	outlineExamples, outlineEvery            = 3, 2
+	outlineExamples                          = 6
+	legacyExamples, legacyEvery              = 3, 2
 	metricExamples, metricEvery              = 2, 4
 )
 
 // programs are one worker's compiled graphs, each made when first needed.
 type programs struct {
-	mask, outline *maskProgram
-	cost          *costProgram
-	refine        *refineProgram
-	metric        *metricProgram
+	mask, legacy *maskProgram
+	outline      logitPrograms
+	cost         *costProgram
+	refine       *refineProgram
+	metric       *metricProgram
 }
-
-func pick[T any](rng *rand.Rand, from []T) T { return from[rng.IntN(len(from))] }
 
 func (c *trackerSampler) examples(step int) []example {
 	rng := rand.New(rand.NewPCG(uint64(c.cfg.Seed), batchStream+uint64(step)))
 	var batch []example
+	for i := 0; i < outlineExamples && c.cfg.trains(outlinePart) && !c.legacy && c.cfg.Detector == nil; i++ {
+		batch = append(batch, c.outlineExample(rng, step))
+	}
 	for i := 0; i < maskExamples && c.cfg.trains(maskPart) && len(c.pool.masks) > 0; i++ {
 		batch = append(batch, c.maskExample("mask", rng, pick(rng, c.pool.masks)))
 	}
-	for i := 0; i < outlineExamples && c.cfg.trains(outlinePart) && step%outlineEvery == 0 && len(c.pool.outlines) > 0; i++ {
+	for i := 0; i < legacyExamples && step%legacyEvery == 0 && len(c.pool.outlines) > 0; i++ {
 		batch = append(batch, c.maskExample("outline", rng, pick(rng, c.pool.outlines)))
 	}
 	for i := 0; i < metricExamples && c.cfg.trains(metricPart) && step%metricEvery == 1 && len(c.pool.views) > 0; i++ {
@@ -58,7 +60,7 @@ func (c *trackerSampler) maskExample(name string, rng *rand.Rand, s *maskSample)
 	return example{name, func(worker int, w, grads nn.Weights) (_ float64, err error) {
 		program, network := &c.programs[worker].mask, model.Mask
 		if name == "outline" {
-			program, network = &c.programs[worker].outline, model.Outline
+			program, network = &c.programs[worker].legacy, model.LegacyOutline
 		}
 		if *program == nil {
 			if *program, err = newMaskProgram(network, s.half.c, w); err != nil {

@@ -42,16 +42,20 @@ type record struct {
 }
 
 // optionalSettings are left out where they have their default, as they are in checkpoints from before they existed.
-var optionalSettings = []string{"only"}
+var optionalSettings = []string{"only", "weights"}
 
 // settings describes a run without naming any path, since models are passed around.
 func settings(cfg Config) (map[string]string, error) {
-	dataset, err := filepath.Abs(cfg.Dataset)
-	if err != nil {
-		return nil, err
+	var names []string
+	for _, path := range cfg.datasets() {
+		dataset, err := filepath.Abs(path)
+		if err != nil {
+			return nil, err
+		}
+		names = append(names, filepath.Base(dataset))
 	}
 	s := map[string]string{
-		"dataset":  strings.ToValidUTF8(filepath.Base(dataset), "?"),
+		"dataset":  strings.ToValidUTF8(strings.Join(names, " "), "?"),
 		"split":    strings.ToValidUTF8(filepath.Base(cmp.Or(cfg.Split, "train")), "?"),
 		"steps":    strconv.Itoa(cfg.Steps),
 		"seed":     strconv.Itoa(cfg.Seed),
@@ -60,6 +64,9 @@ func settings(cfg Config) (map[string]string, error) {
 	}
 	if cfg.Detector != nil {
 		s["detector"] = "external"
+	}
+	if len(names) > 1 {
+		s["weights"] = fmt.Sprint(cfg.Weights)
 	}
 	if len(cfg.Only) > 0 {
 		s["only"] = strings.Join(cfg.Only, ",")

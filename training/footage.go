@@ -2,40 +2,86 @@ package training
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"slices"
 
 	"github.com/physeg/physeg/dataset"
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/clips"
+	"github.com/physeg/physeg/internal/stills"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/video"
 )
 
-// openFootage returns a function that draws training clips, and the videos to validate on.
-func openFootage(cfg Config) (draw func(*rand.Rand) (clip, error), holdOut []*dataset.Video, err error) {
-	videos, err := annotatedVideos(cfg.Dataset, cfg.Split, "train")
-	if err != nil {
-		return nil, nil, err
-	}
-	if len(videos) == 0 {
-		return nil, nil, fmt.Errorf("%s has no video with masks beyond the first: give a training split, or choose one with --split", cfg.Dataset)
-	}
-	if cfg.ValidateEvery > 0 {
-		// A dataset need not have a validation split, unless one was named.
-		if holdOut, err = annotatedVideos(cfg.Dataset, cfg.ValSplit, "val"); err != nil && cfg.ValSplit != "" {
-			return nil, nil, err
+// footage is the datasets of a run.
+type footage struct {
+	datasets []clips.Dataset
+	weights  []float64
+	source   *clips.Source
+	// holdOut is the videos to validate on.
+	holdOut []*dataset.Video
+	// plain says that clips are cut from the videos as they are.
+	plain bool
+}
+
+func openFootage(cfg Config) (_ *footage, err error) {
+	f := &footage{weights: cfg.Weights, plain: cfg.Detector != nil}
+	var trained []*dataset.Video
+	for i, path := range cfg.datasets() {
+		d, err := openDataset(path, cfg.Split)
+		if err != nil {
+			return nil, err
 		}
-		holdOut = slices.DeleteFunc(holdOut, func(v *dataset.Video) bool {
-			return slices.ContainsFunc(videos, func(t *dataset.Video) bool { return t.Name == v.Name })
-		})
+		if d.Stills != nil && f.plain {
+			return nil, fmt.Errorf("%s holds stills, and training for another detector needs videos; leave it out", path)
+		}
+		d.Weight = cfg.Weights[i]
+		f.datasets, trained = append(f.datasets, d), append(trained, d.Videos...)
+		if d.Stills != nil || cfg.ValidateEvery == 0 {
+			continue
+		}
+		// A dataset need not have a validation split, unless one was named.
+		videos, err := annotatedVideos(path, cfg.ValSplit, "val")
+		if err != nil && cfg.ValSplit != "" {
+			return nil, err
+		}
+		f.holdOut = append(f.holdOut, videos...)
 	}
-	if cfg.Detector != nil {
-		return func(rng *rand.Rand) (clip, error) { return plainClip(rng, videos) }, holdOut, nil
+	f.holdOut = slices.DeleteFunc(f.holdOut, func(v *dataset.Video) bool {
+		return slices.ContainsFunc(trained, func(t *dataset.Video) bool { return t.Name == v.Name })
+	})
+	f.source, err = clips.Mix(f.datasets)
+	return f, err
+}
+
+// openDataset opens videos, or else stills.
+func openDataset(path, split string) (d clips.Dataset, err error) {
+	if info, err := os.Stat(path); err != nil || info.IsDir() {
+		d.Videos, err = annotatedVideos(path, split, "train")
+		if err == nil && len(d.Videos) == 0 {
+			err = fmt.Errorf("%s has no video with masks beyond the first: give a training split, or choose one with --split", path)
+		}
+		if !errors.Is(err, dataset.ErrLayout) {
+			return d, err
+		}
 	}
-	source, err := clips.NewSource(videos)
-	return func(rng *rand.Rand) (clip, error) { return compositeClip(rng, source) }, holdOut, err
+	d.Stills, err = stills.Open(path, cmp.Or(split, "train"))
+	if errors.Is(err, stills.ErrLayout) {
+		err = fmt.Errorf("%s: %w, nor stills with the split %q; give a folder that holds JPEGImages and Annotations, "+
+			"one that holds images and masks, or a COCO JSON file", path, dataset.ErrLayout, cmp.Or(split, "train"))
+	}
+	return d, err
+}
+
+// drawClip draws a clip for the tracker to run on.
+func (f *footage) drawClip(rng *rand.Rand) (clip, error) {
+	if !f.plain {
+		return compositeClip(rng, f.source)
+	}
+	return plainClip(rng, f.datasets[weighted(rng, f.weights)].Videos)
 }
 
 // annotatedVideos lists a split's videos that have truth. With no split named it takes the usual one, or all of a folder that

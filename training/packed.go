@@ -62,6 +62,15 @@ func (p packed) unpack(dst []float32, s square) []float32 {
 	return dst
 }
 
+// whole unpacks all of the tensor.
+func (p packed) whole() *nn.Tensor {
+	t := nn.NewTensor(p.h, p.w, p.c)
+	for i, v := range p.data {
+		t.Data[i] = float32(v) * p.step
+	}
+	return t
+}
+
 // cutOut copies a patch of a tensor.
 func cutOut(t *nn.Tensor, s square) *nn.Tensor {
 	return exchange.CutOut(t, image.Rect(s.x, s.y, s.x+s.side, s.y+s.side))

@@ -88,7 +88,7 @@ func (r *rollout) run(ctx context.Context, c clip) error {
 		}
 		for _, id := range c.targets {
 			if i == outlineAt && areas.shows(id) && r.wants(outlinePart) {
-				if err := r.recordOutline(truth, id); err != nil {
+				if err := r.recordLegacyOutline(truth, id); err != nil {
 					return err
 				}
 			}

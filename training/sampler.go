@@ -8,7 +8,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/physeg/physeg/dataset"
 	"github.com/physeg/physeg/internal/engine/device"
 	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/internal/numeric/parallel"
@@ -31,23 +30,27 @@ const (
 var windowSides = []int{193, 225, 257, 289, 289, 289, 321}
 
 // The streams of random numbers that a seed gives.
-const clipStream, batchStream = 1 << 32, 2 << 32
+const clipStream, batchStream, pictureStream = 1 << 32, 2 << 32, 3 << 32
 
 // trackerSampler draws the examples from the tracker's own runs.
 type trackerSampler struct {
-	cfg      Config
-	tracker  tracker.Config
-	device   *device.Device
-	draw     func(rng *rand.Rand) (clip, error)
-	holdOut  []*dataset.Video
+	cfg     Config
+	tracker tracker.Config
+	device  *device.Device
+	footage *footage
+	// legacy says that the run goes on with the outline network of formats 1 and 2. Outlines serves today's.
+	legacy   bool
+	outlines *outlinePool
 	rounds   []samples
 	pool     samples
 	programs []programs // one for each worker
 }
 
-func newSampler(ctx context.Context, cfg Config, _ nn.Weights) (_ sampler, err error) {
+func newSampler(ctx context.Context, cfg Config, start nn.Weights) (_ sampler, err error) {
 	c := &trackerSampler{cfg: cfg, programs: make([]programs, runtime.GOMAXPROCS(0))}
-	if c.draw, c.holdOut, err = openFootage(cfg); err != nil {
+	// Asking for the outline by name is what replaces an old one.
+	c.legacy = model.HasLegacyOutline(start) && !slices.Contains(cfg.Only, outlinePart)
+	if c.footage, err = openFootage(cfg); err != nil {
 		return nil, err
 	}
 	if c.device, err = device.Open(cfg.Device); err != nil {
@@ -58,10 +61,21 @@ func newSampler(ctx context.Context, cfg Config, _ nn.Weights) (_ sampler, err e
 		return nil, errors.Join(err, c.device.Close())
 	}
 	c.tracker = tracker.Config{Backbone: features, Settings: object.Balanced, Detector: cfg.Detector, Assign: c.device.Assign}
+	c.outlines = newOutlinePool(cfg, c.footage, features)
 	return c, nil
 }
 
-func (c *trackerSampler) networks() []*nn.Network { return model.Networks() }
+func (c *trackerSampler) networks() []*nn.Network {
+	if c.legacy {
+		return model.LegacyNetworks()
+	}
+	return model.Networks()
+}
+
+// tracked reports whether the run trains any of the named parts on the tracker's own runs.
+func (c *trackerSampler) tracked(names ...string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return c.cfg.trains(name) && (name != outlinePart || c.legacy) })
+}
 
 func (c *trackerSampler) close() error {
 	return errors.Join(c.tracker.Backbone.Close(), c.device.Close())
@@ -75,11 +89,14 @@ func (c *trackerSampler) newLoop(w nn.Weights) tracker.Loop {
 }
 
 func (c *trackerSampler) collect(ctx context.Context, round int, w nn.Weights, progress func(done, total int)) error {
+	if !c.tracked(NetworkNames()...) {
+		return nil
+	}
 	rng := rand.New(rand.NewPCG(uint64(c.cfg.Seed), clipStream+uint64(round)))
 	windows := func(c clip) int { return (c.length - 1 - c.leaps) * len(c.targets) }
 	var clips []clip
 	for wanted := min(roundWindows, windowsPerStep*c.cfg.Steps); wanted > 0; {
-		next, err := c.draw(rng)
+		next, err := c.footage.drawClip(rng)
 		if err != nil {
 			return err
 		}
@@ -90,7 +107,7 @@ func (c *trackerSampler) collect(ctx context.Context, round int, w nn.Weights, p
 	rollouts := make([]rollout, len(clips))
 	for i := range rollouts {
 		rollouts[i].loop, rollouts[i].rng = c.newLoop(w), rand.New(rand.NewPCG(rng.Uint64(), 0))
-		rollouts[i].trains = c.cfg.trains
+		rollouts[i].trains = c.tracked
 		rollouts[i].loop.Settings.Side = windowSides[rng.IntN(len(windowSides))]
 	}
 

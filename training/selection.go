@@ -25,7 +25,7 @@ var parts = map[string][]*nn.Network{
 	costPart:    {model.Cost, model.OutsideCost},
 	maskPart:    {model.Mask},
 	metricPart:  {model.Metric},
-	outlinePart: {model.Outline},
+	outlinePart: {model.Region, model.Edge},
 	refinePart:  {model.Refine},
 }
 

@@ -1,4 +1,4 @@
-// Package training trains the segmenter's networks from a video dataset, end
+// Package training trains the segmenter's networks from videos and stills, end
 // to end through the matching LP.
 package training
 
@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/numeric/nn"
@@ -26,9 +27,12 @@ const DefaultModel = "default"
 
 // Config describes a training run. Only Dataset and Out are required.
 type Config struct {
-	Dataset  string // a DAVIS or YouTube-VOS folder
-	Split    string // the videos to train on; empty for the dataset's training split
-	ValSplit string // the videos to validate on; empty for its validation split, if it has one
+	Dataset string // a DAVIS or YouTube-VOS folder, a folder of stills, or a COCO JSON file
+	// MoreDatasets are trained on as well. Weights gives how often each is drawn from, starting with Dataset; empty is equal.
+	MoreDatasets []string
+	Weights      []float64
+	Split        string // the videos to train on; empty for the dataset's training split
+	ValSplit     string // the videos to validate on; empty for its validation split, if it has one
 
 	// Out is the model file to write. The checkpoint, the loss log and its plot
 	// are written beside it, under its name with an extra suffix.
@@ -100,6 +104,19 @@ type schedule struct {
 	open func(ctx context.Context, cfg Config, w nn.Weights) (sampler, error)
 }
 
+func (cfg *Config) datasets() []string { return append([]string{cfg.Dataset}, cfg.MoreDatasets...) }
+
+func (cfg *Config) checkWeights() error {
+	n := len(cfg.datasets())
+	if len(cfg.Weights) == 0 {
+		cfg.Weights = slices.Repeat([]float64{1}, n)
+	}
+	if len(cfg.Weights) != n || slices.ContainsFunc(cfg.Weights, func(w float64) bool { return !(w > 0) || math.IsInf(w, 0) }) {
+		return fmt.Errorf("the weights are %v; give one positive number for each dataset", cfg.Weights)
+	}
+	return nil
+}
+
 // complete checks the settings and fills in the defaults.
 func (cfg *Config) complete() error {
 	switch {
@@ -110,7 +127,7 @@ func (cfg *Config) complete() error {
 	case !(cfg.Rate >= 0) || math.IsInf(cfg.Rate, 0):
 		return fmt.Errorf("the learning rate must be a positive number, not %g", cfg.Rate)
 	}
-	if err := cfg.checkOnly(); err != nil {
+	if err := errors.Join(cfg.checkOnly(), cfg.checkWeights()); err != nil {
 		return err
 	}
 	cfg.Steps = cmp.Or(cfg.Steps, DefaultSteps)

@@ -16,7 +16,7 @@ import (
 const maxHoldOut = 10
 
 func (c *trackerSampler) validate(ctx context.Context, w nn.Weights) (jf float64, ok bool, err error) {
-	videos := c.holdOut[:min(len(c.holdOut), maxHoldOut)]
+	videos := c.footage.holdOut[:min(len(c.footage.holdOut), maxHoldOut)]
 	summaries := make([][]eval.Summary, len(videos))
 	err = parallel.Try(len(videos), len(c.programs), func(i int) (err error) {
 		summaries[i], err = scoreVideo(ctx, c.newLoop(w), videos[i])

@@ -146,3 +146,40 @@ func TestOnlyTheNamedNetworksChange(t *testing.T) {
 		t.Errorf("changed %v", got)
 	}
 }
+
+// copyAsStills lays a dataset's first training frame out as stills.
+func copyAsStills(t *testing.T, videos, root string) {
+	for from, to := range map[string]string{"JPEGImages/480p/train/00000.jpg": "images/a.jpg", "Annotations/480p/train/00000.png": "masks/a.png"} {
+		writeFile(t, filepath.Join(root, to), func(w io.Writer) error {
+			data, err := os.ReadFile(filepath.Join(videos, from))
+			if err == nil {
+				_, err = w.Write(data)
+			}
+			return err
+		})
+	}
+}
+
+func TestVideosAndStillsTrainTheOutlineTogether(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeDataset(t, "squares")
+	copyAsStills(t, "squares", "photos")
+	got := changedNetworks(t, "squares", "photos", "--weights", "1,3", "--only", "outline")
+	if !slices.Contains(got, "region") || slices.ContainsFunc(got, func(name string) bool { return name != "region" && name != "edge" }) {
+		t.Errorf("changed %v", got)
+	}
+}
+
+func TestADamagedStillIsNamed(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeDataset(t, "squares")
+	copyAsStills(t, "squares", "photos")
+	damaged := filepath.Join("photos", "images", "a.jpg")
+	if err := os.Truncate(damaged, 700); err != nil {
+		t.Fatal(err)
+	}
+	_, stderr, code := runCommand(t, "photos", "--from", "default", "--only", "outline", "--steps", "1", "--out", "m")
+	if code != cli.ExitFailure || !strings.Contains(stderr, damaged) {
+		t.Errorf("exit %d, %q", code, stderr)
+	}
+}

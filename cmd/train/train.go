@@ -30,24 +30,27 @@ type trainOptions struct {
 func newTrainCommand() *cobra.Command {
 	var o trainOptions
 	cmd := &cobra.Command{
-		Use:   "train DATASET --out MODEL",
-		Short: "Train a physeg model on a DAVIS or YouTube-VOS folder",
-		Long: `Train a physeg model on a DAVIS or YouTube-VOS folder, for use with 'segment --model MODEL'.
+		Use:   "train DATASET... --out MODEL",
+		Short: "Train a physeg model on annotated videos and stills",
+		Long: `Train a physeg model, for use with 'segment --model MODEL'.
+
+A DATASET is a DAVIS or YouTube-VOS folder, a folder that holds images and masks, or a
+COCO JSON file or its folder.
 
 The losses go to MODEL.loss.csv and MODEL.loss.png. Until the run ends, MODEL.latest is
 the model so far, and MODEL.checkpoint lets --resume continue after Ctrl-C or a crash.`,
 		Example: `  train DAVIS --out my.model
   train DAVIS --out my.model --resume
+  train DAVIS coco/instances_train.json my-stills --weights 2,1,1 --out my.model
   train my-videos --from default --steps 1000 --out tuned.model`,
 		Args: func(_ *cobra.Command, args []string) error {
-			if len(args) != 1 {
-				return fmt.Errorf("expected one dataset folder, got %s", cli.Count(len(args), "argument"))
+			if len(args) == 0 {
+				return errors.New("expected at least one dataset")
 			}
 			return nil
 		},
-		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			o.Dataset = args[0]
+			o.Dataset, o.MoreDatasets = args[0], args[1:]
 			return o.run(cmd)
 		},
 	}
@@ -59,6 +62,7 @@ func (o *trainOptions) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringVarP(&o.Out, "out", "o", "", "write the model to this `file` (required)")
+	flags.Float64SliceVar(&o.Weights, "weights", nil, "how often to draw from each dataset, as `numbers` like 2,1,1 (default equal)")
 	flags.IntVar(&o.Steps, "steps", training.DefaultSteps, "how many updates to make")
 	flags.IntVar(&o.Seed, "seed", 0, "the same seed repeats a run")
 	flags.Float64Var(&o.Rate, "rate", 0,
@@ -101,21 +105,27 @@ func (o *trainOptions) check(cmd *cobra.Command) error {
 		return cli.Usagef("--only is empty")
 	case len(o.Only) > 0 && o.From == "":
 		return cli.Usagef("--only needs --from, which gives the other networks")
-	case o.Dataset == "":
-		return cli.Usagef("the dataset's path is empty")
+	case o.Dataset == "" || slices.Contains(o.MoreDatasets, ""):
+		return cli.Usagef("a dataset's path is empty")
+	case len(o.Weights) > 0 && len(o.Weights) != 1+len(o.MoreDatasets):
+		return cli.Usagef("--weights has %s for %s", cli.Count(len(o.Weights), "number"), cli.Count(1+len(o.MoreDatasets), "dataset"))
+	case slices.ContainsFunc(o.Weights, notPositive):
+		return cli.Usagef("--weights must be positive numbers")
 	case o.Out == "":
 		return cli.Usagef("--out is required: it names the model file to write")
 	case o.Steps < 1:
 		return cli.Usagef("--steps must be at least 1")
 	case o.ValidateEvery < 0:
 		return cli.Usagef("--val-every cannot be negative")
-	case cmd.Flags().Changed("rate") && (!(o.Rate > 0) || math.IsInf(o.Rate, 0)):
+	case cmd.Flags().Changed("rate") && notPositive(o.Rate):
 		return cli.Usagef("--rate must be a positive number")
 	case !slices.Contains(devices, o.Device):
 		return cli.Usagef("--device must be cpu or cuda, not %q", o.Device)
 	}
 	return nil
 }
+
+func notPositive(v float64) bool { return !(v > 0) || math.IsInf(v, 0) }
 
 func (o *trainOptions) run(cmd *cobra.Command) (err error) {
 	if err := o.check(cmd); err != nil {

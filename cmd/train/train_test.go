@@ -30,7 +30,7 @@ func TestRefusals(t *testing.T) {
 		args, want string
 		code       int
 	}{
-		{"", "one dataset folder", cli.ExitUsage},
+		{"", "at least one dataset", cli.ExitUsage},
 		{"data", "--out is required", cli.ExitUsage},
 		{"data --out m --steps 0", "--steps", cli.ExitUsage},
 		{"data --out m --val-every -1", "--val-every", cli.ExitUsage},
@@ -38,6 +38,11 @@ func TestRefusals(t *testing.T) {
 		{"data --out m --rate 0", "--rate", cli.ExitUsage},
 		{"data --out m --device tpu", "cpu or cuda", cli.ExitUsage},
 		{"data --out m --from=", "--from is empty", cli.ExitUsage},
+		{"a b --out m --weights 1", "1 number for 2 datasets", cli.ExitUsage},
+		{"a b --out m --weights 1,0", "positive", cli.ExitUsage},
+		{"data --out m --only cost", "needs --from", cli.ExitUsage},
+		{"data --out m --from default --only costs", "cost, mask, metric", cli.ExitUsage},
+		{"notes.txt --out m", "COCO JSON", cli.ExitFailure},
 		{"data --out notes.txt", "--force", cli.ExitFailure},
 		{"data --out .", "is a folder", cli.ExitFailure},
 		{"data --out m --from notes.txt", "notes.txt: not a physeg model", cli.ExitFailure},

@@ -1,6 +1,9 @@
 package clips
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // cutout is a real object lifted from its video, moving as it does there.
 type cutout struct {
@@ -12,16 +15,37 @@ type cutout struct {
 	grade *grade
 	// bend is a ripple through the object. Its size is in radii.
 	bend wave
+	// peers are the other instances of its still that are about its size.
+	peers []*cutout
 }
 
 func newCutout(d random, t take, g group, first *shot) *cutout {
-	return &cutout{take: t, group: g, radius: first.region(g).radius(), bend: d.wave(pick(d, 0, 0.04, 0.1), 0.6)}
+	c := &cutout{take: t, group: g, radius: first.region(g).radius(), bend: d.wave(pick(d, 0, 0.04, 0.1), 0.6)}
+	if !t.sequence.still {
+		return c
+	}
+	// A still has no motion of its own, so its objects always bend.
+	const leastBend, mostRatio = 0.04, 2
+	c.bend.size = max(c.bend.size, leastBend)
+	for id, r := range first.regions {
+		ratio := max(r.radius()/c.radius, c.radius/r.radius())
+		if r.area >= smallestTarget && ratio <= mostRatio && !slices.Contains(g, uint8(id)) {
+			c.peers = append(c.peers, &cutout{take: t, group: group{uint8(id)}, radius: r.radius()})
+		}
+	}
+	return c
 }
 
 func (c *cutout) enlargement(radius float64) float64 { return radius / c.radius }
 
 func (c *cutout) lookAlike(d random) figure {
+	// Another instance of the same picture is a real distractor: in the same light, and often of the same kind.
+	const peerChance = 0.7
 	twin := *c
+	if len(c.peers) > 0 && d.chance(peerChance) {
+		twin = *pick(d, c.peers...)
+		twin.grade = c.grade
+	}
 	twin.take.lag += d.count(2, 8) * int(d.sign())
 	twin.bend = d.wave(pick(d, 0.03, 0.08), 0.6)
 	return &twin

@@ -11,7 +11,7 @@ import (
 	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/internal/tracker/model"
 	"github.com/physeg/physeg/internal/tracker/object"
-	"github.com/physeg/physeg/internal/tracker/outline"
+	"github.com/physeg/physeg/internal/tracker/outline/legacy"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/matching"
 )
@@ -75,7 +75,7 @@ func TestTrainingLeftEveryLayerOfTheBuiltInModelAlive(t *testing.T) {
 	expectLiveLayers(t, model.Mask, file.Weights, step.Cues[0].Pyramid)
 
 	prompt := mask.Prompt{Box: loop.Objects[0].Seen.Pixels()}
-	look, err := outline.LookAt(loop.Scene, model.MetricOf(file.Weights), prompt, nil, nil)
+	look, err := legacy.LookAt(loop.Scene, model.MetricOf(file.Weights), prompt, nil, nil)
 	check(t, err)
-	expectLiveLayers(t, model.Outline, file.Weights, look.Cues(prompt, nil))
+	expectLiveLayers(t, model.LegacyOutline, file.Weights, look.Cues(prompt, nil))
 }

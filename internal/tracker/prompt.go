@@ -119,7 +119,11 @@ func drawOutline(labels *mask.Labels, p mask.Prompt, soft *plane.Plane) {
 	}
 }
 
+// keepOpening holds the prompts for reopen. Only the legacy outline network looks at motion.
 func (l *Loop) keepOpening(labels *mask.Labels, prompts []mask.Prompt) {
+	if !model.HasLegacyOutline(l.Networks.Weights) {
+		return
+	}
 	if !slices.ContainsFunc(prompts, func(p mask.Prompt) bool { return p.Mask == nil }) {
 		return
 	}
@@ -134,7 +138,8 @@ func (l *Loop) keepOpening(labels *mask.Labels, prompts []mask.Prompt) {
 
 // reopen outlines the first frame's boxes and clicks again, now that the second frame shows what moves.
 func (l *Loop) reopen(second *plane.Picture) error {
-	if l.Opening == nil {
+	if l.Opening == nil || !model.HasLegacyOutline(l.Networks.Weights) {
+		l.Opening = nil // a snapshot of an earlier release may hold one
 		return nil
 	}
 	again := Loop{Config: l.Config, Scene: scene.New(l.Scene.Picture, scene.New(second, nil, l.Backbone), l.Backbone)}

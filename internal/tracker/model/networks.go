@@ -12,8 +12,10 @@ import (
 var (
 	// Mask turns an object's cues into a half-size mask. It is the learned part of the default detector.
 	Mask = pyramidNetwork("mask", exchange.HalfChannels, 2)
-	// Outline turns a box or clicks into a mask.
-	Outline = pyramidNetwork("outline", exchange.OutlineChannels, 1)
+	// Region turns a box or clicks into a mask at quarter size, and Edge brings that to full size.
+	Region, Edge = regionNetwork(), edgeNetwork()
+	// LegacyOutline does their work in models of formats 1 and 2, and in those trained on from them.
+	LegacyOutline = pyramidNetwork("outline", exchange.OutlineChannels, 1)
 	// Cost corrects the hand-set cost of each pairing. OutsideCost does the same for the proposals of other detectors, which
 	// have other statistics.
 	Cost        = costNetwork("cost", exchange.CostChannels)
@@ -24,8 +26,25 @@ var (
 	Refine = refineNetwork(exchange.HalfChannels)
 )
 
-// Networks lists all that a model file holds.
-func Networks() []*nn.Network { return []*nn.Network{Mask, Outline, Cost, OutsideCost, Refine, Metric} }
+// tracking lists the networks that every model holds.
+func tracking() []*nn.Network { return []*nn.Network{Mask, Cost, OutsideCost, Refine, Metric} }
+
+// Networks lists all that a new model holds.
+func Networks() []*nn.Network { return append(tracking(), Region, Edge) }
+
+// LegacyNetworks lists all that a model holds if it HasLegacyOutline.
+func LegacyNetworks() []*nn.Network { return append(tracking(), LegacyOutline) }
+
+// HasLegacyOutline reports whether the weights hold LegacyOutline in place of Region and Edge.
+func HasLegacyOutline(w nn.Weights) bool { return w[LegacyOutline.Params()[0].Name] != nil }
+
+// NetworksOf lists the networks that the weights must hold.
+func NetworksOf(w nn.Weights) []*nn.Network {
+	if HasLegacyOutline(w) {
+		return LegacyNetworks()
+	}
+	return Networks()
+}
 
 // silent starts a last layer near zero, so that an untrained network passes on its hand-set input.
 const silent = 1e-3

@@ -64,7 +64,7 @@ func TestAModelOfFormatOneComputesWhatItDid(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, network := range Networks() {
+	for _, network := range LegacyNetworks() {
 		if err := network.Check(f.Weights); err != nil {
 			t.Fatal(err)
 		}
@@ -96,7 +96,7 @@ func TestEachGroupOfAnOldCheckpointIsUpgraded(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, network := range Networks() {
+	for _, network := range LegacyNetworks() {
 		for _, p := range network.Params() {
 			for _, group := range groups {
 				if got := len(f.Weights[group+p.Name]); got != p.Rows*p.Cols {

@@ -4,94 +4,97 @@ import (
 	"math"
 
 	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/mask"
 )
 
-// affinities ask the rest of the window about each cell: whether its look-alikes lie in the seed (at two sharpnesses) and in
-// the box, and how like the best of them in and off the seed is. Near cells, which are always alike, have no say.
-func (l *Look) affinities(seed, inBox *plane.Plane) []*plane.Plane {
-	const near, sharpness = 2, 8
-	cells := seed.Window
-	soft, sharp, boxed, likeSeed, likeRest := plane.New(cells), plane.New(cells), plane.New(cells), plane.New(cells), plane.New(cells)
-	n := len(seed.Pix)
-	ones, rest := plane.FromBox(plane.Extent(cells), cells).Pix, seed.Complement().Pix
-	cosines, weights := make([]float32, n), make([]float32, n)
-	share := func(of *plane.Plane) float32 { return 2*linalg.Dot(weights, of.Pix)/linalg.Dot(weights, ones) - 1 }
-	for i := range n {
-		copy(cosines, l.cosines.Row(i))
-		x, y := i%cells.Width, i/cells.Width
-		for row := max(y-near, 0); row <= min(y+near, cells.Height-1); row++ {
-			for column := max(x-near, 0); column <= min(x+near, cells.Width-1); column++ {
-				cosines[row*cells.Width+column] = -1
-			}
-		}
-		linalg.Mix(weights, cosines, rest, 3, -6)
-		likeSeed.Pix[i] = max(linalg.Max(weights), 0) - 1.5
-		linalg.Mix(weights, cosines, seed.Pix, 3, -6)
-		likeRest.Pix[i] = max(linalg.Max(weights), 0) - 1.5
-		linalg.Mix(weights, cosines, cosines, sharpness, 0)
-		linalg.Exp(weights)
-		soft.Pix[i], boxed.Pix[i] = share(seed), share(inBox)
-		linalg.Mix(weights, cosines, cosines, 2.5*sharpness, 0)
-		linalg.Exp(weights)
-		sharp.Pix[i] = share(seed)
-	}
-	return []*plane.Plane{soft, sharp, boxed, likeSeed, likeRest}
+// cosineGain brings cosines to about the spread of the other inputs.
+const cosineGain = 2.5
+
+// descriptors are a grid's features, less their mean and at unit length. Each cell is a row.
+type descriptors struct {
+	linalg.Matrix
+	grid mask.Window
 }
 
-// likeClicks is each cell's best cosine with a clicked cell of one kind, doubled.
-func (l *Look) likeClicks(prompt mask.Prompt, background bool) *plane.Plane {
-	cells := l.features.Cells()
-	out := plane.New(cells)
-	for _, click := range prompt.Points {
-		x, y := int(math.Round((float64(click.X)-cells.X)/cells.Step)), int(math.Round((float64(click.Y)-cells.Y)/cells.Step))
-		if click.Background == background && x >= 0 && y >= 0 && x < cells.Width && y < cells.Height {
-			out.Raise(&plane.Plane{Window: cells, Pix: l.cosines.Row(y*cells.Width + x)})
+func describe(level *nn.Tensor, grid mask.Window) descriptors {
+	d := descriptors{linalg.New(level.H*level.W, level.C), grid}
+	copy(d.Data, level.Data)
+	d.Centre()
+	for i := range d.Rows {
+		normalise(d.Row(i), 1)
+	}
+	return d
+}
+
+// direction is the weighted mean of the descriptors, at unit length.
+func (d descriptors) direction(weights *plane.Plane) []float32 {
+	sum := make([]float32, d.Cols)
+	for i, weight := range weights.On(d.grid).Pix {
+		if weight > 0 {
+			linalg.Axpy(weight, d.Row(i), sum)
 		}
 	}
-	linalg.Scale(2, out.Pix)
+	normalise(sum, 1)
+	return sum
+}
+
+func (d descriptors) like(direction []float32) *plane.Plane {
+	out := plane.New(d.grid)
+	for i := range out.Pix {
+		out.Pix[i] = cosineGain * linalg.Dot(d.Row(i), direction)
+	}
 	return out
 }
 
-// survival is the chance that a random walk between like cells stays in the region, after a short walk and a long one.
-// It leaks out fast from background, which has look-alikes outside.
-func (l *Look) survival(region *plane.Plane) (short, long *plane.Plane) {
-	const sharpness, shortWalk, longWalk = 10, 4, 14
-	n := len(region.Pix)
-	steps, ones := linalg.New(n, n), plane.FromBox(plane.Extent(region.Window), region.Window).Pix
-	linalg.Axpy(sharpness, l.cosines.Data, steps.Data)
-	linalg.Exp(steps.Data)
-	stay := plane.New(region.Window)
-	for i := range n {
-		steps.Row(i)[i] = 0
-		stay.Pix[i] = region.Pix[i] / linalg.Dot(steps.Row(i), ones)
-	}
-	chance := region
-	for walk := 1; walk <= longWalk; walk++ {
-		next := plane.New(region.Window)
-		for i, v := range stay.Pix {
-			if v > 0 {
-				next.Pix[i] = v * linalg.Dot(steps.Row(i), chance.Pix)
-			}
-		}
-		// Only the contrast matters, so the best cell is kept at 2.
-		linalg.Scale(2/(linalg.Max(next.Pix)+1e-9), next.Pix)
-		if chance = next; walk == shortWalk {
-			short = next
+// likeClicks is each cell's best likeness to a clicked one.
+func (d descriptors) likeClicks(clicks []mask.Point) *plane.Plane {
+	out := plane.New(d.grid)
+	for _, click := range clicks {
+		if cell, ok := nearestSample(d.grid, click); ok {
+			out.Raise(d.like(d.Row(cell)))
 		}
 	}
-	return short, chance
+	return out
 }
 
-// energy is the size of the deepest features, which ImageNet's objects excite more than their backgrounds do.
-func (l *Look) energy() *plane.Plane {
-	deepest := l.features.Levels[4]
-	out := plane.New(plane.Coarser(l.features.Window, 32))
-	for i := range out.Pix {
-		cell := deepest.Data[i*deepest.C:][:deepest.C]
-		out.Pix[i] = float32(math.Sqrt(float64(linalg.Dot(cell, cell))))
+// agreement multiplies each descriptor by a direction, channel by channel. A layer on it is a learned measure of likeness.
+func (d descriptors) agreement(direction []float32) *nn.Tensor {
+	out, gain := nn.NewTensor(d.grid.Height, d.grid.Width, d.Cols), float32(d.Cols)/2
+	for i := range d.Rows {
+		row := out.Data[i*d.Cols:][:d.Cols]
+		for c, v := range d.Row(i) {
+			row[c] = gain * v * direction[c]
+		}
 	}
-	mean := out.Sum()/float32(len(out.Pix)) + 1e-6
-	return out.Map(func(v float32) float32 { return 3 * (v/mean - 1) }).On(l.features.Cells())
+	return out
+}
+
+// vote asks, for each deep cell, whether its look-alikes lie in the region: from −1 for none to 1 for all. Its neighbours,
+// which are always alike, have no say.
+func (v *View) vote(region *plane.Plane) *plane.Plane {
+	const near, sharpness, silent = 1, 10, -30
+	grid := v.deep.grid
+	out, within := plane.New(grid), region.On(grid)
+	weights := plane.New(grid)
+	for i := range out.Pix {
+		linalg.Mix(weights.Pix, v.cosines.Row(i), v.cosines.Row(i), sharpness, 0)
+		x, y := i%grid.Width, i/grid.Width
+		for row := max(y-near, 0); row <= min(y+near, grid.Height-1); row++ {
+			for column := max(x-near, 0); column <= min(x+near, grid.Width-1); column++ {
+				weights.Row(row)[column] = silent
+			}
+		}
+		linalg.Exp(weights.Pix)
+		out.Pix[i] = 2*linalg.Dot(weights.Pix, within.Pix)/weights.Sum() - 1
+	}
+	return out
+}
+
+// nearestSample is the index of the sample under a click, if the grid reaches it.
+func nearestSample(grid mask.Window, click mask.Point) (index int, ok bool) {
+	x := int(math.Round((float64(click.X) - grid.X) / grid.Step))
+	y := int(math.Round((float64(click.Y) - grid.Y) / grid.Step))
+	return y*grid.Width + x, x >= 0 && y >= 0 && x < grid.Width && y < grid.Height
 }

@@ -1,109 +1,177 @@
-// Package outline turns a box or clicks into a mask.
+// Package outline turns a box or clicks into a mask. The region network finds the object in a window, at a quarter of its
+// size, and the edge network brings that to full size. docs/clicks.md describes the steps.
 package outline
 
 import (
-	"math"
+	"image"
+	"slices"
 
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/internal/tracker/model"
+	"github.com/physeg/physeg/internal/tracker/outline/legacy"
 	"github.com/physeg/physeg/internal/tracker/scene"
 	"github.com/physeg/physeg/mask"
 )
 
 const (
-	windowSide = 257
-	// boxPasses and clickPasses are how often the network revises its guess. Clicks need more, to find the object's size.
-	boxPasses, clickPasses = 2, 3
-	// boxMargin and guessMargin are shares of the box's size. A guess gets more, since the object may go on beyond it.
-	boxMargin, guessMargin = 0.22, 0.4
-	// certainReach is the radius, in samples, within which a click overrules the network.
-	certainReach = 2
-	// firstLook is the size of the first window about a click, as a share of the frame's.
-	firstLook = 0.65
+	windowBlocks = 8
+	// boxMargin and maskMargin are shares of a box's size. A mask gets more, since the object may go on beyond it.
+	boxMargin, maskMargin = 0.2, 0.28
+	// mostLooks bounds the windows that are tried in the search for a clicked object's size.
+	mostLooks = 4
+	// mostZoom is how much smaller than the last one a window may be.
+	mostZoom = 5
+	// A window suits its object if the best one would have a step within this factor of its own.
+	suitableRatio = 1.4
 )
 
-// Mask finds the object. The guess is its mask so far, or nil. The result is soft, and may be empty.
+// Mask finds the object. The guess is its mask so far, which the clicks amend, or nil. The result is soft, and may be empty.
 func Mask(s *scene.Scene, networks exchange.Networks, prompt mask.Prompt, guess *plane.Plane) (*plane.Plane, error) {
-	passes := boxPasses
-	if prompt.Box.Empty() {
-		passes = clickPasses
+	if model.HasLegacyOutline(networks.Weights) {
+		return legacy.Mask(s, networks, prompt, guess)
 	}
-	clicksAlone := prompt.Box.Empty() && guess == nil
-	var look *Look
-	for range passes {
-		var err error
-		if look, err = LookAt(s, model.MetricOf(networks.Weights), prompt, guess, look); err != nil {
+	f := &finder{scene: s, networks: networks}
+	if guess != nil && len(prompt.Points) > 0 && !guess.Bounds(0.5).Empty() {
+		return f.amend(prompt, guess)
+	}
+	// The clicks are taken one by one, so that adding one changes the mask only as it would have on the screen.
+	soFar, later := opening(prompt)
+	soft, err := f.find(soFar)
+	for _, click := range later {
+		if err != nil {
+			break
+		}
+		soFar.Points = append(soFar.Points, click)
+		soft, err = f.amend(soFar, soft)
+	}
+	return soft, err
+}
+
+// opening splits a prompt into its box, or else its first click on the object, and the other clicks.
+func opening(prompt mask.Prompt) (first mask.Prompt, later []mask.Point) {
+	first.Box, later = prompt.Box, slices.Clone(prompt.Points)
+	if i := slices.IndexFunc(later, func(p mask.Point) bool { return !p.Background }); prompt.Box.Empty() && i >= 0 {
+		first.Points = []mask.Point{later[i]}
+		later = slices.Delete(later, i, i+1)
+	}
+	return first, later
+}
+
+// finder runs the networks on one frame.
+type finder struct {
+	scene    *scene.Scene
+	networks exchange.Networks
+	// view is the last one, which the next look may need again.
+	view *View
+}
+
+func (f *finder) window(box plane.Box) mask.Window { return Window(f.scene.Box(), box, windowBlocks) }
+
+// look gives the region network's logits on a window.
+func (f *finder) look(w mask.Window, prompt mask.Prompt, previous *plane.Plane) (*plane.Plane, error) {
+	if f.view == nil || f.view.Window != w {
+		features, err := f.scene.Features(w)
+		if err != nil {
 			return nil, err
 		}
-		guess = look.Revise(networks, prompt, look.Cues(prompt, guess))
-		if clicksAlone {
-			// Nothing says that a piece with no click on it is wanted.
-			guess.Multiply(guess.Above(0.3).Touching(spots(prompt, false, guess, certainReach)))
-		}
+		f.view = NewView(w, features.RGB, LevelsOf(features), f.scene.Inside(plane.Coarser(w, 4)))
 	}
-	return guess, nil
+	logits := model.Region.Run(f.networks.Weights, f.networks.Threads, f.view.RegionInputs(prompt, previous)...)
+	return &plane.Plane{Window: f.view.Quarter(), Pix: logits.Data}, nil
 }
 
-func reach(s *scene.Scene, prompt mask.Prompt, guess *plane.Plane) plane.Box {
-	const marginPixels = 8
-	if !prompt.Box.Empty() {
-		box := plane.BoxOf(prompt.Box)
-		return box.Grow(boxMargin*box.Size() + marginPixels*s.Unit())
+// find outlines an object that has no mask yet.
+func (f *finder) find(prompt mask.Prompt) (*plane.Plane, error) {
+	var logits *plane.Plane
+	var err error
+	if box := plane.BoxOf(prompt.Box); box.Empty() {
+		logits, err = f.search(prompt)
+	} else {
+		logits, err = f.look(f.window(withMargin(box, boxMargin)), prompt, nil)
 	}
-	var box plane.Box
-	if guess != nil {
-		box = guess.Bounds(0.5)
+	if err != nil {
+		return nil, err
 	}
-	margin := firstLook * s.Box().Size() / 2
-	if !box.Empty() {
-		margin = guessMargin*box.Size() + 2*marginPixels*s.Unit()
-	}
-	for _, click := range prompt.Points {
-		if !click.Background {
-			box = box.Union(plane.Around(float64(click.X), float64(click.Y), 1, 1))
-		}
-	}
-	return box.Grow(margin)
+	return obey(f.sharpen(prompt, logits), prompt.Points), nil
 }
 
-// Revise runs the network on the cues. Whatever it says, the box and the clicks hold.
-func (l *Look) Revise(networks exchange.Networks, prompt mask.Prompt, cues exchange.Pyramid) *plane.Plane {
-	logits := &plane.Plane{Window: l.Half, Pix: model.Outline.Run(networks.Weights, networks.Threads, cues.Inputs()...).Data}
-	if !prompt.Box.Empty() {
-		trustColours(logits, exchange.Channel(cues.Half, colourChannel, l.Half))
+// search looks at the whole frame, and then at windows about what it finds, until one suits the object's size.
+func (f *finder) search(prompt mask.Prompt) (*plane.Plane, error) {
+	w := f.window(f.scene.Box())
+	for looks := 1; ; looks++ {
+		logits, err := f.look(w, prompt, nil)
+		if err != nil {
+			return nil, err
+		}
+		found := withClicks(dropStrays(logits, prompt.Points).Bounds(0), prompt.Points)
+		next := f.window(atLeast(withMargin(found, maskMargin), plane.Extent(w).Size()/mostZoom))
+		if looks == mostLooks || w.Step < suitableRatio*next.Step && !f.cutOff(found, w) {
+			return logits, nil
+		}
+		w = next
 	}
-	soft := logits.On(l.features.Window).Sigmoid()
-	if !prompt.Box.Empty() {
-		soft.Multiply(plane.FromBox(plane.BoxOf(prompt.Box), soft.Window))
+}
+
+// dropStrays removes the pieces that lie far from the clicked ones. A piece nearby may be a part that something hides the way to.
+func dropStrays(logits *plane.Plane, clicks []mask.Point) *plane.Plane {
+	const gap, anyCover = 1, 1e-4
+	on, _ := splitClicks(clicks)
+	kept := logits.Threshold(0).Blur(gap).Above(anyCover).Touching(discs(on, logits.Window, 2*discRadius))
+	for i, keep := range kept.Pix {
+		if keep == 0 && logits.Pix[i] > 0 {
+			logits.Pix[i] = -mostLogit
+		}
 	}
-	soft.Raise(spots(prompt, false, soft, certainReach))
-	soft.Multiply(spots(prompt, true, soft, certainReach).Complement())
+	return logits
+}
+
+// cutOff reports whether a box reaches an edge of the window that is not one of the frame.
+func (f *finder) cutOff(box plane.Box, w mask.Window) bool {
+	const clearance = 4 // samples
+	wanted := box.Grow(clearance * w.Step).Intersect(f.scene.Box())
+	return wanted.Intersect(plane.Extent(w)) != wanted
+}
+
+// sharpen runs the edge network on the last view, about all that may be the object, and keeps to the prompt's box.
+func (f *finder) sharpen(prompt mask.Prompt, logits *plane.Plane) *plane.Plane {
+	const possible, margin = -3, 3
+	grid := logits.Window
+	cells := (&plane.Plane{Window: mask.Window{Step: 1, Width: grid.Width, Height: grid.Height}, Pix: logits.Pix}).Bounds(possible)
+	if cells.Empty() {
+		return plane.New(f.view.Window)
+	}
+	patch := Patch(cells.Pixels().Inset(-margin).Intersect(image.Rect(0, 0, grid.Width, grid.Height)))
+	folded := model.Edge.Run(f.networks.Weights, f.networks.Threads, f.view.EdgeInputs(prompt.Points, logits, patch)...)
+	soft := exchange.Unfold(folded, patch.On(f.view)).Sigmoid().On(f.view.Window)
+	if !prompt.Box.Empty() {
+		// A ramp puts the cut where the box ends, wherever the samples lie.
+		soft.Multiply(scaled(depthIn(plane.BoxOf(prompt.Box), soft.Window, 1), 0.5, 0.5))
+	}
 	return soft
 }
 
-// trustColours favours the colours that occur on the object alone. The network has only seen natural footage, and doubts flat
-// graphics, where colour settles it.
-func trustColours(logits, lean *plane.Plane) {
-	const decisive, bonus = 0.97, 8
-	for i, v := range lean.Pix {
-		logits.Pix[i] += bonus * max(v-decisive, 0) / (1 - decisive)
-	}
+// obey paints a dot under each click that the mask still contradicts.
+func obey(soft *plane.Plane, clicks []mask.Point) *plane.Plane {
+	radius := max(2, 1/soft.Step)
+	on, off := splitClicks(unmet(clicks, soft))
+	soft.Raise(discs(on, soft.Window, radius))
+	soft.Multiply(discs(off, soft.Window, radius).Complement())
+	return soft
 }
 
-// spots draws a bell of the given radius, in samples, on each click of one kind.
-func spots(prompt mask.Prompt, background bool, like *plane.Plane, radius float64) *plane.Plane {
-	return plane.FromFunc(like.Window, func(x, y float64) float32 {
-		const negligible = 4
-		nearest := float64(negligible)
-		for _, click := range prompt.Points {
-			if click.Background == background {
-				nearest = min(nearest, math.Hypot(x-float64(click.X), y-float64(click.Y))/(radius*like.Step))
-			}
-		}
-		if nearest == negligible {
-			return 0
-		}
-		return float32(math.Exp(-nearest * nearest / 2))
-	})
+func withMargin(box plane.Box, share float64) plane.Box { return box.Grow(share * box.Size()) }
+
+// withClicks widens a box to hold the clicks.
+func withClicks(box plane.Box, clicks []mask.Point) plane.Box {
+	for _, click := range clicks {
+		box = box.Union(plane.Around(float64(click.X), float64(click.Y), 1, 1))
+	}
+	return box
+}
+
+// atLeast widens a box about its centre until both sides have a length.
+func atLeast(box plane.Box, side float64) plane.Box {
+	x, y := box.Centre()
+	return box.Union(plane.Around(x, y, side, side))
 }

@@ -5,12 +5,12 @@ import (
 
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/model"
-	"github.com/physeg/physeg/internal/tracker/outline"
+	"github.com/physeg/physeg/internal/tracker/outline/legacy"
 	"github.com/physeg/physeg/mask"
 )
 
-// recordOutline plays a user who marks an object by a box or by clicks, and sometimes clicks again where the result is wrong.
-func (r *rollout) recordOutline(labels *mask.Labels, id uint8) error {
+// recordLegacyOutline plays a user who marks an object by a box or by clicks, and sometimes clicks again where the result is wrong.
+func (r *rollout) recordLegacyOutline(labels *mask.Labels, id uint8) error {
 	const boxShare, correctionShare, amendShare, passes = 0.7, 0.35, 0.4, 2
 	scene := r.loop.Scene
 	truth := plane.FromLabels(labels, id, mask.Window{X: 0.5, Y: 0.5, Step: 2, Width: labels.Width / 2, Height: labels.Height / 2})
@@ -25,11 +25,11 @@ func (r *rollout) recordOutline(labels *mask.Labels, id uint8) error {
 	if prompt.Box.Empty() && len(prompt.Points) == 0 {
 		return nil
 	}
-	var look *outline.Look
+	var look *legacy.Look
 	var guess *plane.Plane
 	for pass := range passes {
 		var err error
-		if look, err = outline.LookAt(scene, model.MetricOf(r.loop.Networks.Weights), prompt, guess, look); err != nil {
+		if look, err = legacy.LookAt(scene, model.MetricOf(r.loop.Networks.Weights), prompt, guess, look); err != nil {
 			return err
 		}
 		cues, wanted := look.Cues(prompt, guess), plane.FromLabels(labels, id, look.Half)

@@ -1,4 +1,4 @@
-package outline
+package legacy
 
 import (
 	"math"
@@ -93,12 +93,12 @@ func (l *Look) Cues(prompt mask.Prompt, guess *plane.Plane) exchange.Pyramid {
 		region = seed.Threshold(0.3).Blur(wideSpot).Threshold(0.01)
 	}
 	short, long := l.survival(region.On(cells))
-	enclosed := distanceFrom(region.On(cells).Complement(), func(a, b int) float32 {
+	enclosed := plane.Geodesic(region.On(cells).Complement(), func(a, b int) float32 {
 		const alike, scale = 0.85, 3
 		return scale * max(alike-l.cosines.Row(a)[b], 0)
 	})
 	exchange.Interleave(eighth, l.features.Levels[1].C, append(affinities, across, down, likeOn, likeOff, short, long, enclosed, l.energy())...)
-	walled := distanceFrom(region.Complement(), func(a, b int) float32 {
+	walled := plane.Geodesic(region.Complement(), func(a, b int) float32 {
 		red, green, blue := rgb.Data[3*a]-rgb.Data[3*b], rgb.Data[3*a+1]-rgb.Data[3*b+1], rgb.Data[3*a+2]-rgb.Data[3*b+2]
 		return 3 * (red*red + green*green + blue*blue)
 	})

@@ -1,20 +1,17 @@
-package outline
+package plane
 
-import (
-	"github.com/physeg/physeg/internal/numeric/plane"
-)
 
 // barrierSweeps of the grid, alternately forward and back, settle nearly all paths.
 const barrierSweeps = 4
 
-// distanceFrom is the cheapest path to each sample from those where source is above one half. Background that reaches into a
+// Geodesic is the cheapest path to each sample from those where source is above one half. Background that reaches into a
 // box, such as a hedge or a shore, is a short way from the outside; the object is behind an edge. If there is no source, the
 // result is 1 everywhere. step gives the cost of moving between two neighbouring samples.
-func distanceFrom(source *plane.Plane, step func(a, b int) float32) *plane.Plane {
+func Geodesic(source *Plane, step func(a, b int) float32) *Plane {
 	const far = 1e6
 	width, n := source.Width, len(source.Pix)
 	across, down := make([]float32, n), make([]float32, n)
-	out := plane.New(source.Window)
+	out := New(source.Window)
 	for i, v := range source.Pix {
 		across[i], down[i] = far, far
 		if i%width > 0 {
