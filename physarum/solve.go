@@ -29,11 +29,12 @@ type Options struct {
 	Iterations int
 	// Step is h, in (0, 1], and gives the paper's algorithm as it is printed.
 	// Zero means h = 1 in a run of up to 10 steps. A longer run then controls the
-	// step of each variable, which converges on far more problems, and ends once
-	// there is nothing left to gain.
+	// step of each variable, as an interior-point method does, which converges on
+	// far more problems, and ends once there is nothing left to gain.
 	Step float64
 	// Gamma is γ, the cost that stands in for a zero. Zero means about 1e-7 of
-	// the smallest other cost. A larger one gives a smoother x in a short run.
+	// the smallest other cost, or none with controlled steps, which do not need it.
+	// A larger one gives a smoother x in a short run.
 	Gamma float64
 	// Floor is ε, the least value of a variable during the run; those that end
 	// on it are returned as 0. Zero means about 1e-15 of the variables' scale.
@@ -41,21 +42,22 @@ type Options struct {
 	// early step clamped can still grow back.
 	Floor float64
 	// Tolerance, if set, ends the run once the relative residual and duality gap
-	// are within it. Otherwise Converged is judged at 1e-6.
+	// are within it. Otherwise Converged is judged at 1e-6, and controlled steps go
+	// on towards 1e-10.
 	Tolerance float64
 	// Threads limits the goroutines that share a batch. Zero means GOMAXPROCS.
 	// Results do not depend on it.
 	Threads int
 }
 
-// Solution is the last iterate of a run.
+// Solution is the last iterate of a run, or the best one if controlled steps stall.
 type Solution struct {
 	X []float64
 	// Objective is the cost of X, with the costs as they were given.
 	Objective float64
 	// Residual is the largest violation of a constraint, in that constraint's units.
 	Residual float64
-	// Iterations is the number of steps that were taken.
+	// Iterations is the number of steps that led to X.
 	Iterations int
 	// Converged reports that X is feasible and optimal within the tolerance.
 	// When it is false the problem has an optimum, and X is on its way there.

@@ -40,6 +40,7 @@ func (t *tape) record(x []float64, st *step) {
 	e.p = append(e.p[:0], st.p...)
 	e.w = append(e.w[:0], st.w...)
 	e.q = append(e.q[:0], st.q...)
+	e.lift = append(e.lift[:0], st.lift...)
 	e.prices = append(e.prices[:0], st.prices...)
 	if len(t.entries) <= keptFactors {
 		e.factors, st.factors = st.factors, e.factors
@@ -58,7 +59,7 @@ func (s *Solver) Backward(p Problem, o Options, dx []float64) (*Gradient, error)
 		return nil, err
 	}
 	after := s.x
-	for k := len(t.entries) - 1; k >= 0; k-- {
+	for k := t.solution.Iterations - 1; k >= 0; k-- {
 		e := &t.entries[k]
 		factors := &e.factors
 		if k >= keptFactors {
@@ -74,7 +75,7 @@ func (s *Solver) Backward(p Problem, o Options, dx []float64) (*Gradient, error)
 		s.adjoint(factors, e.w)
 		s.accumulate(&e.step)
 		for j, x := range e.x {
-			t.dx[j] = (1-e.h)*t.dx[j] + t.dq[j]*e.q[j]/x
+			t.dx[j] = (1-e.h)*t.dx[j] + t.dq[j]*(e.q[j]-e.lift[j])/x
 		}
 		after = e.x
 	}
@@ -84,8 +85,7 @@ func (s *Solver) Backward(p Problem, o Options, dx []float64) (*Gradient, error)
 // Implicit differentiates the fixed point q(x) = x at the solution x.
 //
 // The paper inverts the n×n Jacobian of q − x. Eliminating its diagonal leaves
-// the m×m normal equations again, with the weights x/|c − Aᵀp|. Two steps that
-// are planned but not taken find p: the first guesses, the second refines.
+// the m×m normal equations again, with the weights x/|c − Aᵀp|.
 func (s *Solver) Implicit(p Problem, o Options, x, dx []float64) (*Gradient, error) {
 	if err := s.loadBackward(p, o, dx); err != nil {
 		return nil, err
@@ -100,14 +100,11 @@ func (s *Solver) Implicit(p Problem, o Options, x, dx []float64) (*Gradient, err
 	for k, j := range f.bounded {
 		s.x[f.userCols+k] = max(f.B[f.userRows+k]-x[j], f.Floor)
 	}
-	s.control.reset(f)
-	s.planControlled()
-	s.planControlled()
+	s.fitPrices()
 	least := leastRate * s.costLevel()
 	for j, c := range f.C {
-		st.w[j] = s.x[j] / max(math.Abs(c-s.control.prices[j]), least)
+		st.w[j] = s.x[j] / max(math.Abs(c-st.prices[j]), least)
 	}
-	copy(st.p, s.control.p)
 	copy(st.q, s.x)
 	s.normal.factorise(&st.factors, st.w)
 	copy(s.tape.dq, s.tape.dx)

@@ -4,100 +4,115 @@ import (
 	"math"
 
 	"github.com/physeg/physeg/physarum/internal/defaults"
-	"github.com/physeg/physeg/physarum/internal/scratch"
 )
 
-// With one length for all variables, a step is too long for the cheap ones,
-// which it throws past zero, and too short for near ties, which take thousands
-// of steps to part. Control gives each variable its own length: w = x/r, with a
-// resistance r in place of the cost. Resistances and h are powers of two, and so
-// constants to the backward pass.
+// With one length for all variables, a step is too long for the cheap ones, which it throws past zero, and too short
+// for near ties, which take thousands of steps to part. Control gives each variable its own length: w = x/r, with a
+// resistance r in place of the cost. The resistance follows the variable's reduced cost z, and a lift of μ/r keeps the
+// variable off zero until the prices are known.
+//
+// That makes it a primal-dual interior-point step, with Mehrotra's choice of the barrier weight μ: see S. J. Wright,
+// Primal-Dual Interior-Point Methods (1997), chapter 10. The resistances, μ and h are rounded to a few bits, which
+// costs some steps and makes them constants to the backward pass.
 const (
-	// paceGrowth lengthens the steps after each one that was taken in full.
-	paceGrowth = 1.25
-	// maxPace keeps the round-off in a reduced cost from being magnified into x.
-	maxPace = 1e6
-	// caution holds a variable's change to about 1/caution of itself, if the
-	// prices stay as they are.
-	caution = 2
-	// largestFall is the share of itself that a variable may lose in one step.
+	// largestFall is the share of itself that a variable or a reduced cost may lose in one step.
 	largestFall = 0.95
-	// negligibleFloors is the size, in floors, up to which a variable may be
-	// clamped rather than shorten the step of all the others.
-	negligibleFloors = 1e3
-	// settled is the tolerance at which a controlled run has nothing left to gain.
-	settled = 1e-10
+	// leastCentring and mostCentring bound μ, as a share of the mean x·z. Rounded resistances could not follow a faster
+	// fall, and a slower one could be rounded to none.
+	leastCentring, mostCentring = 0.02, 0.5
+	// restReach is how far above its rest a variable may lie before its rest is raised.
+	restReach = 4
+	// leastResistance, as a share of the cost, keeps the round-off in a reduced cost from being magnified into x.
+	leastResistance = 1e-6
+	// negligibleFloors is the size, in floors, up to which a variable may be clamped rather than shorten the step of
+	// all the others.
+	negligibleFloors = 2
+	// lengthsPerOctave is how many values h can take between a power of two and the next.
+	lengthsPerOctave = 4
 )
 
 // control is what one controlled step hands to the next.
 type control struct {
-	pace float64
-	// p and prices leave out the part that restores feasibility. That part grows
-	// with the resistances, which would in turn grow with it.
-	p, prices []float64
+	p, prices []float64 // the duals, and Aᵀp
+	z, dz     []float64 // positive estimates of c − Aᵀp, and their change in a full step
+	// rest is where a variable settles if nothing else holds it, as with the two halves of a free variable. The lift
+	// alone would raise those for ever, so each variable also pays μ/rest, which vanishes with μ.
+	rest       []float64
+	resistance []float64
 }
 
-func (c *control) reset(f *Form) {
-	c.pace = 1
-	c.p = scratch.Zeros(c.p, f.Rows)
-	c.prices = scratch.Zeros(c.prices, f.Stride)
-}
-
-// planControlled sets step to a controlled one. It solves for the change in p,
-// which keeps the precision of earlier steps when the weights lie far apart.
+// planControlled sets step to a controlled one, and moves the duals.
 func (s *Solver) planControlled() {
 	st, ctl := &s.step, &s.control
 	st.plain = false
-	level := s.costLevel()
-	for j, c := range s.form.C {
-		resistance := max(max(math.Abs(c), level/s.form.unit[j])/ctl.pace, caution*math.Abs(c-ctl.prices[j]))
-		st.w[j] = s.x[j] / defaults.PowerOfTwo(resistance)
+	for j, z := range ctl.z {
+		ctl.resistance[j] = defaults.PowerOfTwo(max(z, leastResistance*math.Abs(s.form.C[j])))
+		st.w[j] = s.x[j] / ctl.resistance[j]
+		ctl.rest[j] = max(ctl.rest[j], defaults.PowerOfTwo(s.x[j]/restReach))
 	}
 	s.normal.factorise(&st.factors, st.w)
-
-	copy(st.p, ctl.p)
-	s.normal.mulTransposed(st.prices, st.p)
-	for j, c := range s.form.C {
-		s.colWork[j] = st.w[j] * (c - st.prices[j])
-		st.q[j] = s.x[j] - s.colWork[j]
+	mu := s.barrierWeight()
+	s.aim(mu)
+	primal, dual := s.lengths(largestFall)
+	st.h = roundDown(primal)
+	for j, dz := range ctl.dz {
+		ctl.z[j] += dual * dz
 	}
-	s.normal.mul(s.rowWork, s.colWork)
-	s.correct()
-	copy(ctl.p, st.p)
-	copy(ctl.prices, st.prices)
-
-	s.project()
-	s.shorten()
+	for i, p := range st.p {
+		ctl.p[i] += dual * (p - ctl.p[i])
+	}
+	s.normal.mulTransposed(ctl.prices, ctl.p)
 }
 
-// costLevel returns the mean size of the costs that x pays, per unit. Lesser costs resist
-// as if they were that large, which keeps the normal equations well conditioned.
-func (s *Solver) costLevel() float64 {
-	var cost, mass float64
-	for j, c := range s.form.userCost {
-		if c != 0 {
-			cost += math.Abs(c) * s.x[j]
-			mass += s.x[j] / s.form.unit[j]
-		}
-	}
-	if mass == 0 {
-		return 1
-	}
-	return cost / mass
-}
-
-// shorten sets h so that no variable that matters is clamped.
-func (s *Solver) shorten() {
-	limit := 1.0
+// barrierWeight tries a step with no lift. The more of xᵀz that would remove, the smaller the μ that it returns.
+func (s *Solver) barrierWeight() float64 {
+	s.aim(0)
+	primal, dual := s.lengths(1)
+	var before, after float64
 	for j, x := range s.x {
-		if fall := x - s.step.q[j]; x > negligibleFloors*s.form.Floor && fall*limit > largestFall*x {
-			limit = largestFall * x / fall
+		z := s.control.z[j]
+		before += (x - s.form.Floor) * z
+		after += max(x+primal*(s.step.q[j]-x)-s.form.Floor, 0) * (z + dual*s.control.dz[j])
+	}
+	if before == 0 {
+		return 0
+	}
+	centring := min(max(math.Pow(after/before, 3), leastCentring), mostCentring)
+	return defaults.PowerOfTwo(centring * before / float64(len(s.x)))
+}
+
+// aim sets the step's target for the barrier weight mu, and dz. It solves for the change in p, and then once more for
+// what round-off left, which keeps precision when the weights lie far apart.
+func (s *Solver) aim(mu float64) {
+	st, ctl := &s.step, &s.control
+	copy(st.p, ctl.p)
+	copy(st.prices, ctl.prices)
+	for j, c := range s.form.C {
+		st.lift[j] = mu / ctl.resistance[j]
+		st.q[j] = s.x[j] + st.lift[j] - st.w[j]*(c-ctl.prices[j]+mu/ctl.rest[j])
+	}
+	s.project()
+	s.project()
+	for j, x := range s.x {
+		z := ctl.z[j]
+		ctl.dz[j] = (mu-defaults.PowerOfTwo(z)*(st.q[j]-x))/x - z
+	}
+}
+
+// lengths returns the longest steps, up to 1, in which no entry of x and none of z loses more than the given share.
+func (s *Solver) lengths(share float64) (primal, dual float64) {
+	primal, dual = 1, 1
+	for j, x := range s.x {
+		if fall := x - s.step.q[j]; x > negligibleFloors*s.form.Floor && fall*primal > share*x {
+			primal = share * x / fall
+		}
+		if z, fall := s.control.z[j], -s.control.dz[j]; fall*dual > share*z {
+			dual = share * z / fall
 		}
 	}
-	if limit < 1 {
-		s.step.h = defaults.PowerOfTwo(limit / math.Sqrt2)
-		return
-	}
-	s.step.h = 1
-	s.control.pace = min(s.control.pace*paceGrowth, maxPace)
+	return primal, dual
+}
+
+func roundDown(h float64) float64 {
+	return math.Exp2(math.Floor(lengthsPerOctave*math.Log2(h)) / lengthsPerOctave)
 }

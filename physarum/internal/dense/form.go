@@ -48,8 +48,14 @@ func (o Options) Validate() error {
 		check.Option("Tolerance", o.Tolerance), check.Option("Threads", float64(o.Threads)))
 }
 
+// controlled reports whether the options ask for controlled steps, not the paper's.
+func (o Options) controlled() bool {
+	return o.Step == 0 && (o.Iterations == 0 || o.Iterations > defaults.PaperIterations)
+}
+
 // Form is a validated problem, ready to iterate on. Each finite upper bound has
-// become a further row and slack, and each zero cost has become γ.
+// become a further row and slack, and each zero cost has become γ. Controlled
+// steps do not divide by the costs, so for them γ is zero unless it is given.
 type Form struct {
 	Rows, Cols int       // with the rows and slacks of the upper bounds
 	Stride     int       // the padded length of a row of A
@@ -60,6 +66,7 @@ type Form struct {
 
 	userRows, userCols int
 	userCost           []float64
+	warm               bool      // Start is the user's
 	bounded            []int     // the variable that each further row bounds
 	rowSize            []float64 // what each row's residual is relative to
 	unit               []float64 // how much of each variable it takes to weigh in a row as its largest entry does
@@ -79,7 +86,10 @@ func (f *Form) Load(p Problem, o Options) error {
 	f.userCost = append(f.userCost[:0], p.C...)
 	f.C = scratch.Zeros(f.C, f.Cols)
 	copy(f.C, p.C)
-	gamma := cmp.Or(o.Gamma, defaults.Gamma(p.C))
+	gamma := o.Gamma
+	if gamma == 0 && !o.controlled() {
+		gamma = defaults.Gamma(p.C)
+	}
 	for j, c := range f.C {
 		f.C[j] = cmp.Or(c, gamma)
 	}
@@ -197,17 +207,17 @@ func (f *Form) measureColumns() {
 }
 
 func (f *Form) loadStart(start []float64, scale float64) {
-	f.Start = scratch.Resize(f.Start, f.Cols)
+	f.Start, f.warm = scratch.Resize(f.Start, f.Cols), len(start) > 0
 	least := max(f.Floor, startShare*f.smallest)
 	for j := range f.userCols {
 		f.Start[j] = max(scale, least)
-		if len(start) > 0 {
+		if f.warm {
 			f.Start[j] = max(start[j], least)
 		}
 	}
 	for k, j := range f.bounded {
 		u := f.B[f.userRows+k]
-		if len(start) == 0 {
+		if !f.warm {
 			f.Start[j] = max(min(scale, u/2), least)
 		}
 		f.Start[f.userCols+k] = max(u-f.Start[j], least)

@@ -18,19 +18,22 @@ type Solver struct {
 	x       []float64 // the iterate
 	step    step      // the step that led to x
 	control control
+	scaling scaling
+	best    best
 
 	rowWork, colWork []float64
 	tape             tape
 }
 
-// step is one update x ← max((1 − h)x + hq, ε), where q = x + w·(Aᵀp − c) and p
-// makes Aq = b. With w = x/c that is the paper's q = WAᵀp; written this way it
-// also holds for negative costs and for a step length per variable.
+// step is one update x ← max((1 − h)x + hq, ε), where q = x + w·(Aᵀp − c) + lift
+// and p makes Aq = b. With w = x/c and no lift that is the paper's q = WAᵀp; written
+// this way it also holds for negative costs and for a step length per variable.
 type step struct {
 	h       float64
 	plain   bool // w is x/|c|; otherwise it is x over a constant
 	p       []float64
 	w, q    []float64
+	lift    []float64
 	prices  []float64 // Aᵀp
 	factors factor
 }
@@ -53,6 +56,7 @@ func (s *Solver) load(p Problem, o Options) error {
 	s.step.p = scratch.Zeros(s.step.p, f.Rows)
 	s.step.w = scratch.Resize(s.step.w, f.Cols)
 	s.step.q = scratch.Resize(s.step.q, f.Cols)
+	s.step.lift = scratch.Zeros(s.step.lift, f.Cols)
 	s.step.prices = scratch.Zeros(s.step.prices, f.Stride)
 	s.rowWork = scratch.Resize(s.rowWork, s.normal.stride)
 	s.colWork = scratch.Resize(s.colWork, f.Stride)
@@ -61,29 +65,43 @@ func (s *Solver) load(p Problem, o Options) error {
 
 // run iterates from the loaded start, and records the steps if given a tape.
 func (s *Solver) run(out *Solution, o Options, t *tape) error {
-	steps, tolerance, stopEarly := defaults.Schedule(o.Iterations, o.Tolerance)
-	controlled := o.Step == 0 && steps > defaults.PaperIterations
-	target := tolerance
-	if controlled && !stopEarly {
-		target, stopEarly = settled, true
+	if o.controlled() {
+		return s.runControlled(out, o, t)
 	}
-	s.control.reset(&s.form)
+	steps, tolerance, stopEarly := defaults.Schedule(o.Iterations, o.Tolerance)
 	for out.Iterations = 0; out.Iterations < steps; {
-		if controlled {
-			s.planControlled()
-		} else {
-			s.plan(cmp.Or(o.Step, 1))
-		}
-		if t != nil {
-			t.record(s.x, &s.step)
-		}
-		s.move()
+		s.plan(cmp.Or(o.Step, 1))
+		s.move(t)
 		out.Iterations++
-		if stopEarly && s.converged(target) {
+		if stopEarly && s.form.errorOf(s.x, s.step.prices) <= tolerance {
 			break
 		}
 	}
-	return s.form.Finish(out, s.x, s.bestPrices(), tolerance)
+	return s.form.Finish(out, s.x, s.step.prices, tolerance)
+}
+
+// runControlled is run with controlled steps. If they stall, it goes back to the best iterate.
+func (s *Solver) runControlled(out *Solution, o Options, t *tape) error {
+	steps, tolerance, _ := defaults.Schedule(o.Iterations, o.Tolerance)
+	target := cmp.Or(o.Tolerance, settled)
+	s.startControl()
+	s.best.reset()
+	for out.Iterations = 1; ; out.Iterations++ {
+		s.planControlled()
+		s.move(t)
+		prices := s.control.prices
+		err := s.form.errorOf(s.x, prices)
+		s.best.offer(out.Iterations, err, s.x, prices)
+		stalled := math.IsNaN(err) || s.best.stalled(out.Iterations, tolerance)
+		if !stalled && err > target && out.Iterations < steps {
+			continue
+		}
+		if s.best.steps > 0 && (stalled || s.best.err <= tolerance && err > tolerance) {
+			out.Iterations, prices = s.best.steps, s.best.prices
+			copy(s.x, s.best.x)
+		}
+		return s.form.Finish(out, s.x, prices, tolerance)
+	}
 }
 
 // plan sets step to the paper's, of length h.
@@ -119,26 +137,13 @@ func (s *Solver) correct() {
 	}
 }
 
-func (s *Solver) move() {
+// move takes the planned step, and records it if given a tape.
+func (s *Solver) move(t *tape) {
+	if t != nil {
+		t.record(s.x, &s.step)
+	}
 	h := s.step.h
 	for j, q := range s.step.q {
 		s.x[j] = max((1-h)*s.x[j]+h*q, s.form.Floor)
 	}
-}
-
-// bestPrices returns the prices that prove the smaller gap. The step's own are
-// better only where the rows force variables to zero.
-func (s *Solver) bestPrices() []float64 {
-	if !s.step.plain && s.form.gap(s.x, s.control.prices) < s.form.gap(s.x, s.step.prices) {
-		return s.control.prices
-	}
-	return s.step.prices
-}
-
-func (s *Solver) converged(tolerance float64) bool {
-	if !(s.form.gap(s.x, s.bestPrices()) <= tolerance) {
-		return false
-	}
-	_, relative := s.form.residual(s.x)
-	return relative <= tolerance
 }

@@ -11,9 +11,14 @@ import (
 	"github.com/physeg/physeg/physarum/internal/scratch"
 )
 
-// rayTolerance is the distance within which a direction counts as a ray of
-// falling cost. A bounded problem keeps the inverse norm of its duals away.
-const rayTolerance = 1e-10
+const (
+	// rayTolerance is the distance within which a direction counts as a ray of
+	// falling cost. A bounded problem keeps the inverse norm of its duals away.
+	rayTolerance = 1e-10
+	// cancelledShare is how much costs that cancel count towards the size of the
+	// objective. The two halves of a free variable can make them far larger than it.
+	cancelledShare = 1e-4
+)
 
 // Solution has the fields of physarum.Solution, which it converts to.
 type Solution struct {
@@ -44,10 +49,16 @@ func (f *Form) Finish(out *Solution, x, prices []float64, tolerance float64) err
 	out.Objective = floats.Dot(f.userCost, out.X)
 	out.Residual = absolute
 	out.Converged = relative <= tolerance && f.gap(x, prices) <= tolerance
-	if !finite || math.IsNaN(out.Objective) || math.IsInf(out.Objective, 0) {
+	if !finite || !(math.Abs(out.Objective)+out.Residual <= math.MaxFloat64) {
 		return check.ErrNumerical
 	}
 	return nil
+}
+
+// errorOf returns the larger of the relative residual and duality gap.
+func (f *Form) errorOf(x, prices []float64) float64 {
+	_, relative := f.residual(x)
+	return max(relative, f.gap(x, prices))
 }
 
 // residual returns the largest entry of |Ax − b|, as it is and relative to its row.
@@ -63,11 +74,12 @@ func (f *Form) residual(x []float64) (absolute, relative float64) {
 // less than its price is charged as if it could grow as large as the largest one
 // that has a cost, however small it is now.
 func (f *Form) gap(x, prices []float64) float64 {
-	largest, size := f.smallest, f.leastObjective
+	largest := f.smallest
+	size := f.leastObjective + math.Abs(floats.Dot(f.userCost, x[:f.userCols]))
 	for j, c := range f.userCost {
 		if c != 0 {
 			largest = max(largest, x[j]/f.unit[j])
-			size += math.Abs(c) * x[j]
+			size += cancelledShare * math.Abs(c) * x[j]
 		}
 	}
 	gap := 0.0
