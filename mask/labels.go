@@ -1,4 +1,4 @@
-// Package mask holds label maps, soft masks and their file forms. It needs no C library.
+// Package mask holds label maps, soft masks, prompts and the file form of labels. It needs no C library.
 package mask
 
 import (

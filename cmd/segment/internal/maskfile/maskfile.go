@@ -9,7 +9,6 @@ import (
 	"image/color"
 	"slices"
 
-	"github.com/physeg/physeg/internal/media/imagefile"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -21,11 +20,15 @@ const (
 	davisSlack, davisCoarseIDs = 24, 64
 )
 
+// ErrEmpty means that a page marks nothing.
+var ErrEmpty = errors.New("the mask is empty: " +
+	"paint the object white, or give it an id from 1 to 254, on black or on transparency")
+
 var (
-	errEmpty = errors.New("the mask is empty: paint the object white, or give it an id from 1 to 254, on black or on transparency")
-	errPhoto = errors.New("it looks like a photograph, not a mask: save a PNG with each object in one flat colour, or a cut-out on transparency")
-	errFaint = errors.New("the mask is empty, or too faint to survive JPEG compression: save it as PNG, or paint the object white")
-	errMany  = fmt.Errorf("it has more than the limit of %d objects", mask.MaxID)
+	errPhoto = errors.New("it looks like a photograph, not a mask: " +
+		"save a PNG with each object in one flat colour, or a cut-out on transparency")
+	errFaint = fmt.Errorf("%w; if it is only too faint to survive JPEG compression, save it as PNG", ErrEmpty)
+	errMany  = fmt.Errorf("it has more than the limit of %d objects; split them over several runs", mask.MaxID)
 )
 
 // Mask is the objects of a file, upright.
@@ -35,33 +38,6 @@ type Mask struct {
 	OwnIDs bool
 	// Colors names the objects of a coloured file without ids, such as "#ff0000", so that another file can refer to them.
 	Colors map[uint8]string
-}
-
-// Decode finds at least one object in a picture file, or says why it cannot.
-func Decode(data []byte) (*Mask, error) {
-	file, err := imagefile.Decode(data)
-	if err != nil {
-		return nil, err
-	}
-	var m *Mask
-	switch img := file.Image.(type) {
-	case *image.Paletted:
-		m, err = fromPalette(img)
-	case *image.Gray16:
-		m, err = fromWideGrey(img)
-	default:
-		m, err = fromPixels(flatten(img, file.Format == "jpeg"))
-	}
-	if err != nil {
-		return nil, err
-	}
-	if len(m.IDs()) == 0 {
-		return nil, errEmpty
-	}
-	stored := image.Pt(m.Width, m.Height)
-	shown := file.Orientation.Size(stored)
-	m.Labels = &mask.Labels{Width: shown.X, Height: shown.Y, Pix: file.Orientation.Apply(m.Pix, stored, 1)}
-	return m, nil
 }
 
 // regions divides a picture: label 0 is the background, and label i has colors[i-1].
@@ -275,6 +251,16 @@ func fromWideGrey(img *image.Gray16) (*Mask, error) {
 			return m, nil
 		}
 	}
+	if countsInstances(values) {
+		return nil, errMany
+	}
 	fill(func(value uint16) uint8 { return uint8(int(value) * void / int(values[len(values)-1])) })
 	return fromPixels(p)
+}
+
+// countsInstances tells the rising numbers of too many objects from the levels of a soft mask, whose white is one less
+// than a power of two.
+func countsInstances(values []uint16) bool {
+	last := int(values[len(values)-1])
+	return len(values) > mask.MaxID && last <= 2*len(values) && last&(last+1) != 0
 }

@@ -127,7 +127,7 @@ func photo(matte *image.NRGBA) *image.NRGBA {
 // expect checks the ids, and that no more than slack of the objects' area is wrong.
 func expect(t *testing.T, file []byte, want *mask.Labels, slack float64) *Mask {
 	t.Helper()
-	got, err := Decode(file)
+	got, err := firstPage(file)
 	vt.Check(t, err)
 	if !slices.Equal(got.IDs(), want.IDs()) || got.Width != want.Width {
 		t.Fatalf("ids %v at width %d, want %v at %d", got.IDs(), got.Width, want.IDs(), want.Width)
@@ -308,7 +308,7 @@ func TestRefusals(t *testing.T) {
 		"cut short":   {vt.PNG(t, paint(discs(1), davis))[:100], "damaged"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			_, err := Decode(c.file)
+			_, err := firstPage(c.file)
 			vt.Refused(t, err, c.word)
 		})
 	}
@@ -322,7 +322,7 @@ func TestRealMasksAndPhotographs(t *testing.T) {
 			vt.Check(t, err)
 			expect(t, vt.PNG(t, toGrey(paint(want, grey))), want, 0)
 			expect(t, vt.JPEG(t, paint(want, davis), 85), want, 0.1)
-			_, err = Decode(vt.Read(t, filepath.Join(root, "JPEGImages", "480p", video, "00010.jpg")))
+			_, err = firstPage(vt.Read(t, filepath.Join(root, "JPEGImages", "480p", video, "00010.jpg")))
 			vt.Refused(t, err, "photograph")
 		})
 	}
@@ -374,7 +374,7 @@ func TestCutOutOnBlackIsRefused(t *testing.T) {
 					frame.SetNRGBA(i%labels.Width, i/labels.Width, grey(0))
 				}
 			}
-			_, err := Decode(vt.JPEG(t, frame, 75))
+			_, err := firstPage(vt.JPEG(t, frame, 75))
 			vt.Refused(t, err, "transparency")
 		})
 	}
@@ -393,7 +393,7 @@ func FuzzPixels(f *testing.F) {
 			&image.Gray{Pix: pix, Stride: w, Rect: area}, &image.Gray16{Pix: pix, Stride: 2 * w, Rect: area}, &image.NRGBA{Pix: pix, Stride: 4 * w, Rect: area},
 		}[kind%3]
 		for _, file := range [][]byte{vt.PNG(t, picture), vt.JPEG(t, picture, 80)} {
-			if m, err := Decode(file); err == nil && (len(m.IDs()) == 0 || len(m.Pix) != area.Dx()*area.Dy() || bytes.IndexByte(m.Pix, void) >= 0) {
+			if m, err := firstPage(file); err == nil && (len(m.IDs()) == 0 || len(m.Pix) != area.Dx()*area.Dy() || bytes.IndexByte(m.Pix, void) >= 0) {
 				t.Errorf("accepted %d labels with ids %v", len(m.Pix), m.IDs())
 			}
 		}

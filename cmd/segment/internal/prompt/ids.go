@@ -8,6 +8,8 @@ import (
 	"github.com/physeg/physeg/mask"
 )
 
+var errTooMany = fmt.Errorf("the limit is %d objects; split them over several runs", mask.MaxID)
+
 // idBook hands out ids and remembers what they went to.
 type idBook struct {
 	taken [mask.MaxID + 1]bool
@@ -25,7 +27,7 @@ func (b *idBook) fresh(spec Spec) (uint8, error) {
 		id = 1 + slices.Index(b.taken[1:], false)
 	}
 	if id == 0 {
-		return 0, fmt.Errorf("%s: the limit is %d objects; split them over several runs", spec, mask.MaxID)
+		return 0, fmt.Errorf("%s: %w", spec, errTooMany)
 	}
 	b.taken[id] = true
 	return uint8(id), nil
@@ -91,7 +93,8 @@ func assignIDs(drafts []*draft, note func(string)) error {
 func (b *idBook) assign(d *draft, drafts []*draft, note func(string)) (err error) {
 	known := b.byKey[d.key]
 	if known != nil && known.Frame != d.Frame && (known.repeated || d.repeated) {
-		return fmt.Errorf("%s: several shapes are labelled %q, so they cannot be matched across frames; give each a group id in LabelMe", d.spec.Path, d.name)
+		return fmt.Errorf("%s: several objects are labelled %q, so they cannot be matched across frames; "+
+			"give each a group id in LabelMe or a track_id in COCO, or mark only one frame", d.spec.Path, d.name)
 	}
 	// Two files of one frame, each with one object in the same colour, are two objects.
 	if known != nil && !d.repeated && !known.repeated && (known.Frame != d.Frame || (!d.plain && !known.plain)) {
@@ -99,14 +102,18 @@ func (b *idBook) assign(d *draft, drafts []*draft, note func(string)) (err error
 		return nil
 	}
 	earlier := idsOf(drafts, func(other *draft) bool { return other.Frame < d.Frame })
-	inColors := d.key != "" && slices.ContainsFunc(drafts, func(other *draft) bool { return other.Frame < d.Frame && other.key != "" })
+	inColors := d.key != "" && slices.ContainsFunc(drafts, func(other *draft) bool {
+		return other.Frame < d.Frame && other.key != ""
+	})
 	if d.plain && len(earlier) > 0 && !inColors {
 		taken := idsOf(drafts, func(other *draft) bool { return other.Frame == d.Frame })
 		if len(earlier) > 1 || slices.Contains(taken, earlier[0]) {
-			return fmt.Errorf("%s: the mask does not say which object it is; add @ID, one of %v to correct that object or another to add one", d.spec, earlier)
+			return fmt.Errorf("%s: the mask does not say which object it is; "+
+				"add @ID, one of %v to correct that object or another to add one", d.spec, earlier)
 		}
 		d.ID = earlier[0]
-		note(fmt.Sprintf("%s: taken as a correction of object %d; to add a new object instead, put an unused @ID after the file", d.spec.Path, d.ID))
+		note(fmt.Sprintf("%s: taken as a correction of object %d; "+
+			"to add a new object instead, put an unused @ID after the file", d.spec.Path, d.ID))
 		return nil
 	}
 	if d.ID, err = b.fresh(d.spec); err != nil || d.key == "" {
@@ -125,29 +132,53 @@ func (b *idBook) assign(d *draft, drafts []*draft, note func(string)) (err error
 // combine joins the drafts for one object and frame.
 func combine(drafts []*draft) (*Set, error) {
 	relabel(drafts)
-	slices.SortStableFunc(drafts, func(a, b *draft) int { return cmp.Or(cmp.Compare(a.Frame, b.Frame), cmp.Compare(a.ID, b.ID)) })
+	slices.SortStableFunc(drafts, func(a, b *draft) int {
+		return cmp.Or(cmp.Compare(a.Frame, b.Frame), cmp.Compare(a.ID, b.ID))
+	})
 	set := &Set{}
 	for len(drafts) > 0 {
-		first, joined := drafts[0], drafts[0].OnFrame
-		for drafts = drafts[1:]; len(drafts) > 0 && drafts[0].Frame == first.Frame && drafts[0].ID == first.ID; drafts = drafts[1:] {
-			d := drafts[0]
-			if d.Mask != joined.Mask || (!d.Box.Empty() && !joined.Box.Empty()) {
-				return nil, fmt.Errorf("%s and %s both mark object %d on frame %d, which takes one mask, or one box and any clicks; give one of them another @ID",
-					first.spec, d.spec, d.ID, d.Frame)
-			}
-			joined.Box, joined.Points = joined.Box.Union(d.Box), append(joined.Points, d.Points...)
+		first, count := drafts[0], 1
+		for count < len(drafts) && drafts[count].Frame == first.Frame && drafts[count].ID == first.ID {
+			count++
 		}
-		at, known := slices.BinarySearchFunc(set.Objects, joined.ID, func(o Object, id uint8) int { return cmp.Compare(o.ID, id) })
-		if !known {
-			if joined.Mask == nil && joined.Box.Empty() && !slices.ContainsFunc(joined.Points, func(p mask.Point) bool { return !p.Background }) {
-				return nil, fmt.Errorf("%s: object %d is not marked yet on frame %d; add a --point or --box for it", first.spec, joined.ID, joined.Frame)
-			}
-			set.Objects = slices.Insert(set.Objects, at, Object{ID: joined.ID, First: joined.Frame})
+		joined, err := join(drafts[:count])
+		if err == nil {
+			err = set.add(joined, first)
 		}
-		set.Objects[at].Name = cmp.Or(set.Objects[at].Name, first.name)
-		set.Prompts = append(set.Prompts, joined)
+		if err != nil {
+			return nil, err
+		}
+		drafts = drafts[count:]
 	}
 	return set, nil
+}
+
+func join(drafts []*draft) (OnFrame, error) {
+	joined := drafts[0].OnFrame
+	for _, d := range drafts[1:] {
+		if d.Mask != joined.Mask || (!d.Box.Empty() && !joined.Box.Empty()) {
+			return joined, fmt.Errorf("%s and %s both mark object %d on frame %d, which takes one mask, "+
+				"or one box and any clicks; give one of them another @ID", drafts[0].spec, d.spec, d.ID, d.Frame)
+		}
+		joined.Box, joined.Points = joined.Box.Union(d.Box), append(joined.Points, d.Points...)
+	}
+	return joined, nil
+}
+
+// add appends a prompt, and lists its object if that is new.
+func (s *Set) add(p OnFrame, from *draft) error {
+	at, known := slices.BinarySearchFunc(s.Objects, p.ID, func(o Object, id uint8) int { return cmp.Compare(o.ID, id) })
+	if !known {
+		clicked := slices.ContainsFunc(p.Points, func(point mask.Point) bool { return !point.Background })
+		if p.Mask == nil && p.Box.Empty() && !clicked {
+			return fmt.Errorf("%s: object %d is not marked yet on frame %d; add a --point or --box for it",
+				from.spec, p.ID, p.Frame)
+		}
+		s.Objects = slices.Insert(s.Objects, at, Object{ID: p.ID, First: p.Frame})
+	}
+	s.Objects[at].Name = cmp.Or(s.Objects[at].Name, from.name)
+	s.Prompts = append(s.Prompts, p)
+	return nil
 }
 
 // relabel rewrites each mask from its file's labels to the settled ids, and clears the objects that were not chosen.

@@ -2,141 +2,280 @@ package prompt
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"image"
+	"math"
 	"slices"
+	"strconv"
 	"strings"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/unicode/norm"
-
-	"github.com/physeg/physeg/internal/media/limits"
-	"github.com/physeg/physeg/internal/sys/textfile"
 	"github.com/physeg/physeg/mask"
 )
 
-// maxShapes bounds the time that drawing takes.
-const maxShapes = 10000
+const (
+	// maxShapes bounds the time that drawing takes.
+	maxShapes = 10000
+	// roundsSince is the release of LabelMe that rounds a mask's corner. Earlier ones drop the fraction.
+	roundsSince = 7
+)
+
+var errNoShapes = errors.New("it marks no object; draw a polygon, rectangle, circle, point or mask in LabelMe")
 
 type labelMeFile struct {
-	Shapes []shape `json:"shapes"`
-	Width  float64 `json:"imageWidth"`
-	Height float64 `json:"imageHeight"`
+	Version word
+	Shapes  []shape
+	Path    string  `json:"imagePath"`
+	Width   float64 `json:"imageWidth"`
+	Height  float64 `json:"imageHeight"`
+	// Exported marks a file that physeg wrote, in which the group ids are the objects' ids.
+	Exported present `json:"physeg"`
 }
 
 type shape struct {
-	Label  string       `json:"label"`
-	Group  *json.Number `json:"group_id"`
-	Type   string       `json:"shape_type"`
-	Points [][]*float64 `json:"points"`
+	Label  word
+	Group  word   `json:"group_id"`
+	Type   string `json:"shape_type"`
+	Points [][]*float64
 	// Mask is the PNG of a shape of type "mask", which LabelMe's AI tools make.
-	Mask []byte `json:"mask"`
+	Mask []byte
+
+	// number counts the file's shapes from 1.
+	number int
 }
+
+// shapeKind is what a shape's points stand for.
+type shapeKind int
+
+const (
+	polygonShape shapeKind = iota + 1
+	boxShape
+	circleShape
+	maskShape
+	pointShape
+	lineShape
+)
+
+// shapeKinds also has the types that X-AnyLabeling adds.
+var shapeKinds = map[string]shapeKind{
+	"": polygonShape, "polygon": polygonShape, "oriented_rectangle": polygonShape,
+	"rotation": polygonShape, "quadrilateral": polygonShape,
+	"rectangle": boxShape, "circle": circleShape, "mask": maskShape,
+	"point": pointShape, "points": pointShape, "line": lineShape, "linestrip": lineShape,
+}
+
+func (s shape) kind() shapeKind { return shapeKinds[strings.ToLower(strings.TrimSpace(s.Type))] }
 
 // isHole is true of the labels that LabelMe's own tools treat as no object.
 func (s shape) isHole() bool { return s.Label == "_background_" || s.Label == "__ignore__" }
 
+func (s shape) vertices() ([]vertex, error) {
+	var numbers []float64
+	for i, p := range s.Points {
+		if len(p) != 2 || p[0] == nil || p[1] == nil {
+			return nil, fmt.Errorf("point %d is not a position [x, y] in pixels", i+1)
+		}
+		numbers = append(numbers, *p[0], *p[1])
+	}
+	return verticesOf(numbers)
+}
+
 // labelMeObjects gathers shapes into objects.
 type labelMeObjects struct {
 	loader
+	file   *labelMeFile
 	canvas canvas
 	drafts []*draft
-	// byKey holds the latest object with each label and group.
-	byKey map[string]*draft
+	// byKey holds the latest object with each label and group, and byGroup the first in each group.
+	byKey   map[string]*draft
+	byGroup map[word]*draft
 }
 
 func (l loader) parseLabelMe(text []byte) ([]*draft, error) {
-	if !utf8.Valid(text) {
-		// Labels only tell objects apart, and any one-byte code page keeps different ones different.
-		l.note("the text is not UTF-8, so it is read as Latin-1; save it as UTF-8 if that fails or the labels look wrong")
-		text, _ = charmap.ISO8859_1.NewDecoder().Bytes(text) // every byte is a Latin-1 character
-	}
 	var file labelMeFile
-	if err := json.Unmarshal(text, &file); err != nil {
-		return nil, fmt.Errorf("not valid LabelMe JSON: %w", textfile.ExplainJSON(text, err))
-	}
-	if len(file.Shapes) == 0 || len(file.Shapes) > maxShapes {
-		return nil, fmt.Errorf(`LabelMe JSON needs from 1 to %d entries in "shapes", and this has %d`, maxShapes, len(file.Shapes))
-	}
-	size := l.size
-	if file.Width != 0 || file.Height != 0 {
-		size = image.Pt(int(max(0, min(file.Width, maxCoordinate))), int(max(0, min(file.Height, maxCoordinate))))
-	}
-	if err := limits.CheckSize(size.X, size.Y); err != nil {
-		return nil, fmt.Errorf("imageWidth and imageHeight: %w", err)
-	}
-	if err := l.checkShape(size); err != nil {
+	err := unmarshal(text, "LabelMe JSON", &file)
+	if err != nil {
 		return nil, err
 	}
-	objects := labelMeObjects{loader: l, byKey: map[string]*draft{}, canvas: canvas{
-		Labels: mask.NewLabels(l.size.X, l.size.Y),
-		scale:  vertex{float64(l.size.X) / float64(size.X), float64(l.size.Y) / float64(size.Y)},
-	}}
-	for i, s := range file.Shapes {
-		s.Label = norm.NFC.String(strings.TrimSpace(s.Label))
+	if len(file.Shapes) > maxShapes {
+		return nil, fmt.Errorf("its %d shapes are past the limit of %d; delete or join some", len(file.Shapes), maxShapes)
+	}
+	objects := labelMeObjects{loader: l, file: &file, byKey: map[string]*draft{}, byGroup: map[word]*draft{}}
+	if objects.canvas, err = l.newCanvas(file.Width, file.Height); err != nil {
+		return nil, err
+	}
+	if objects.frame, err = l.frameShownBy(file.Path); err != nil {
+		return nil, err
+	}
+	for _, s := range keypointsLast(file.Shapes) {
 		if err := objects.add(s); err != nil {
-			return nil, fmt.Errorf("shape %d (%q): %w", i+1, s.Label, err)
+			return nil, fmt.Errorf("shape %d (%q): %w", s.number, s.Label, err)
 		}
 	}
 	return objects.finish()
 }
 
-func (o *labelMeObjects) add(s shape) error {
-	s.Type = cmp.Or(strings.ToLower(strings.TrimSpace(s.Type)), "polygon")
-	if s.Type == "line" || s.Type == "linestrip" {
-		o.note(fmt.Sprintf("left out the line %q, which encloses nothing", s.Label))
-		return nil
+// frameShownBy gives the frame for annotations of one picture, unless the user chose one.
+func (l loader) frameShownBy(picture string) (int, error) {
+	if l.frame != FirstFrame || picture == "" {
+		return l.frame, nil
 	}
-	points, err := o.canvas.vertices(s)
-	if err != nil {
-		return err
-	}
-	d := &draft{}
-	if !s.isHole() {
-		if d, err = o.objectOf(s); err != nil {
-			return err
-		}
-	}
+	const remedy = "write FRAME: before the file to choose another"
+	frame, found := l.frames.ofPicture(picture)
 	switch {
-	case s.Type == "point":
-		for _, p := range points {
-			if p.x < 0 || p.y < 0 || p.x > float64(o.size.X) || p.y > float64(o.size.Y) {
-				return o.outside()
-			}
-			d.Points = append(d.Points, mask.Point{X: min(int(p.x), o.size.X-1), Y: min(int(p.y), o.size.Y-1)})
-		}
-	case s.Type == "rectangle" && !s.isHole():
-		box, err := o.clip(boundsOf(points))
-		d.Box = d.Box.Union(box)
-		return err
-	default:
-		d.Mask = o.canvas.Labels
-		return o.canvas.draw(s, points, d.label)
+	case !found:
+		l.note(fmt.Sprintf("it was drawn on %q, which names no frame, so it marks frame %d; %s", picture, l.Start, remedy))
+		return FirstFrame, nil
+	case !l.covers(frame):
+		return 0, fmt.Errorf("it was drawn on %q, frame %d, which lies outside --start and --end; %s", picture, frame, remedy)
+	case frame != l.Start:
+		l.note(fmt.Sprintf("it was drawn on %q, so it marks frame %d, counting from 0; %s", picture, frame, remedy))
 	}
+	return frame, nil
+}
+
+// keypointsLast numbers the shapes, and moves a point to the end if an area of its group is still to come.
+func keypointsLast(shapes []shape) []shape {
+	lastArea := map[word]int{}
+	for i, s := range shapes {
+		if s.Group != "" && s.kind() != pointShape && s.kind() != lineShape {
+			lastArea[s.Group] = i
+		}
+	}
+	var first, last []shape
+	for i, s := range shapes {
+		s.number = i + 1
+		if s.kind() == pointShape && s.Group != "" && (lastArea[s.Group] > i || s.isHole()) {
+			last = append(last, s)
+		} else {
+			first = append(first, s)
+		}
+	}
+	return append(first, last...)
+}
+
+func (o *labelMeObjects) add(s shape) error {
+	points, err := s.vertices()
+	switch kind := s.kind(); {
+	case err != nil:
+		return err
+	case kind == 0:
+		return fmt.Errorf("shape_type %q is unknown; use a polygon, rectangle, circle, point or mask", s.Type)
+	case kind == lineShape || len(points) == 0:
+		return o.leaveOut(s)
+	case kind == pointShape:
+		return o.addPoints(s, o.canvas.scaled(points))
+	case kind == maskShape:
+		return o.addArea(s, func(label uint8) error { return o.canvas.paste(s.Mask, o.snap(points[0]), label) })
+	case kind == boxShape:
+		return o.addBox(s, boundsOf(o.canvas.scaled(points)))
+	case kind == circleShape:
+		points = circle(points[0], points[min(1, len(points)-1)])
+	}
+	return o.addPolygon(s, o.canvas.scaled(points))
+}
+
+// leaveOut passes over a shape that is a slip of the hand, or was not drawn to mark an object.
+func (o *labelMeObjects) leaveOut(s shape) error {
+	o.note(fmt.Sprintf("left out the %s %q, which encloses nothing", cmp.Or(s.Type, "polygon"), s.Label))
 	return nil
 }
 
-// objectOf follows LabelMe: shapes are one object if they share a label and a group id. Here they also are if their label is an
-// id, and a point joins the latest outline or box with its label.
+// snap puts a mask's corner where the LabelMe that wrote the file showed it.
+func (o *labelMeObjects) snap(corner vertex) vertex {
+	major, _, _ := strings.Cut(string(o.file.Version), ".")
+	if release, err := strconv.Atoi(major); err == nil && release < roundsSince {
+		return vertex{math.Trunc(corner.x), math.Trunc(corner.y)}
+	}
+	return vertex{math.RoundToEven(corner.x), math.RoundToEven(corner.y)}
+}
+
+func (o *labelMeObjects) addPolygon(s shape, points []vertex) error {
+	if len(points) < 3 || o.canvas.isSliver(points) {
+		return o.leaveOut(s)
+	}
+	return o.addArea(s, func(label uint8) error {
+		o.canvas.fill(points, label)
+		return nil
+	})
+}
+
+func (o *labelMeObjects) addArea(s shape, draw func(label uint8) error) error {
+	if s.isHole() {
+		return draw(0)
+	}
+	d, err := o.objectOf(s)
+	if err != nil {
+		return err
+	}
+	d.Mask = o.canvas.Labels
+	return draw(d.label)
+}
+
+func (o *labelMeObjects) addBox(s shape, box image.Rectangle) error {
+	if box.Empty() {
+		return o.leaveOut(s)
+	}
+	if s.isHole() {
+		return o.addPolygon(s, cornersOf(box))
+	}
+	d, err := o.objectOf(s)
+	if err != nil {
+		return err
+	}
+	box, err = o.cut(box)
+	d.Box = d.Box.Union(box)
+	return err
+}
+
+func (o *labelMeObjects) addPoints(s shape, points []vertex) error {
+	owner := o.byGroup[s.Group]
+	if s.isHole() && owner == nil {
+		o.note(fmt.Sprintf("left out the point %q; give it the group id of the object that it is not part of", s.Label))
+		return nil
+	}
+	var clicks []mask.Point
+	for _, p := range points {
+		if p.x >= 0 && p.y >= 0 && p.x <= float64(o.Size.X) && p.y <= float64(o.Size.Y) {
+			clicks = append(clicks, mask.Point{X: min(int(p.x), o.Size.X-1), Y: min(int(p.y), o.Size.Y-1), Background: s.isHole()})
+		} else if owner == nil {
+			return o.outside()
+		} else {
+			o.note(fmt.Sprintf("left out the point %q, which lies outside the frame", s.Label))
+		}
+	}
+	d, err := o.objectOf(s)
+	if err == nil {
+		d.Points = append(d.Points, clicks...)
+	}
+	return err
+}
+
+// objectOf follows LabelMe: shapes are one object if they share a label and a group id. Here they also are if their label
+// is an id. A point joins its group, whatever its label, or without a group the latest outline or box with its label.
 func (o *labelMeObjects) objectOf(s shape) (*draft, error) {
-	key := "label " + s.Label
-	id, isID := parseID(s.Label)
-	if s.Group != nil {
-		key = fmt.Sprintf("group %s of %s", s.Group, s.Label)
+	label, isPoint := string(s.Label), s.kind() == pointShape
+	key := nameKey(label)
+	id, isID := parseID(label)
+	if s.Group != "" {
+		key = fmt.Sprintf("group %s of %s", s.Group, label)
 	}
 	known := o.byKey[key]
-	if known != nil && (s.Group != nil || isID || (s.Type == "point" && (known.Mask != nil || !known.Box.Empty()))) {
+	if known != nil && (s.Group != "" || isID || (isPoint && (known.Mask != nil || !known.Box.Empty()))) {
 		return known, nil
 	}
-	if len(o.drafts) == mask.MaxID {
-		return nil, fmt.Errorf("the limit is %d objects", mask.MaxID)
+	if owner := o.byGroup[s.Group]; owner != nil && isPoint {
+		return owner, nil
 	}
-	d := &draft{label: uint8(len(o.drafts) + 1), key: key, name: s.Label}
-	if isID && s.Group == nil {
+	if len(o.drafts) == mask.MaxID {
+		return nil, errTooMany
+	}
+	d := &draft{label: uint8(len(o.drafts) + 1), key: key, name: label}
+	if isID && s.Group == "" {
 		d.ID, d.name = id, ""
+	}
+	if s.Group != "" && o.byGroup[s.Group] == nil {
+		o.leadGroup(s, d)
 	}
 	if known != nil {
 		known.repeated, d.repeated = true, true
@@ -145,19 +284,35 @@ func (o *labelMeObjects) objectOf(s shape) (*draft, error) {
 	return d, nil
 }
 
+// leadGroup notes the first object of a group.
+func (o *labelMeObjects) leadGroup(s shape, d *draft) {
+	o.byGroup[s.Group] = d
+	if id, isID := parseID(string(s.Group)); isID && bool(o.file.Exported) {
+		d.ID = id
+		if s.Label == s.Group {
+			d.name = ""
+		}
+	}
+}
+
 func (o *labelMeObjects) finish() ([]*draft, error) {
 	if len(o.drafts) == 0 {
-		return nil, errors.New("it marks no object; draw a polygon, rectangle, circle, point or mask in LabelMe")
+		return nil, errNoShapes
 	}
 	visible := o.canvas.IDs()
 	for _, d := range o.drafts {
+		d.Frame = o.frame
 		if d.Mask == nil {
 			continue
 		}
 		if !slices.Contains(visible, d.label) {
-			return nil, fmt.Errorf("%q covers no pixel of the frame, or later shapes hide it; redraw or delete it", cmp.Or(d.name, fmt.Sprint(d.ID)))
+			return nil, fmt.Errorf("%q covers no pixel of the frame, or later shapes hide it; redraw or delete it",
+				cmp.Or(d.name, fmt.Sprint(d.ID)))
 		}
 		d.Box, d.Points = image.Rectangle{}, nil // an outline says more than either
 	}
-	return o.drafts, nil
+	if len(visible) == 0 {
+		return o.drafts, nil
+	}
+	return o.drafts, o.hold()
 }

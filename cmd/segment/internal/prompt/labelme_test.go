@@ -71,7 +71,7 @@ func TestLabelsFindTheirObjectsOnLaterFrames(t *testing.T) {
 var badLabelMe = map[string]string{
 	"{\n\"shapes\": [,]}":                                                       "line 2",
 	`{"images":[]}`:                                                             `"shapes"`,
-	labelMe(polygon("a", "[[1,1],[2,2]]")):                                      "needs 3 points",
+	labelMe(polygon("a", "[[1,1],[2,2]]")):                                      "no object",
 	labelMe(polygon("a", "[[1,1],[2,null],[3,9]]")):                             "point 2",
 	labelMe(polygon("a", "[[100,100],[200,100],[200,200]]")):                    "covers no pixel",
 	labelMe(shapeJSON("a", "null", "star", square)):                             "unknown",
@@ -95,14 +95,6 @@ func FuzzLabelMe(f *testing.F) {
 		f.Add([]byte(file))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		drafts, err := loader{size: frameSize, note: func(string) {}}.parseLabelMe(data)
-		if err != nil || assignIDs(drafts, func(string) {}) != nil {
-			return
-		}
-		if set, err := combine(drafts); err == nil {
-			for _, p := range set.Prompts {
-				checkSound(t, p)
-			}
-		}
+		checkFile(t, data)
 	})
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"image"
 	"math"
+	"os"
 	"slices"
 
 	"github.com/physeg/physeg/cmd/segment/internal/maskfile"
@@ -14,16 +15,16 @@ import (
 	"github.com/physeg/physeg/mask"
 )
 
-// shapeSlack is how far the proportions of a mask may be from the frame's: 432x240 is a common rounding of 854x480.
-const shapeSlack = 0.02
+// maxMaskPixels bounds the masks of all prompts, which a run holds in memory: 517 frames at 1080p.
+const maxMaskPixels = 1 << 30
 
-// draft is a prompt that may not have its id yet.
+// draft is a prompt that may not have its id yet, nor its frame if that is FirstFrame.
 type draft struct {
 	OnFrame
 	spec Spec
 	// label marks the object in Mask until the ids are settled.
 	label uint8
-	// key finds the same object in other files: a LabelMe label and group, or a colour.
+	// key finds the same object in other files: a name and group, a track, or a colour.
 	key, name string
 	// repeated means that the key stands for several objects in this file.
 	repeated bool
@@ -31,26 +32,42 @@ type draft struct {
 	plain bool
 }
 
+func nameKey(name string) string { return "label " + name }
+
+// loader reads one prompt, or one part of it.
 type loader struct {
-	size image.Point
-	note func(string)
+	Clip
+	frames frameIndex
+	// frame is the one that the user chose, or FirstFrame.
+	frame int
+	note  func(string)
+	// held counts the pixels of all masks so far.
+	held *int
 }
 
-// Load reads the prompts for a clip, and settles which object each is for. Prompts without a frame go to
-// its first. Every guess is reported to note.
+func newLoader(clip Clip, note func(string)) loader {
+	return loader{Clip: clip, frames: newFrameIndex(clip), frame: FirstFrame, note: note, held: new(int)}
+}
+
+// Load reads the prompts for a clip, and settles which object and frame each is for. Every guess is reported to note.
 func Load(specs []Spec, clip Clip, note func(string)) (*Set, error) {
-	l := loader{size: clip.Size, note: note}
+	l := newLoader(clip, note)
+	if clip.shown() != clip.Size && slices.ContainsFunc(specs, func(s Spec) bool { return s.Kind != MaskFile }) {
+		note(fmt.Sprintf("the video is displayed at %s, but boxes and points count its stored %s pixels: "+
+			"multiply an X or W that you read off the screen by %.4g",
+			spell(clip.shown()), spell(clip.Size), 1/clip.PixelAspect))
+	}
 	var drafts []*draft
 	for _, spec := range specs {
-		if spec.Frame == FirstFrame {
-			spec.Frame = clip.Start
-		}
+		l.frame = spec.Frame
 		found, err := l.load(spec)
 		if err != nil {
 			return nil, err
 		}
 		for _, d := range found {
-			d.spec, d.Frame = spec, spec.Frame
+			if d.spec = spec; d.Frame == FirstFrame {
+				d.Frame = clip.Start
+			}
 		}
 		drafts = append(drafts, found...)
 	}
@@ -62,18 +79,20 @@ func Load(specs []Spec, clip Clip, note func(string)) (*Set, error) {
 
 func (l loader) load(spec Spec) ([]*draft, error) {
 	if spec.Kind == MaskFile {
-		return l.loadFile(spec)
+		return l.loadMasks(spec)
 	}
-	d := &draft{OnFrame: OnFrame{Prompt: mask.Prompt{ID: spec.ID}}}
+	d := &draft{OnFrame: OnFrame{Frame: spec.Frame, Prompt: mask.Prompt{ID: spec.ID}}}
 	var err error
 	if n := spec.numbers; spec.Kind == Box {
 		box := roundBox(n[0], n[1], n[0]+n[2], n[1]+n[3])
-		if d.Box, err = l.clip(box); err == nil && (box.Dx() > d.Box.Dx()+1 || box.Dy() > d.Box.Dy()+1) {
-			l.note(fmt.Sprintf("%s reaches past the %s frame and is cut to it (W and H are a size, not a corner)", spec, spell(l.size)))
+		if d.Box, err = l.cut(box); err == nil && (box.Dx() > d.Box.Dx()+1 || box.Dy() > d.Box.Dy()+1) {
+			l.note(fmt.Sprintf("%s reaches past the %s frame and is cut to it (W and H are a size, not a corner)",
+				spec, spell(l.Size)))
 		}
 	} else {
-		d.Points = []mask.Point{{X: int(math.Floor(n[0])), Y: int(math.Floor(n[1])), Background: spec.Kind == Background}}
-		if !image.Pt(d.Points[0].X, d.Points[0].Y).In(image.Rectangle{Max: l.size}) {
+		at := image.Pt(int(math.Floor(n[0])), int(math.Floor(n[1])))
+		d.Points = []mask.Point{{X: at.X, Y: at.Y, Background: spec.Kind == Background}}
+		if !at.In(image.Rectangle{Max: l.Size}) {
 			err = l.outside()
 		}
 	}
@@ -83,73 +102,94 @@ func (l loader) load(spec Spec) ([]*draft, error) {
 	return []*draft{d}, nil
 }
 
-func spell(size image.Point) string { return fmt.Sprintf("%dx%d", size.X, size.Y) }
-
-func roundBox(x0, y0, x1, y1 float64) image.Rectangle {
-	return image.Rect(int(math.Round(x0)), int(math.Round(y0)), int(math.Round(x1)), int(math.Round(y1)))
-}
-
-func (l loader) outside() error {
-	return fmt.Errorf("it lies outside the %s frame; count pixels from the top left corner", spell(l.size))
-}
-
-func (l loader) clip(box image.Rectangle) (image.Rectangle, error) {
-	if box = box.Intersect(image.Rectangle{Max: l.size}); box.Empty() {
-		return box, l.outside()
+func (l loader) loadMasks(spec Spec) ([]*draft, error) {
+	load := l.loadFile
+	if info, err := os.Stat(spec.Path); err == nil && info.IsDir() {
+		load = l.loadFolder
 	}
-	return box, nil
-}
-
-func (l loader) loadFile(spec Spec) ([]*draft, error) {
-	data, err := imagefile.ReadBytes(spec.Path)
+	drafts, err := load(spec.Path)
 	if err != nil {
 		return nil, err
 	}
-	inFile := loader{size: l.size, note: func(text string) { l.note(spec.Path + ": " + text) }}
-	drafts, err := inFile.parseFile(data)
-	if err == nil && spec.ID != 0 {
-		drafts, err = choose(drafts, spec.ID)
+	named := l.frames.ofMask(spec.Path)
+	if drafts[0].Frame == FirstFrame && named.found && named.frame != l.Start && (l.Frames == 0 || named.frame < l.Frames) {
+		l.note(fmt.Sprintf("%s is named like frame %d, but marks frame %d; write --mask %[2]d:%[1]s if that is wrong",
+			spec.Path, named.frame, l.Start))
 	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", spec.Path, err)
+	if spec.ID != 0 {
+		if drafts, err = choose(drafts, spec.ID); err != nil {
+			return nil, fmt.Errorf("%s: %w", spec.Path, err)
+		}
 	}
 	return drafts, nil
+}
+
+// within gives a loader whose notes name a file or a part of one, and are not repeated.
+func (l loader) within(name string) loader {
+	note, noted := l.note, map[string]bool{}
+	l.note = func(text string) {
+		if !noted[text] {
+			noted[text] = true
+			note(name + ": " + text)
+		}
+	}
+	return l
+}
+
+// loadFile gives at least one draft.
+func (l loader) loadFile(path string) ([]*draft, error) {
+	return readWith(path, l.within(path).parseFile)
+}
+
+// readWith reads a file and parses it. Its errors name the file.
+func readWith[T any](path string, parse func([]byte) (T, error)) (parsed T, err error) {
+	data, err := imagefile.ReadBytes(path)
+	if err != nil {
+		return parsed, err
+	}
+	if len(data) == 0 {
+		return parsed, fmt.Errorf("%s: the file is empty", path)
+	}
+	if parsed, err = parse(data); err != nil {
+		return parsed, fmt.Errorf("%s: %w", path, err)
+	}
+	return parsed, nil
 }
 
 func (l loader) parseFile(data []byte) ([]*draft, error) {
-	if len(data) == 0 {
-		return nil, errors.New("the file is empty")
+	pages, err := maskfile.Pages(data, l.note)
+	if err == nil {
+		return l.fromPages(pages)
 	}
-	m, err := maskfile.Decode(data)
-	if errors.Is(err, imagefile.ErrFormat) {
-		if text, err := textfile.Decode(data); err == nil && bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")) {
-			return l.parseLabelMe(text)
-		}
-		return nil, fmt.Errorf("%w, nor LabelMe JSON, which starts with {; save the mask as PNG", err)
-	}
-	if err != nil {
+	if !errors.Is(err, imagefile.ErrFormat) {
 		return nil, err
 	}
-	if err := l.checkShape(image.Pt(m.Width, m.Height)); err != nil {
-		return nil, err
+	if text, err := textfile.Decode(data); err == nil && bytes.IndexAny(bytes.TrimSpace(text), "{[") == 0 {
+		return l.parseJSON(text)
 	}
-	labels, ids := resize(m.Labels, l.size), m.IDs()
-	if len(labels.IDs()) != len(ids) {
-		return nil, fmt.Errorf("an object is too small to survive scaling to %s; draw the mask at that size", spell(l.size))
+	return nil, fmt.Errorf("%w, nor a NumPy array, nor LabelMe or COCO JSON; save the mask as PNG", err)
+}
+
+// hold accounts for one more mask at the frames' size.
+func (l loader) hold() error {
+	if *l.held += l.Size.X * l.Size.Y; *l.held > maxMaskPixels {
+		return fmt.Errorf("the limit is %d masks at %s; take one frame with FRAME:, or fewer with --start and --end",
+			maxMaskPixels/(l.Size.X*l.Size.Y), spell(l.Size))
 	}
-	if len(ids) == 1 && coversCorners(labels) {
-		l.note("the object covers all four corners; if it should be the dark part, invert the mask")
+	return nil
+}
+
+// wants reports whether to use a frame of a source that marks many.
+func (l loader) wants(frame int) bool {
+	return l.covers(frame) && (l.frame == FirstFrame || l.frame == frame)
+}
+
+// noneWanted is the error for a source that marks many frames, but no wanted one.
+func (l loader) noneWanted() error {
+	if l.frame != FirstFrame {
+		return fmt.Errorf("it marks nothing on frame %d; leave out FRAME: to use the frames that it does mark", l.frame)
 	}
-	var drafts []*draft
-	for _, id := range ids {
-		d := &draft{label: id, key: m.Colors[id], plain: !m.OwnIDs && len(ids) == 1}
-		d.Mask = labels
-		if m.OwnIDs {
-			d.ID = id
-		}
-		drafts = append(drafts, d)
-	}
-	return drafts, nil
+	return errors.New("it marks nothing on the frames to segment; check --start and --end")
 }
 
 // choose applies @ID to a file: it picks that object from several with ids, and otherwise makes them all that one object.
@@ -164,41 +204,4 @@ func choose(drafts []*draft, id uint8) ([]*draft, error) {
 		d.ID, d.repeated = id, false
 	}
 	return drafts, nil
-}
-
-// checkShape accepts a prompt drawn on a frame of the same proportions.
-func (l loader) checkShape(size image.Point) error {
-	alike := func(width, height int) bool {
-		scaled := float64(height) * float64(l.size.X) / float64(l.size.Y)
-		return math.Abs(scaled-float64(width)) <= max(1, shapeSlack*scaled)
-	}
-	switch {
-	case size == l.size:
-	case alike(size.X, size.Y):
-		l.note(fmt.Sprintf("scaled from %s to the frames' %s", spell(size), spell(l.size)))
-	case alike(size.Y, size.X):
-		return fmt.Errorf("its size is %s, but the frames are %s when upright; rotate it to match the video as it plays", spell(size), spell(l.size))
-	default:
-		return fmt.Errorf("its size is %s, another shape than the frames' %s; draw it on a whole frame of this video", spell(size), spell(l.size))
-	}
-	return nil
-}
-
-// resize samples at pixel centres, as ids cannot be blended.
-func resize(labels *mask.Labels, size image.Point) *mask.Labels {
-	if labels.Width == size.X && labels.Height == size.Y {
-		return labels
-	}
-	resized := mask.NewLabels(size.X, size.Y)
-	for y := range size.Y {
-		row := labels.Pix[(2*y+1)*labels.Height/(2*size.Y)*labels.Width:]
-		for x := range size.X {
-			resized.Pix[y*size.X+x] = row[(2*x+1)*labels.Width/(2*size.X)]
-		}
-	}
-	return resized
-}
-
-func coversCorners(l *mask.Labels) bool {
-	return min(l.Pix[0], l.Pix[l.Width-1], l.Pix[len(l.Pix)-l.Width], l.Pix[len(l.Pix)-1]) != 0
 }

@@ -41,6 +41,10 @@ func inFolderOfMasks(t *testing.T) {
 
 // load reads arguments such as "box=1,2,3,4", and describes the prompts.
 func load(args string) (description, notes string, err error) {
+	return loadFor(Clip{Size: frameSize, End: MaxFrame}, args)
+}
+
+func loadFor(clip Clip, args string) (description, notes string, err error) {
 	var specs []Spec
 	for arg := range strings.FieldsSeq(args) {
 		kind, text, _ := strings.Cut(arg, "=")
@@ -50,13 +54,18 @@ func load(args string) (description, notes string, err error) {
 		}
 		specs = append(specs, spec)
 	}
-	set, err := Load(specs, Clip{Size: frameSize, End: MaxFrame}, func(note string) { notes += note })
+	set, err := Load(specs, clip, func(note string) { notes += note })
 	if err != nil {
 		return "", notes, err
 	}
 	var parts []string
 	for _, p := range set.Prompts {
 		part := fmt.Sprintf("%d@%d", p.Frame, p.ID)
+		for _, o := range set.Objects {
+			if o.ID == p.ID && o.Name != "" && clip.Name != "" {
+				part += " " + o.Name
+			}
+		}
 		if p.Mask != nil {
 			part += fmt.Sprintf(" %dpx", bytes.Count(p.Mask.Pix, []byte{p.ID}))
 		}
@@ -110,6 +119,10 @@ func TestRefusals(t *testing.T) {
 		"box=1,2,NaN,4":                      "not a number",
 		"point=-1:2,3":                       "counts from 0",
 		"point=2,3@255":                      "1 to 254",
+		"point=0.587,0.652":                  "pixels, not fractions",
+		"background=1,0.5":                   "pixels, not fractions",
+		"box=0.1,0,0.5,1":                    "pixels, not fractions",
+		"point=50%,20%":                      "pixels, not fractions",
 		"point=64,3":                         "outside the 64x48",
 		"box=70,0,5,5":                       "outside the 64x48",
 		"mask=missing":                       "missing: no such file",
@@ -145,6 +158,27 @@ func FuzzParse(f *testing.F) {
 			}
 		}
 	})
+}
+
+// checkFile checks that a file is refused, or gives sound prompts.
+func checkFile(t *testing.T, data []byte) {
+	t.Helper()
+	l := newLoader(Clip{Size: frameSize, End: MaxFrame, Frames: 3}, func(string) {})
+	drafts, err := l.parseFile(data)
+	if err == nil && len(drafts) == 0 {
+		t.Fatal("no error, and no prompts")
+	}
+	for _, d := range drafts {
+		d.Frame = max(d.Frame, 0)
+	}
+	if err != nil || assignIDs(drafts, l.note) != nil {
+		return
+	}
+	if set, err := combine(drafts); err == nil {
+		for _, p := range set.Prompts {
+			checkSound(t, p)
+		}
+	}
 }
 
 // checkSound checks that a prompt marks something inside the frame.

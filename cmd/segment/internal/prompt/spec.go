@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -32,6 +33,9 @@ const (
 	maxCoordinate = 1e7
 )
 
+var errFractions = errors.New("positions are pixels, not fractions of the frame: " +
+	"multiply X and W by the frame's width, and Y and H by its height")
+
 // Syntax spells the kind's argument.
 func (k Kind) Syntax() string {
 	return "[FRAME:]" + map[Kind]string{MaskFile: "FILE", Box: "X,Y,W,H", Click: "X,Y", Background: "X,Y"}[k] + "[@ID]"
@@ -44,7 +48,7 @@ type Spec struct {
 	Frame int
 	// ID is 0 if none was given.
 	ID uint8
-	// Path is a mask's file.
+	// Path is a file or folder of masks.
 	Path string
 
 	numbers []float64
@@ -106,6 +110,9 @@ func (s *Spec) parseNumbers(text string) error {
 	}
 	// Brackets come along when a box is pasted from JSON or Python.
 	for field := range strings.SplitSeq(strings.Trim(text, "[]() "), ",") {
+		if strings.HasSuffix(field, "%") {
+			return errFractions
+		}
 		number, err := strconv.ParseFloat(strings.TrimSpace(field), 64)
 		if err != nil || !isCoordinate(number) {
 			return fmt.Errorf("%q is not a number of pixels; write %s", field, s.Kind.Syntax())
@@ -115,6 +122,9 @@ func (s *Spec) parseNumbers(text string) error {
 	if len(s.numbers) != want {
 		return fmt.Errorf("it takes %d numbers, not %d; write %s", want, len(s.numbers), s.Kind.Syntax())
 	}
+	if areFractions(s.numbers) {
+		return errFractions
+	}
 	if s.Kind == Box && (s.numbers[2] < 1 || s.numbers[3] < 1) {
 		return errors.New("the width W and height H are in pixels, and must be at least 1")
 	}
@@ -122,3 +132,10 @@ func (s *Spec) parseNumbers(text string) error {
 }
 
 func isCoordinate(number float64) bool { return math.Abs(number) <= maxCoordinate }
+
+// areFractions is true of positions that would all lie in the first pixel, and not at its corners.
+func areFractions(numbers []float64) bool {
+	const slack = 0.05 // a detector's boxes reach a little past the frame
+	outside := slices.ContainsFunc(numbers, func(n float64) bool { return n < -slack || n > 1+slack })
+	return !outside && slices.ContainsFunc(numbers, func(n float64) bool { return n != math.Trunc(n) })
+}

@@ -1,0 +1,91 @@
+package maskfile
+
+import (
+	"fmt"
+	"image"
+	"image/color"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/physeg/physeg/mask"
+)
+
+// numbers is a mask whose samples may be of any type and range.
+type numbers struct {
+	size image.Point
+	// at counts the samples row by row.
+	at func(i int) float64
+}
+
+// value takes NaN, which marks missing data, for background.
+func (n numbers) value(i int) float64 {
+	if value := n.at(i); !math.IsNaN(value) {
+		return value
+	}
+	return 0
+}
+
+// find reads whole numbers as the levels of a grey picture, and any others as one object's probabilities or logits.
+func (n numbers) find() (*Mask, error) {
+	var low, high float64
+	whole := true
+	for i := range n.size.X * n.size.Y {
+		value := n.value(i)
+		low, high, whole = min(low, value), max(high, value), whole && value == math.Trunc(value)
+	}
+	// Enlarging a mask of probabilities overshoots 0 a little.
+	const undershoot = -0.25
+	switch {
+	case whole && high <= math.MaxUint16:
+		return fromWideGrey(n.grey())
+	case whole:
+		return n.instances()
+	case low < undershoot*max(high, 1):
+		return n.above(0), nil
+	}
+	return n.above(max(high, 1) / 2), nil
+}
+
+// grey takes negative numbers, which tools use for "not labelled", for background.
+func (n numbers) grey() *image.Gray16 {
+	grey := image.NewGray16(image.Rectangle{Max: n.size})
+	for i := range n.size.X * n.size.Y {
+		grey.SetGray16(i%n.size.X, i/n.size.X, color.Gray16{Y: uint16(max(n.value(i), 0))})
+	}
+	return grey
+}
+
+// instances makes an object of each positive value.
+func (n numbers) instances() (*Mask, error) {
+	labelOf := map[float64]uint8{}
+	m := &Mask{Labels: mask.NewLabels(n.size.X, n.size.Y), Colors: map[uint8]string{}}
+	for i := range m.Pix {
+		if value := n.value(i); value > 0 {
+			labelOf[value] = 0
+		}
+		if len(labelOf) > mask.MaxID {
+			return nil, errMany
+		}
+	}
+	for i, value := range slices.Sorted(maps.Keys(labelOf)) {
+		labelOf[value] = uint8(i + 1)
+		if len(labelOf) > 1 {
+			m.Colors[uint8(i+1)] = fmt.Sprintf("value %.0f", value)
+		}
+	}
+	for i := range m.Pix {
+		m.Pix[i] = labelOf[n.value(i)]
+	}
+	return m, nil
+}
+
+func (n numbers) above(threshold float64) *Mask {
+	labels := mask.NewLabels(n.size.X, n.size.Y)
+	for i := range labels.Pix {
+		if n.value(i) > threshold {
+			labels.Pix[i] = 1
+		}
+	}
+	return &Mask{Labels: labels}
+}
