@@ -121,7 +121,7 @@ func (r *backwardReader) refill(frame *Frame) error {
 
 // spoolFrom spools the stretch, which starts at the first frame that isStart accepts.
 func (r *backwardReader) spoolFrom(input ffmpeg.Input, seek time.Duration, frame *Frame, isStart func(decoded int, at time.Duration) bool) error {
-	decoder, err := ffmpeg.Decode(r.film.ctx, input, r.film.info, seek)
+	decoder, err := r.film.decode(input, seek)
 	if err != nil {
 		return err
 	}

@@ -9,40 +9,67 @@ import (
 	"time"
 
 	"github.com/physeg/physeg/internal/media/ffmpeg"
+	"github.com/physeg/physeg/internal/media/raster"
+	"github.com/physeg/physeg/internal/media/tonemap"
 )
 
 // film is a source that ffmpeg decodes.
 type film struct {
-	ctx     context.Context
-	path    string // as messages give it
-	input   ffmpeg.Input
-	stream  *stream // nil for a file
-	info    ffmpeg.Info
-	options Options
+	ctx       context.Context
+	path      string // as messages give it
+	input     ffmpeg.Input
+	stream    *stream    // nil for a file
+	animation *animation // nil unless the frames are decoded here
+	info      ffmpeg.Info
+	options   Options
+	// toneMap or levels, if either is set, makes 8-bit frames of deep ones.
+	toneMap *tonemap.Map
+	levels  raster.Levels
+	// origin is the decoder's time for the first frame.
+	origin time.Duration
 	// idle is the decoder that gave the frame size, kept for the first reader.
-	idle *ffmpeg.Decoder
+	idle *displayDecoder
 	// noted keeps a video that is read twice from being reported twice.
 	noted bool
 }
 
-func openFile(ctx context.Context, path string, options Options) (*Source, error) {
-	return openFilm(&film{ctx: ctx, path: path, input: ffmpeg.Input{Path: path}, options: options})
-}
-
 func openFilm(f *film) (*Source, error) {
-	var err error
-	if f.info, err = ffmpeg.Probe(f.ctx, f.input); err == nil {
-		f.idle, err = ffmpeg.Decode(f.ctx, f.input, f.info, 0)
-	}
-	if err != nil {
+	if err := f.start(); err != nil {
 		err = f.explain(err)
 		f.close()
 		return nil, err
 	}
+	f.noteWhatIsLeftOut()
 	return &Source{
 		Name: stem(filepath.Base(f.path)), Size: f.idle.Size, PixelAspect: f.idle.PixelAspect, Frames: f.info.Frames,
-		interval: intervalOf(f.info.Rate), film: f,
+		interval: intervalOf(f.info.Rate), log: f.options.Log, film: f,
 	}, nil
+}
+
+func (f *film) start() (err error) {
+	if f.info, err = ffmpeg.Probe(f.ctx, f.input); err != nil {
+		return err
+	}
+	if err := f.chooseDisplay(); err != nil {
+		return err
+	}
+	if f.idle, err = f.decode(f.input, 0); err != nil {
+		return err
+	}
+	f.origin = f.idle.Start
+	return nil
+}
+
+func (f *film) noteWhatIsLeftOut() {
+	if f.options.Rate != 0 {
+		f.options.Log(f.path + " keeps its own timing: --fps applies only to folders and stacks")
+	}
+	if f.info.OtherVideos > 0 {
+		f.options.Log(fmt.Sprintf("%s holds %d video streams, of which only the first is read", f.path, f.info.OtherVideos+1))
+	}
+	if f.info.Codec == "tiff" && f.stream != nil {
+		f.options.Log(f.path + ": only the first page of a piped TIFF is read; give the file's name to read them all")
+	}
 }
 
 // explain names the source, and prefers a stream's own failure to what ffmpeg made of it.
@@ -52,6 +79,9 @@ func (f *film) explain(err error) error {
 	}
 	if f.stream != nil && f.stream.failure() != nil {
 		err = f.stream.failure()
+	}
+	if f.animation != nil && f.animation.failure() != nil {
+		err = f.animation.failure()
 	}
 	return fmt.Errorf("%s: %w", f.path, err)
 }
@@ -68,7 +98,7 @@ func (f *film) read(first int, seek time.Duration) (*filmReader, error) {
 	}
 	if decoder == nil {
 		var err error
-		if decoder, err = ffmpeg.Decode(f.ctx, f.input, f.info, seek); err != nil {
+		if decoder, err = f.decode(f.input, seek); err != nil {
 			return nil, f.explain(err)
 		}
 	}
@@ -94,7 +124,7 @@ func (f *film) close() {
 // filmReader counts frames from the start of the video, since no seek is sure to land on a given frame.
 type filmReader struct {
 	film        *film
-	decoder     *ffmpeg.Decoder
+	decoder     *displayDecoder
 	first, next int
 	// origin and latest are the decoder's times for its first and latest frames.
 	origin, latest time.Duration
@@ -104,7 +134,11 @@ func videoFrameName(index int) string { return fmt.Sprintf("%05d", index) }
 
 func (r *filmReader) Next(frame *Frame) error {
 	for {
-		at, err := r.decoder.Next(frame.Image.Pix)
+		read := r.decoder.Next
+		if r.next < r.first {
+			read = r.decoder.skip
+		}
+		at, err := read(frame.Image.Pix)
 		if errors.Is(err, io.EOF) {
 			return r.end()
 		}
@@ -127,6 +161,9 @@ func (r *filmReader) end() error {
 	f := r.film
 	if f.ctx.Err() != nil || (f.stream != nil && f.stream.failure() != nil) {
 		return f.explain(io.ErrUnexpectedEOF)
+	}
+	if f.animation != nil && f.animation.failure() != nil {
+		return f.explain(ErrCutShort)
 	}
 	// A header's duration may be rounded, and may cover a last frame that is held for longer.
 	const slackFrames = 3

@@ -1,131 +1,239 @@
 package video
 
 import (
-	"bytes"
+	"context"
 	"fmt"
 	"image"
 	"io"
-	"os"
 	"path/filepath"
-	"slices"
-	"strings"
+	"sync"
 	"time"
 
-	"github.com/physeg/physeg/internal/media/framename"
+	"github.com/physeg/physeg/internal/media/ffmpeg"
 	"github.com/physeg/physeg/internal/media/imagefile"
+	"github.com/physeg/physeg/internal/media/raster"
 )
 
-const digits = "0123456789"
-
-var pictureExtensions = []string{".jpg", ".jpeg", ".jpe", ".jfif", ".png", ".webp", ".tif", ".tiff", ".bmp"}
-
+// folder is a source of picture files: a folder's frames, or one picture or stack.
 type folder struct {
-	path  string
-	files []string
+	ctx     context.Context
+	path    string
+	entries []entry
+	options Options
+	// cutShort ends the frames of a stack that breaks off.
+	cutShort error
+
+	// The first frame sets these.
+	size   image.Point
+	deep   bool
+	colour ffmpeg.Colour
+	levels raster.Levels
+
+	// Each note is given once, however many files call for it.
+	notedFrames, notedChannels sync.Once
 }
 
-func hasPictureExtension(name string) bool {
-	return slices.Contains(pictureExtensions, strings.ToLower(filepath.Ext(name)))
+// entry is one frame.
+type entry struct {
+	file, name string
+	// stack is nil for a file of one picture. index counts a stack's frames.
+	stack *stack
+	index int
 }
 
-// isStill tells a single picture, whose name ffmpeg might take for a pattern, from a video.
-func isStill(path string) bool {
-	if !hasPictureExtension(path) {
-		return false
+func (e entry) String() string {
+	if e.stack == nil {
+		return e.file
 	}
-	data, err := imagefile.ReadBytes(path)
-	if err != nil {
-		return false
-	}
-	_, err = imagefile.Size(data)
-	beforePixels, _, isPNG := bytes.Cut(data, []byte("IDAT"))
-	animated := isPNG && bytes.Contains(beforePixels, []byte("acTL"))
-	return err == nil && !animated
+	return fmt.Sprintf("%s (frame %d)", e.file, e.index)
 }
 
-// isFrame goes by the name, so that a damaged frame is an error instead of a gap. Only a name that says nothing, such as
-// "frame7" or "shot.0007", is judged by its content.
-func isFrame(path string) bool {
-	if hasPictureExtension(path) {
-		return true
-	}
-	if strings.Trim(filepath.Ext(path), "."+digits) != "" {
-		return false
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer func() { _ = file.Close() }()
-	_, _, err = image.DecodeConfig(file)
-	return err == nil
-}
-
-func frameName(file string) string {
-	if hasPictureExtension(file) {
-		return stem(file)
-	}
-	return file
-}
-
-func openFolder(path string, options Options) (*Source, error) {
-	entries, err := os.ReadDir(path)
-	if err != nil {
-		return nil, openError(path, err)
-	}
-	var skip []os.FileInfo
-	for _, file := range options.Skip {
-		if info, err := os.Stat(file); err == nil {
-			skip = append(skip, info)
-		}
-	}
-	var files, strays, prompts []string
-	for _, entry := range entries {
-		name := entry.Name()
-		info, err := os.Stat(filepath.Join(path, name))
-		switch {
-		case strings.HasPrefix(name, ".") || (err == nil && !info.Mode().IsRegular()):
-		case err == nil && slices.ContainsFunc(skip, func(other os.FileInfo) bool { return os.SameFile(info, other) }):
-			prompts = append(prompts, name)
-		case isFrame(filepath.Join(path, name)):
-			files = append(files, name)
-		default:
-			strays = append(strays, name)
-		}
-	}
-	if len(files) == 0 {
-		return nil, fmt.Errorf("%s holds no JPEG, PNG, WebP, TIFF or BMP frames; give the folder that has the frames themselves, or a video file", path)
-	}
-	if strays = append(prompts, strays...); len(strays) > 0 {
-		options.Log(fmt.Sprintf("%s: left out %d of its files as not frames, such as %s", path, len(strays), strays[0]))
-	}
-	slices.SortFunc(files, func(a, b string) int { return framename.Compare(frameName(a), frameName(b)) })
-	for i := 1; i < len(files); i++ {
-		if name := frameName(files[i]); name == frameName(files[i-1]) {
-			return nil, fmt.Errorf("%s: %s and %s are both frame %q; move one of them away", path, files[i-1], files[i], name)
-		}
-	}
-	return openPictures(path, files, options)
-}
-
-func openPictures(path string, files []string, options Options) (*Source, error) {
-	first := filepath.Join(path, files[0])
-	data, err := imagefile.ReadBytes(first)
+func openFolder(ctx context.Context, path string, options Options) (*Source, error) {
+	files, err := frameFiles(path, options)
 	if err != nil {
 		return nil, err
 	}
-	size, err := imagefile.Size(data)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", first, err)
-	}
+	return openPictures(ctx, path, files, options)
+}
+
+func openPictures(ctx context.Context, path string, files []string, options Options) (*Source, error) {
 	absolute, err := filepath.Abs(path)
 	if err != nil {
 		return nil, err
 	}
+	f := &folder{ctx: ctx, path: path, options: options}
+	if err := f.addFiles(files); err != nil {
+		return nil, err
+	}
+	if err := f.inspect(); err != nil {
+		return nil, err
+	}
+	name := filepath.Base(absolute)
+	if len(files) == 1 && f.entries[0].stack != nil {
+		name = frameName(files[0])
+	}
 	return &Source{
-		Name: filepath.Base(absolute), Size: size, PixelAspect: 1, Frames: len(files),
-		interval: intervalOf(options.Rate), folder: &folder{path: path, files: files},
+		Name: name, Size: f.size, PixelAspect: 1, Frames: len(f.entries),
+		interval: intervalOf(options.Rate), log: options.Log, folder: f,
 	}, nil
+}
+
+// addFiles lists the frames. Those of a lone stack are named as a video's are.
+func (f *folder) addFiles(files []string) error {
+	alone, described := len(files) == 1, ""
+	for _, file := range files {
+		path := filepath.Join(f.path, file)
+		var s *stack
+		if !f.options.Uncorrected && !hasExtension(file, ffmpegExtensions) {
+			s = openStack(path, alone)
+		}
+		if s == nil {
+			f.entries = append(f.entries, entry{file: file, name: frameName(file)})
+			continue
+		}
+		if damage := s.file.Damage; damage != nil {
+			f.cutShort = fmt.Errorf("%s: %w: only %d of its pages can be found (%w)", path, ErrCutShort, s.file.Pages(), damage)
+			if !alone {
+				return fmt.Errorf("%s is damaged (%w); copy it again, or remove it", path, damage)
+			}
+		}
+		if text := s.describe(); text != "" && text != described {
+			described = text
+			f.options.Log(path + ": " + text)
+		}
+		f.addStack(file, s, alone)
+	}
+	return f.checkNames()
+}
+
+func (f *folder) addStack(file string, s *stack, alone bool) {
+	for i := range s.Frames {
+		name := frameName(file)
+		if alone {
+			name = videoFrameName(i)
+		} else if s.Frames > 1 {
+			name += "_" + videoFrameName(i)
+		}
+		f.entries = append(f.entries, entry{file: file, name: name, stack: s, index: i})
+	}
+}
+
+func (f *folder) checkNames() error {
+	seen := make(map[string]int, len(f.entries))
+	for i, e := range f.entries {
+		if other, taken := seen[e.name]; taken {
+			return fmt.Errorf("%s: %v and %v are both frame %q; move one of them away", f.path, f.entries[other], e, e.name)
+		}
+		seen[e.name] = i
+	}
+	return nil
+}
+
+// inspect takes the size and depth from the first frame, and finds the levels of a deep clip.
+func (f *folder) inspect() error {
+	first, err := f.load(f.ctx, 0)
+	if err != nil {
+		return err
+	}
+	f.size, f.deep, f.colour = shownSize(first), raster.IsDeep(first.Image), ffmpeg.HD
+	if !f.deep {
+		return nil
+	}
+	values := raster.From(first.Image)
+	if values.Linear {
+		f.colour.Transfer = ffmpeg.TransferLinear
+	}
+	if f.levels = f.survey(values); f.levels.Stretched {
+		noteStretch(filepath.Join(f.path, f.entries[0].file), f.levels, f.options)
+	}
+	return f.ctx.Err()
+}
+
+// load decodes a frame. Its errors name the file.
+func (f *folder) load(ctx context.Context, index int) (*imagefile.Picture, error) {
+	e := f.entries[index]
+	path := filepath.Join(f.path, e.file)
+	picture, err := e.decode(ctx, path)
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	if err != nil {
+		return nil, err
+	}
+	if picture.Pages > 1 && e.stack == nil {
+		f.notedFrames.Do(func() {
+			f.options.Log(fmt.Sprintf("%s holds %d frames, of which only the first is used; give the file itself to use them all",
+				path, picture.Pages))
+		})
+	}
+	if picture.UnusedChannels > 0 {
+		f.notedChannels.Do(func() {
+			f.options.Log(fmt.Sprintf("%s: its first channels are taken as colours, and %d more left out", path, picture.UnusedChannels))
+		})
+	}
+	if size := shownSize(picture); size != f.size && f.size != (image.Point{}) {
+		return nil, fmt.Errorf("%s is %dx%d, but the first frame, %v, is %dx%d; resize or remove one of them",
+			filepath.Join(f.path, e.String()), size.X, size.Y, f.entries[0], f.size.X, f.size.Y)
+	}
+	return picture, nil
+}
+
+func (e entry) decode(ctx context.Context, path string) (*imagefile.Picture, error) {
+	if e.stack != nil {
+		picture, err := e.stack.frame(e.index)
+		if err != nil {
+			return nil, fmt.Errorf("%s, frame %d: %w", path, e.index, err)
+		}
+		return picture, nil
+	}
+	if !hasExtension(path, ffmpegExtensions) {
+		if picture, err := imagefile.Read(path); !imagefile.IsUnsupported(err) {
+			return picture, err
+		}
+	}
+	pixels, err := ffmpeg.DecodeStill(ctx, path)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return &imagefile.Picture{Image: pixels, Orientation: imagefile.Upright, Pages: 1}, nil
+}
+
+// show fills a frame's pixels.
+func (f *folder) show(frame *Frame, picture *imagefile.Picture) {
+	frame.plain = false
+	if f.options.Uncorrected {
+		drawOverBlack(frame.Image.Pix, picture)
+		return
+	}
+	picture.CorrectRange()
+	if frame.plain = isPlain(picture.Image); frame.plain {
+		drawOverBlack(frame.Image.Pix, picture)
+		return
+	}
+	drawStraight(frame.Image.Pix, picture, f.levels)
+	flatten(frame.Image.Pix)
+}
+
+// Files lists the names of a folder's pictures, one for each frame. A video or a stack has none.
+func (s *Source) Files() []string {
+	if s.folder == nil {
+		return nil
+	}
+	files := make([]string, s.Frames)
+	for i, e := range s.folder.entries {
+		if files[i] = e.ownFile(); files[i] == "" {
+			return nil
+		}
+	}
+	return files
+}
+
+// ownFile is empty for a frame that shares its file with others.
+func (e entry) ownFile() string {
+	if e.stack != nil && e.stack.Frames > 1 {
+		return ""
+	}
+	return e.file
 }
 
 type folderReader struct {
@@ -134,22 +242,25 @@ type folderReader struct {
 }
 
 func (r *folderReader) Next(frame *Frame) error {
+	f := r.source.folder
+	breaksOff := r.step > 0 && f.cutShort != nil
 	if r.next == r.stop {
+		if breaksOff {
+			return f.cutShort
+		}
 		return io.EOF
 	}
-	folder, want := r.source.folder, r.source.Size
-	file := folder.files[r.next]
-	path := filepath.Join(folder.path, file)
-	picture, err := imagefile.Read(path)
+	picture, err := f.load(f.ctx, r.next)
 	if err != nil {
+		if breaksOff && f.ctx.Err() == nil {
+			return f.cutShort
+		}
 		return err
 	}
-	if size := picture.Orientation.Size(picture.Bounds().Size()); size != want {
-		return fmt.Errorf("%s is %dx%d, but the first frame, %s, is %dx%d; resize or remove one of them",
-			path, size.X, size.Y, folder.files[0], want.X, want.Y)
-	}
-	drawUpright(frame.Image, picture)
-	frame.Index, frame.Name, frame.File, frame.Time = r.next, frameName(file), file, time.Duration(r.next)*r.source.interval
+	f.show(frame, picture)
+	e := f.entries[r.next]
+	frame.Index, frame.Name, frame.File = r.next, e.name, e.ownFile()
+	frame.Time = time.Duration(r.next) * r.source.interval
 	r.next += r.step
 	return nil
 }

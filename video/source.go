@@ -1,6 +1,7 @@
 package video
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -13,6 +14,10 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
+
+	"github.com/physeg/physeg/internal/media/ffmpeg"
+	"github.com/physeg/physeg/internal/media/imagefile"
+	"github.com/physeg/physeg/internal/media/tiff"
 )
 
 // defaultRate is the frame rate of a source that states none.
@@ -23,15 +28,19 @@ var ErrCutShort = errors.New("the video is cut short")
 
 // Frame is one picture of a source.
 type Frame struct {
+	// Image is opaque and fit to be shown: deep pictures are stretched to the range in use, and HDR is tone-mapped.
 	Image *image.RGBA
 	// Index counts the source's frames from 0.
 	Index int
 	// Name is a picture's file name without its extension, or a video frame's index in five digits or more.
 	Name string
-	// File is a picture's file name in full. A video's frames have none.
+	// File is a picture's file name in full. The frames of a video or a stack have none.
 	File string
 	// Time counts from the source's first frame.
 	Time time.Duration
+
+	// plain means that Image is all that the picture file holds.
+	plain bool
 }
 
 // Checksum tells frames with different pixels apart.
@@ -52,7 +61,7 @@ type Options struct {
 	Scratch string
 	// Skip lists files that are not frames even though they lie in the folder.
 	Skip []string
-	// Rate is a folder's frames a second. The default is 24.
+	// Rate is the frames a second of a folder or a stack. The default is 24.
 	Rate float64
 	// Uncorrected gives the pixels of physeg's first release, for work that began with them: no stretching of deep pictures,
 	// no tone mapping, BT.601 for all untagged video, and only the first picture of each file.
@@ -61,7 +70,7 @@ type Options struct {
 	Log func(string)
 }
 
-// Source is a video file, a stream or a folder of pictures. Its methods are for one goroutine at a time.
+// Source is a video file, a stream, a stack or a folder of pictures. Its methods are for one goroutine at a time.
 type Source struct {
 	// Name is the file's or folder's name, without an extension.
 	Name string
@@ -69,15 +78,16 @@ type Source struct {
 	Size image.Point
 	// PixelAspect is a pixel's shown width over its height: 1, except in anamorphic video.
 	PixelAspect float64
-	// Frames is exact for a folder. For a video it is the header's claim, or 0 if there is none.
+	// Frames is exact for a folder or a stack. For a video it is the header's claim, or 0 if there is none.
 	Frames int
 
 	interval time.Duration
+	log      func(string)
 	folder   *folder // exactly one of these two is set
 	film     *film
 }
 
-// Open opens a folder of pictures, a pipe, "-" or any file that ffmpeg reads. The source works until ctx ends.
+// Open opens a folder of pictures, a TIFF stack, a pipe, "-" or any file that ffmpeg reads. The source works until ctx ends.
 func Open(ctx context.Context, path string, options Options) (*Source, error) {
 	if options.Log == nil {
 		options.Log = func(string) {}
@@ -90,15 +100,34 @@ func Open(ctx context.Context, path string, options Options) (*Source, error) {
 	case err != nil:
 		return nil, openError(path, err)
 	case info.IsDir():
-		return openFolder(path, options)
+		return openFolder(ctx, path, options)
 	case !info.Mode().IsRegular():
 		return openStream(ctx, path, &lazyFile{path: path}, options)
 	case info.Size() == 0:
 		return nil, fmt.Errorf("%s is empty", path)
-	case isStill(path):
-		return openPictures(filepath.Dir(path), []string{filepath.Base(path)}, options)
 	}
 	return openFile(ctx, path, options)
+}
+
+// openFile keeps from ffmpeg the files of which it would read only a part, and the single pictures whose names it might
+// take for patterns.
+func openFile(ctx context.Context, path string, options Options) (*Source, error) {
+	head := readHead(path)
+	isPicture := tiff.Is(head) && !hasExtension(path, []string{".dng"})
+	if !isPicture && (hasExtension(path, commonExtensions) || bytes.HasSuffix(head, []byte("WEBP"))) {
+		data, _ := imagefile.ReadBytes(path) // ffmpeg may read what is too large for a picture
+		if animation, err := imagefile.OpenAnimation(data); err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		} else if animation != nil {
+			return openAnimation(ctx, path, animation, options)
+		}
+		_, err := imagefile.Size(data)
+		isPicture = err == nil && !imagefile.IsAnimated(data)
+	}
+	if isPicture {
+		return openPictures(ctx, filepath.Dir(path), []string{filepath.Base(path)}, options)
+	}
+	return openFilm(&film{ctx: ctx, path: path, input: ffmpeg.Input{Path: path}, options: options})
 }
 
 func openError(path string, err error) error {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/physeg/physeg/cmd/segment/internal/export"
 	"github.com/physeg/physeg/internal/engine/assets"
 	"github.com/physeg/physeg/internal/engine/ort"
 	"github.com/physeg/physeg/internal/media/ffmpeg"
@@ -108,9 +109,13 @@ func checkFFmpeg(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	encoders, err := exec.CommandContext(ctx, "ffmpeg", "-encoders").Output()
-	if err != nil || !strings.Contains(string(encoders), " libx264 ") {
-		return "", fmt.Errorf("%s has no libx264 for the overlay; install a full build of ffmpeg, or use --no-overlay", found)
+	if err := export.Overlay.Check(ctx); err != nil {
+		return "", fmt.Errorf("%s: %w", found, err)
+	}
+	for _, kind := range export.Optional {
+		if kind.Check(ctx) != nil {
+			found += "; no encoder for --export " + kind.Name
+		}
 	}
 	return found, nil
 }

@@ -31,12 +31,14 @@ func threads() []string {
 	return []string{"-threads", strconv.Itoa(max(1, min(maxThreads, runtime.GOMAXPROCS(0)/2)))}
 }
 
-// Decoder gives every frame that ffmpeg decodes, once, upright and as RGBA.
+// Decoder gives every frame that ffmpeg decodes, once and upright.
 type Decoder struct {
 	// Size is that of the first frame. Should the stream change size, later frames are scaled to it.
 	Size image.Point
 	// PixelAspect is a pixel's shown width over its height.
 	PixelAspect float64
+	// Start is the time of the first frame.
+	Start time.Duration
 
 	process       *process
 	pixels, times *os.File
@@ -45,19 +47,54 @@ type Decoder struct {
 	seek          time.Duration
 }
 
-// Decode starts decoding, and waits for the first frame. A seek is only as exact as the container allows.
-func Decode(ctx context.Context, in Input, info Info, seek time.Duration) (*Decoder, error) {
-	args := slices.Concat([]string{"-nostdin", "-filter_complex_threads", "1"}, threads(), pixelLimit)
-	if seek > 0 {
-		// Somebody is waiting for the run-up from the key frame, so it gets the whole processor.
-		args = append(args, "-threads", strconv.Itoa(min(maxThreads, runtime.GOMAXPROCS(0))), "-ss", formatSeconds(seek))
-	}
-	// Raw video carries no size or times, so a second output lists them. It comes first, so that it never lags behind the pixels.
-	args = slices.Concat(args, in.args(),
-		[]string{"-filter_complex", fmt.Sprintf("[0:%d]scale=flags=bilinear,format=rgba,split[times][pixels]", info.stream)},
-		[]string{"-map", "[times]"}, info.passthrough, []string{"-c:v", "wrapped_avframe", "-flush_packets", "1", "-f", "framecrc", "pipe:3"},
-		[]string{"-map", "[pixels]"}, info.passthrough, []string{"-threads", "1", "-avioflags", "direct", "-f", "rawvideo", "pipe:1"})
+// Request says which frames to decode, and into what.
+type Request struct {
+	Pixels Pixels
+	// Seek is only as exact as the container allows.
+	Seek time.Duration
+	// Skip drops that many frames before they are converted. ffmpeg drops as many again if the frames' size changes.
+	Skip int
+	// Precise converts with care, for pixels that are handed back to the user.
+	Precise bool
+	// Uncorrected leaves all tags, and their absence, to ffmpeg.
+	Uncorrected bool
+}
 
+func decodeArgs(ctx context.Context, in Input, info Info, request Request) ([]string, error) {
+	everyFrame, err := passthrough(ctx)
+	if err != nil {
+		return nil, err
+	}
+	args := slices.Concat([]string{"-nostdin", "-filter_complex_threads", "1"}, threads(), pixelLimit)
+	if request.Seek > 0 {
+		// Somebody is waiting for the run-up from the key frame, so it gets the whole processor.
+		args = append(args, "-threads", strconv.Itoa(min(maxThreads, runtime.GOMAXPROCS(0))))
+		args = append(args, "-ss", formatSeconds(request.Seek))
+	}
+	if info.alphaDecoder != "" && !request.Uncorrected {
+		if decoders, _ := list(ctx, "-decoders"); decoders[info.alphaDecoder] { // ffmpeg has just answered
+			args = append(args, "-c:"+strconv.Itoa(info.stream), info.alphaDecoder)
+		}
+	}
+	filters := info.conversion(request)
+	if request.Skip > 0 {
+		filters = fmt.Sprintf("trim=start_frame=%d,%s", request.Skip, filters)
+	}
+	// Raw video carries no size or times, so a second output lists them. It comes first, so that it never lags behind.
+	return slices.Concat(args, in.args(),
+		[]string{"-filter_complex", fmt.Sprintf("[0:%d]%s,split[times][pixels]", info.stream, filters)},
+		[]string{"-map", "[times]"}, everyFrame,
+		[]string{"-c:v", "wrapped_avframe", "-flush_packets", "1", "-f", "framecrc", "pipe:3"},
+		[]string{"-map", "[pixels]"}, everyFrame,
+		[]string{"-threads", "1", "-avioflags", "direct", "-f", "rawvideo", "pipe:1"}), nil
+}
+
+// Decode starts decoding, and waits for the first frame.
+func Decode(ctx context.Context, in Input, info Info, request Request) (*Decoder, error) {
+	args, err := decodeArgs(ctx, in, info, request)
+	if err != nil {
+		return nil, err
+	}
 	pixels, pixelsIn, err := framePipe()
 	if err != nil {
 		return nil, err
@@ -67,7 +104,8 @@ func Decode(ctx context.Context, in Input, info Info, seek time.Duration) (*Deco
 		closePipes(pixels, pixelsIn)
 		return nil, err
 	}
-	d := &Decoder{process: newProcess(ctx, "ffmpeg", args...), pixels: pixels, times: times, timeLines: bufio.NewScanner(times), seek: seek}
+	d := &Decoder{pixels: pixels, times: times, timeLines: bufio.NewScanner(times), seek: request.Seek}
+	d.process = newProcess(ctx, "ffmpeg", args...)
 	d.process.cmd.Stdout, d.process.cmd.ExtraFiles = pixelsIn, []*os.File{timesIn}
 	err = d.process.start(in)
 	closePipes(pixelsIn, timesIn)
@@ -92,8 +130,9 @@ func (d *Decoder) readHeader(ctx context.Context) error {
 		case key == "#sar 0":
 			d.PixelAspect = cmp.Or(ratio(value), 1)
 		case !strings.HasPrefix(key, "#"):
-			d.lineRead = true
-			return limits.CheckSize(d.Size.X, d.Size.Y)
+			start, err := d.lineTime()
+			d.Start, d.lineRead = start, true
+			return cmp.Or(err, limits.CheckSize(d.Size.X, d.Size.Y))
 		}
 	}
 	return unreadable(ctx, cmp.Or(d.process.wait(), errors.New("it has no frames")))
@@ -109,6 +148,10 @@ func (d *Decoder) Next(pix []byte) (time.Duration, error) {
 		return 0, io.EOF
 	}
 	d.lineRead = false
+	return d.lineTime()
+}
+
+func (d *Decoder) lineTime() (time.Duration, error) {
 	var stream, decodeTicks, ticks int64
 	if _, err := fmt.Sscanf(d.timeLines.Text(), "%d, %d, %d,", &stream, &decodeTicks, &ticks); err != nil {
 		return 0, fmt.Errorf("cannot read a frame's time from ffmpeg: %w", err)

@@ -6,8 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"math"
 	"os"
 	"slices"
+	"strconv"
 	"strings"
 	"syscall"
 	"time"
@@ -20,14 +22,66 @@ const minGap = time.Millisecond
 type Encoding struct {
 	Size        image.Point
 	PixelAspect float64
-	// Pixels is the FourCC of the frames that Write takes: "I420" or "RGBA".
-	Pixels string
-	// Interval is the usual time between frames.
+	// Pixels is the layout of the frames that Write takes, and Stored the one that is encoded.
+	Pixels, Stored Pixels
+	// Colour is what the file states. RGB frames are converted by its matrix, and nothing else is converted.
+	Colour Colour
+	Fields Fields
+	// Timecode is that of the first frame, or empty.
+	Timecode string
+	// Interval is the usual time between frames. Even means that it is the only one.
 	Interval time.Duration
-	// Source describes the video whose frame times are kept. Without one, the frames must be evenly spaced.
-	Source Info
+	Even     bool
 	// Picture, Sound and Container are ffmpeg's options for each.
 	Picture, Sound, Container []string
+}
+
+// rate writes NTSC rates as ratios, which no decimal is.
+func (e Encoding) rate() string {
+	// An interval is rounded to nanoseconds.
+	const ntscOver, ntscUnder, tolerance = 1000, 1001, 1e-5
+	rate := 1 / e.Interval.Seconds()
+	if nominal := rate * ntscUnder / ntscOver; nominal > 1 && math.Abs(nominal-math.Round(nominal)) < tolerance*nominal {
+		return fmt.Sprintf("%.0f/%d", math.Round(nominal)*ntscOver, ntscUnder)
+	}
+	return strconv.FormatFloat(rate, 'g', 6, 64)
+}
+
+func (e Encoding) filters() string {
+	filters := e.Colour.tagFilter()
+	if !e.Pixels.isYUV() {
+		matrix := scaleNames[e.Colour.Matrix]
+		filters = fmt.Sprintf("scale=%s:out_range=tv:out_color_matrix=%s,format=%s,%s", preciseScaling, matrix, e.Stored, filters)
+	}
+	if e.Fields.isTopFirst() {
+		filters += ":field_mode=tff"
+	} else if e.Fields != Progressive {
+		filters += ":field_mode=bff"
+	}
+	return filters
+}
+
+// fileOptions are needed by every pass that writes the file.
+func (e Encoding) fileOptions(path string) []string {
+	options := slices.Clone(e.Container)
+	if e.Timecode != "" {
+		options = append(options, "-timecode", e.Timecode)
+	}
+	return append(options, "-y", url(path))
+}
+
+func encodeArgs(ctx context.Context, path string, e Encoding) (args []string, err error) {
+	timing := []string{"-r", e.rate()}
+	if !e.Even {
+		timing, err = passthrough(ctx)
+	}
+	picture := slices.Concat([]string{"-vf", e.filters()}, e.Colour.tagOptions(), e.Picture)
+	if e.Fields != Progressive {
+		picture = append(picture, "-flags", "+ildct", "-field_order", string(e.Fields))
+	}
+	return slices.Concat(
+		[]string{"-xerror", "-filter_threads", "1", "-probesize", "32", "-fpsprobesize", "0", "-f", "matroska", "-i", "pipe:0"},
+		timing, threads(), picture, e.fileOptions(path)), err
 }
 
 // Encoder writes a video without sound.
@@ -39,13 +93,15 @@ type Encoder struct {
 
 // Encode starts writing the file at path.
 func Encode(ctx context.Context, path string, e Encoding) (*Encoder, error) {
+	args, err := encodeArgs(ctx, path, e)
+	if err != nil {
+		return nil, err
+	}
 	framesOut, frames, err := framePipe()
 	if err != nil {
 		return nil, err
 	}
-	p := newProcess(ctx, "ffmpeg", slices.Concat(
-		[]string{"-xerror", "-filter_threads", "1", "-probesize", "32", "-fpsprobesize", "0", "-f", "matroska", "-i", "pipe:0"},
-		e.Source.passthrough, threads(), e.Picture, e.Container, []string{"-y", url(path)})...)
+	p := newProcess(ctx, "ffmpeg", args...)
 	p.cmd.Stdin = framesOut
 	err = p.start(Input{})
 	closePipes(framesOut)
@@ -102,7 +158,7 @@ func (p *process) waitForFile() error {
 	return err
 }
 
-// Clip is a stretch of a source, timed from its first frame.
+// Clip is a stretch of a source, timed on the clock of Info.Start.
 type Clip struct {
 	Input         Input
 	Start, Length time.Duration
@@ -110,14 +166,14 @@ type Clip struct {
 
 // AddSound writes to path the silent video together with the clip's sound.
 func AddSound(ctx context.Context, path, silent string, e Encoding, clip Clip) error {
-	start := formatSeconds(e.Source.Start + clip.Start)
+	start := formatSeconds(clip.Start)
 	// With -copyts the sound stays on the source's own clock. Resampling fills a late start and any gaps with silence.
-	filter := fmt.Sprintf("atrim=start=%s:end=%s,asetpts=PTS-(%[1]s)/TB,aresample=async=1:first_pts=0,aformat=channel_layouts=mono|stereo",
-		start, formatSeconds(e.Source.Start+clip.Start+clip.Length))
+	filter := fmt.Sprintf("atrim=start=%s:end=%s,asetpts=PTS-(%[1]s)/TB,aresample=async=1:first_pts=0,"+
+		"aformat=channel_layouts=mono|stereo", start, formatSeconds(clip.Start+clip.Length))
 	p := newProcess(ctx, "ffmpeg", slices.Concat(
 		[]string{"-nostdin", "-copyts"}, Input{Path: silent}.args(), clip.Input.args(),
 		[]string{"-map", "0:v", "-map", "1:a:0", "-map_chapters", "-1", "-c:v", "copy", "-af", filter},
-		e.Sound, e.Container, []string{"-y", url(path)})...)
+		e.Sound, e.fileOptions(path))...)
 	defer p.cancel()
 	if err := p.start(clip.Input); err != nil {
 		return err

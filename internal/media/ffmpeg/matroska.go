@@ -67,7 +67,7 @@ func streamHead(e Encoding) []byte {
 				numberElement(idPixelHeight, int64(e.Size.Y)),
 				numberElement(idDisplayWidth, int64(math.Round(float64(e.Size.X)*e.PixelAspect*displayScale))),
 				numberElement(idDisplayHeight, int64(e.Size.Y)*displayScale),
-				element(idFourCC, []byte(e.Pixels))))))
+				element(idFourCC, []byte(layouts[e.Pixels].fourCC))))))
 }
 
 // frameHead goes before a frame of that many bytes.

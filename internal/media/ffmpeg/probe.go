@@ -2,10 +2,8 @@ package ffmpeg
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -28,42 +26,42 @@ type Info struct {
 	// Counted means that the header states Frames, which is otherwise reckoned from the duration.
 	Counted bool
 
+	// Codec is ffmpeg's name for it.
+	Codec string
+	// OtherVideos counts the video streams that are not read.
+	OtherVideos int
+
+	// Colour has the guesses that players make where tags are missing. Its matrix is MatrixRGB for RGB and grey.
+	Colour Colour
+	// RareMatrix names a matrix that only some builds of ffmpeg convert. Clear it to take Colour's instead.
+	RareMatrix string
+	// Deep means more than 8 bits a sample.
+	Deep, Grey, HasAlpha bool
+	Fields               Fields
+	// Timecode is that of the first frame, or empty. It counts at TimecodeRate.
+	Timecode     string
+	TimecodeRate float64
+
 	stream int
-	// passthrough is this ffmpeg's way of saying "neither drop nor repeat frames".
-	passthrough []string
+	// retag means that the frames' own tag is not Colour's matrix.
+	retag, fullRange bool
+	// alphaDecoder, if it is set, is needed for the alpha.
+	alphaDecoder string
 }
 
-type probedStream struct {
-	Index         int
-	Type          string `json:"codec_type"`
-	Width, Height int
-	MeanRate      string `json:"avg_frame_rate"`
-	BaseRate      string `json:"r_frame_rate"`
-	Start         string `json:"start_time"`
-	Duration      string
-	Frames        string `json:"nb_frames"`
-	Disposition   struct {
-		Cover int `json:"attached_pic"`
-	}
-}
+// Fields is a container's label for the order of an interlaced frame's fields: tt or tb for the top first, else bb or bt.
+type Fields string
 
-type library struct {
-	Name    string
-	Version int
-}
+// Progressive frames have no fields.
+const Progressive Fields = ""
 
-type probed struct {
-	Streams []probedStream
-	Format  struct {
-		Name     string `json:"format_name"`
-		Duration string
-	}
-	Libraries []library `json:"library_versions"`
-}
+func (f Fields) isTopFirst() bool { return strings.HasPrefix(string(f), "t") }
 
 const (
-	// fpsModeSince is the libavformat of ffmpeg 5.1, which renamed -vsync to -fps_mode.
-	fpsModeSince = 59<<16 | 27<<8
+	// probedPackets are decoded for the tags that only frames have. They are counted over all the streams.
+	probedPackets = "%+#3"
+	// pixelLimitComplaint is logged by a decoder that pixelLimit stops.
+	pixelLimitComplaint = "exceeds specified max pixel count"
 	// maxRate is above any real video's. Higher rates are a container's clock.
 	maxRate = 1000
 	// maxFrames bounds a header's claim, which only guides the progress bar.
@@ -73,24 +71,28 @@ const (
 // pixelLimit stops a decoder before it allocates an oversized frame. Decoders count their padding too, hence the slack.
 var pixelLimit = []string{"-max_pixels", strconv.Itoa(limits.MaxPixels + 256*limits.MaxSide)}
 
+var errPixelLimit = fmt.Errorf("its frames are %w of %d pixels; scale it down", limits.ErrTooLarge, limits.MaxPixels)
+
 // Probe describes the first video stream that is not cover art, and checks its size against the limits.
 func Probe(ctx context.Context, in Input) (Info, error) {
 	var out bytes.Buffer
 	p := newProcess(ctx, "ffprobe", slices.Concat(
-		[]string{"-of", "json", "-show_streams", "-show_format", "-show_library_versions"}, pixelLimit, in.args())...)
+		[]string{"-of", "json=compact=1", "-show_streams", "-show_format", "-show_pixel_formats"},
+		[]string{"-show_frames", "-read_intervals", probedPackets}, pixelLimit, in.args())...)
 	defer p.cancel()
 	p.cmd.Stdout = &out
 	if err := p.start(in); err != nil {
 		return Info{}, err
 	}
+	_, _ = passthrough(ctx) // asked now to save time; Decode reports its error
 	err := p.wait()
-	if strings.Contains(p.log.text.String(), "exceeds specified max pixel count") {
-		return Info{}, fmt.Errorf("its frames are past the limit of %d pixels; scale it down", limits.MaxPixels)
+	if strings.Contains(p.log.text.String(), pixelLimitComplaint) {
+		return Info{}, errPixelLimit
 	}
 	if err != nil {
 		return Info{}, unreadable(ctx, err)
 	}
-	var found probed
+	var found report
 	if err := json.Unmarshal(out.Bytes(), &found); err != nil {
 		return Info{}, fmt.Errorf("cannot read ffprobe's report: %w", err)
 	}
@@ -102,33 +104,6 @@ func unreadable(ctx context.Context, cause error) error {
 		return ctx.Err()
 	}
 	return fmt.Errorf("ffmpeg cannot read it as a video (%w); check that it is whole and plays", cause)
-}
-
-func (p probed) info() (Info, error) {
-	at := slices.IndexFunc(p.Streams, func(s probedStream) bool { return s.Type == "video" && s.Disposition.Cover == 0 })
-	if at < 0 || p.Format.Name == "tty" { // ffmpeg would draw a text file as a film
-		return Info{}, errors.New("it holds no video; give a video file or a folder of frames")
-	}
-	video := p.Streams[at]
-	if video.Width > 0 {
-		if err := limits.CheckSize(video.Width, video.Height); err != nil {
-			return Info{}, err
-		}
-	}
-	info := Info{
-		Rate:        cmp.Or(rate(video.MeanRate), rate(video.BaseRate)),
-		Duration:    cmp.Or(seconds(video.Duration), seconds(p.Format.Duration)),
-		Start:       seconds(video.Start),
-		HasSound:    slices.ContainsFunc(p.Streams, func(s probedStream) bool { return s.Type == "audio" }),
-		Counted:     number(video.Frames) > 0,
-		stream:      video.Index,
-		passthrough: []string{"-fps_mode", "passthrough", "-enc_time_base", timeBase},
-	}
-	info.Frames = int(max(0, min(maxFrames, cmp.Or(number(video.Frames), math.Round(info.Duration.Seconds()*info.Rate)))))
-	if slices.ContainsFunc(p.Libraries, func(l library) bool { return l.Name == "libavformat" && l.Version < fpsModeSince }) {
-		info.passthrough[0] = "-vsync"
-	}
-	return info, nil
 }
 
 // number gives 0 for ffprobe's "N/A".

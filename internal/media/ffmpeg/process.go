@@ -54,7 +54,7 @@ type process struct {
 }
 
 func newProcess(ctx context.Context, program string, args ...string) *process {
-	p := &process{done: make(chan struct{})}
+	p := &process{done: make(chan struct{}), log: logHead{limit: maxLogBytes}}
 	p.ctx, p.cancel = context.WithCancel(ctx)
 	p.cmd = exec.CommandContext(p.ctx, program, append([]string{"-hide_banner", "-loglevel", "error"}, args...)...)
 	p.cmd.Stderr = &p.log
@@ -142,10 +142,13 @@ func (p *process) complaint() string {
 	return ""
 }
 
-type logHead struct{ text bytes.Buffer }
+type logHead struct {
+	text  bytes.Buffer
+	limit int
+}
 
 func (l *logHead) Write(data []byte) (int, error) {
-	l.text.Write(data[:min(len(data), maxLogBytes-l.text.Len())])
+	l.text.Write(data[:min(len(data), l.limit-l.text.Len())])
 	return len(data), nil
 }
 

@@ -137,3 +137,29 @@ func (r *Raster) At(x, y int) color.Color {
 	c, alpha := r.pixel(y*r.Size.X + x)
 	return color.NRGBA64{R: to16(c[0] / r.Peak), G: to16(c[1] / r.Peak), B: to16(c[2] / r.Peak), A: to16(alpha)}
 }
+
+// Raise lifts each value to that of another raster of the same shape, where that is higher.
+func (r *Raster) Raise(other *Raster) {
+	for i, value := range other.Values {
+		if value > r.Values[i] {
+			r.Values[i] = value
+		}
+	}
+}
+
+// Merge takes up to three rasters of one size as red, green and blue. A single one is returned as it is.
+func Merge(channels []*Raster) *Raster {
+	first := channels[0]
+	if len(channels) == 1 {
+		return first
+	}
+	merged := New(first.Size, Colours, first.Peak)
+	merged.Measured = first.Measured
+	for c, channel := range channels {
+		for i := range first.Size.X * first.Size.Y {
+			colours, _ := channel.pixel(i)
+			merged.Values[i*Colours+c] = max(colours[0], colours[1], colours[2])
+		}
+	}
+	return merged
+}

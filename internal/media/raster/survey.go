@@ -115,6 +115,9 @@ func (t *tally) used() Range {
 	return Range{Low: max(wide.Low, bulk.Low-bulk.span()), High: min(wide.High, bulk.High+bulk.span())}
 }
 
+// IsWellExposed reports whether the frames so far need no stretching.
+func (s *Survey) IsWellExposed() bool { return !s.Levels().Stretched && s.colours[0].used().span() > 0 }
+
 // Levels stretches the range in use, unless the clip is an ordinary picture that fills enough of its type's range.
 func (s *Survey) Levels() Levels {
 	peak := s.kind.Peak

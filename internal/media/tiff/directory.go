@@ -33,6 +33,8 @@ const (
 	tagExtraSamples    = 338
 	tagSampleFormat    = 339
 	tagJPEGTables      = 347
+	// tagMetaMorphPlanes has a value for each page of an STK file.
+	tagMetaMorphPlanes = 33629
 )
 
 const (
@@ -42,8 +44,8 @@ const (
 	maxValueBytes = 64 << 20
 )
 
-// typeBytes gives the size of the field types that hold unsigned integers or text.
-var typeBytes = map[uint64]uint64{1: 1, 2: 1, 3: 2, 4: 4, 7: 1, 13: 4, 16: 8, 18: 8}
+// typeBytes gives the size of the field types that hold unsigned numbers or text.
+var typeBytes = map[uint64]uint64{1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 7: 1, 13: 4, 16: 8, 18: 8}
 
 var errCutShort = errors.New("it points past its own end")
 

@@ -24,7 +24,18 @@ type Stack struct {
 	// Missing counts the pages that the description states but the file lacks.
 	Missing int
 
+	// alongChannels means that the description has no axis but the channels.
+	alongChannels                     bool
 	frameStep, channelStep, sliceStep int
+}
+
+// AsOneOfMany reads a file that is one of a series: there a few channels are the colours of one frame.
+func (s Stack) AsOneOfMany() Stack {
+	const mostChannels = 4
+	if s.alongChannels && s.Frames <= mostChannels {
+		s.Frames, s.Channels, s.channelStep = 1, s.Frames, s.frameStep
+	}
+	return s
 }
 
 // Page gives the index of a page.
@@ -42,7 +53,7 @@ func (f *File) Stack() Stack {
 		return plain
 	}
 	along := slices.MaxFunc(axes, func(a, b axis) int { return rank(a.name) - rank(b.name) })
-	s, step := Stack{Channels: 1, Slices: 1}, 1
+	s, step := Stack{Channels: 1, Slices: 1, alongChannels: along.name == channelAxis}, 1
 	for _, a := range axes {
 		switch a.name {
 		case along.name:
@@ -81,7 +92,11 @@ func describedAxes(description string) []axis {
 	return nil
 }
 
-func statedPages(description string) int {
+// contiguousPages counts the pages that a description states, if its writer may leave out their tags.
+func contiguousPages(description string) int {
+	if !strings.HasPrefix(description, "ImageJ=") {
+		return 0
+	}
 	pages := 1
 	for _, a := range describedAxes(description) {
 		pages = min(maxPages, pages*max(1, a.length))

@@ -119,17 +119,20 @@ func (f *File) listPages(offset uint64) error {
 	return nil
 }
 
-// findContiguousPages handles ImageJ's stacks of over 4 GB, whose pages simply follow the first one's pixels.
+// findContiguousPages handles STK files and ImageJ's stacks of over 4 GB, whose pages simply follow the first one's pixels.
 func (f *File) findContiguousPages() {
-	stated := statedPages(f.description)
-	if len(f.directories) > 1 || stated <= 1 {
+	first, err := f.Page(0)
+	if err != nil || len(f.directories) > 1 || first.offsets[0] > f.size {
 		return
 	}
-	first, err := f.Page(0)
-	if err != nil || first.compression != uncompressed || first.offsets[0] > f.size {
+	stated := max(contiguousPages(f.description), int(min(maxPages, first.tags.fields[tagMetaMorphPlanes].count)))
+	if stated <= 1 || first.compression != uncompressed {
 		return
 	}
 	present := int(min((f.size-first.offsets[0])/first.storedBytes(), maxPages))
+	if present <= 1 { // a frame that was saved from a stack often keeps its description
+		return
+	}
 	f.contiguous, f.Damage = min(stated, present), nil
 	if present < stated {
 		f.Damage = fmt.Errorf("it holds %d of its %d pages", present, stated)

@@ -2,148 +2,79 @@ package export
 
 import (
 	"context"
-	"encoding/binary"
 	"fmt"
 	"image"
+	"math"
 	"path/filepath"
 
-	"github.com/physeg/physeg/internal/media/ffmpeg"
-	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/video"
 )
 
-const (
-	pixelBytes = 4
-	// maxOverlayPixels bounds the overlay's cost: larger frames shrink by a whole factor, so that 1080p gives 540p.
-	maxOverlayPixels = 1280 * 720
-	// outlineEvery is the number of pixels across a frame for each pixel of an outline's width.
-	outlineEvery = 640
-)
+var videoFormats = map[string]video.Format{".mp4": video.MP4, ".webm": video.WebM, ".mov": video.ProRes}
 
 // Check reports, before any tracking, what would keep this kind from being written.
-func (k Kind) Check(context.Context) error {
-	if err := ffmpeg.Find("ffmpeg"); k.Video && err != nil {
-		return fmt.Errorf("cannot write %s: %w", k.File, err)
+func (k Kind) Check(ctx context.Context) error {
+	if !k.Video {
+		return nil
 	}
-	return nil
+	err := videoFormats[filepath.Ext(k.File)].Check(ctx)
+	switch {
+	case err == nil || ctx.Err() != nil:
+		return ctx.Err()
+	case k.Name == Overlay.Name:
+		return fmt.Errorf("cannot write %s: %w, or use --no-overlay", k.File, err)
+	}
+	return fmt.Errorf("cannot write %s: %w, or leave %s out of --export", k.File, err, k.Name)
 }
 
-// videoSink draws each frame on one reused canvas and encodes it.
+// videoSink encodes into the scratch folder, and moves the file into place once it is whole.
 type videoSink struct {
-	run        Run
-	file, path string
-	writer     *video.Writer
-	canvas     *image.NRGBA
-	draw       func(*image.NRGBA, *Frame)
-}
-
-func openVideo(ctx context.Context, run Run, file string, format video.Format, size image.Point, draw func(*image.NRGBA, *Frame)) (Sink, error) {
-	s := &videoSink{run: run, file: file, path: filepath.Join(run.Dir.Scratch(), file+".part"), canvas: image.NewNRGBA(image.Rectangle{Max: size}), draw: draw}
-	var err error
-	if s.writer, err = video.NewWriter(ctx, s.path, format, size, run.Source); err != nil {
-		return nil, run.Dir.WriteError(file, err)
+	run    Run
+	file   string
+	writer interface {
+		Finish() error
+		Close()
 	}
-	return s, nil
+	write func(*Frame) error
 }
 
-func (s *videoSink) Write(frame *Frame) error {
-	s.draw(s.canvas, frame)
-	return s.run.Dir.WriteError(s.file, s.writer.Write(s.canvas, frame.Time))
-}
+func partPath(run Run, file string) string { return filepath.Join(run.Dir.Scratch(), file+".part") }
+
+func (s *videoSink) Write(frame *Frame) error { return s.run.Dir.WriteError(s.file, s.write(frame)) }
 
 func (s *videoSink) Finish() error {
 	if err := s.writer.Finish(); err != nil {
 		return s.run.Dir.WriteError(s.file, err)
 	}
-	return s.run.Dir.Adopt(s.file, s.path)
+	return s.run.Dir.Adopt(s.file, partPath(s.run, s.file))
 }
 
 func (s *videoSink) Close() { s.writer.Close() }
 
 func cutoutIn(format video.Format) func(context.Context, Run, string) (Sink, error) {
 	return func(ctx context.Context, run Run, file string) (Sink, error) {
-		return openVideo(ctx, run, file, format, run.Source.Size, drawCutout)
+		writer, err := video.NewCutoutWriter(ctx, partPath(run, file), format, run.Source)
+		if err != nil {
+			return nil, run.Dir.WriteError(file, err)
+		}
+		matte := image.NewAlpha(image.Rectangle{Max: run.Source.Size})
+		return &videoSink{run: run, file: file, writer: writer, write: func(frame *Frame) error {
+			joinMattes(matte, frame)
+			return writer.Write(frame.Frame, matte)
+		}}, nil
 	}
 }
 
-// drawCutout keeps the picture under the transparent parts. Black there would bleed into the edges when chroma is subsampled.
-func drawCutout(canvas *image.NRGBA, frame *Frame) {
-	copy(canvas.Pix, frame.Image.Pix)
-	for i := pixelBytes - 1; i < len(canvas.Pix); i += pixelBytes {
-		canvas.Pix[i] = 0
-	}
+// joinMattes fills a matte of the frame's size with the sum of its objects' mattes.
+func joinMattes(matte *image.Alpha, frame *Frame) {
+	clear(matte.Pix)
 	for _, object := range frame.Objects {
 		area := object.Matte.Rect
 		for y := area.Min.Y; y < area.Max.Y; y++ {
-			for x := area.Min.X; x < area.Max.X; x++ {
-				alpha := &canvas.Pix[canvas.PixOffset(x, y)+pixelBytes-1]
-				*alpha += min(object.Matte.AlphaAt(x, y).A, 0xff-*alpha)
+			sums := matte.Pix[matte.PixOffset(area.Min.X, y):]
+			for x, alpha := range object.Matte.Pix[object.Matte.PixOffset(area.Min.X, y):][:area.Dx()] {
+				sums[x] += min(alpha, math.MaxUint8-sums[x])
 			}
 		}
 	}
 }
-
-func openOverlay(ctx context.Context, run Run, file string) (Sink, error) {
-	size, factor := run.Source.Size, 1
-	for (size.X/factor)*(size.Y/factor) > maxOverlayPixels {
-		factor++
-	}
-	return openVideo(ctx, run, file, video.MP4, size.Div(factor), func(canvas *image.NRGBA, frame *Frame) {
-		shrink(canvas, frame.Image, factor)
-		for _, object := range frame.Objects {
-			tint(canvas, frame.Labels, object, factor)
-		}
-	})
-}
-
-// shrink averages the middle 2 × 2 pixels of each block of factor × factor.
-func shrink(canvas *image.NRGBA, picture *image.RGBA, factor int) {
-	if factor == 1 {
-		copy(canvas.Pix, picture.Pix)
-		return
-	}
-	// Every second channel of two pixels is summed in one word, with a spare byte above each for the carry.
-	const alternate = 0x00ff00ff_00ff00ff
-	mean := func(upper, lower uint64) uint32 {
-		sum := upper&alternate + lower&alternate
-		return uint32((sum + sum>>32) >> 2 & alternate)
-	}
-	inset := factor/2 - 1
-	for y := range canvas.Rect.Dy() {
-		out := canvas.Pix[y*canvas.Stride:][:canvas.Stride]
-		top := picture.Pix[picture.PixOffset(inset, y*factor+inset):]
-		bottom := top[picture.Stride:]
-		for x := 0; x < len(out); x += pixelBytes {
-			upper, lower := binary.LittleEndian.Uint64(top[x*factor:]), binary.LittleEndian.Uint64(bottom[x*factor:])
-			binary.LittleEndian.PutUint32(out[x:], mean(upper, lower)|mean(upper>>8, lower>>8)<<8)
-		}
-	}
-}
-
-// tint blends an object with its mask's colour, made bright, and outlines it.
-func tint(canvas *image.NRGBA, labels *mask.Labels, object Object, factor int) {
-	c := mask.Color(object.ID)
-	peak := uint(max(c.R, c.G, c.B))
-	paint := [...]uint{uint(c.R) * 0xff / peak, uint(c.G) * 0xff / peak, uint(c.B) * 0xff / peak}
-	width := factor * max(1, max(canvas.Rect.Dx(), canvas.Rect.Dy())/outlineEvery)
-	area := image.Rectangle{Min: object.Box.Min.Div(factor), Max: object.Box.Max.Div(factor).Add(image.Pt(1, 1))}.Intersect(canvas.Rect)
-	row := func(y int) []uint8 { return labels.Pix[max(0, min(y, labels.Height-1))*labels.Width:][:labels.Width] }
-	for y := area.Min.Y; y < area.Max.Y; y++ {
-		above, here, below := row(y*factor-width), row(y*factor), row(y*factor+width)
-		for x := area.Min.X; x < area.Max.X; x++ {
-			u, id := x*factor, object.ID
-			if here[u] != id {
-				continue
-			}
-			pixel := canvas.Pix[canvas.PixOffset(x, y):][:len(paint)]
-			if above[u] != id || below[u] != id || here[max(0, u-width)] != id || here[min(len(here)-1, u+width)] != id {
-				pixel[0], pixel[1], pixel[2] = uint8(paint[0]), uint8(paint[1]), uint8(paint[2])
-			} else {
-				pixel[0], pixel[1], pixel[2] = blend(pixel[0], paint[0]), blend(pixel[1], paint[1]), blend(pixel[2], paint[2])
-			}
-		}
-	}
-}
-
-// blend takes three eighths of the paint.
-func blend(value uint8, paint uint) uint8 { return uint8((5*uint(value) + 3*paint) / 8) }

@@ -84,7 +84,7 @@ func TestVideosShowTheObjects(t *testing.T) {
 	}
 	overlay, cutout := decode("overlay.mp4"), decode("cutout.mov")
 	expectPixel(t, overlay, vt.Width, image.Pt(12, 16), 220, 40, 30)
-	expectPixel(t, overlay, vt.Width, image.Pt(44, 28), 12, 133, 100)
+	expectPixel(t, overlay, vt.Width, image.Pt(44, 28), 12, 114, 125)
 	expectPixel(t, cutout, vt.Width, image.Pt(12, 16), 220, 40, 30, 0)
 	expectPixel(t, cutout, vt.Width, image.Pt(44, 28), 20, 60, 160, 255)
 }
@@ -98,6 +98,6 @@ func Test4KKeepsItsMasksAndShrinksItsOverlay(t *testing.T) {
 	if len(overlay) != 4*1280*720 {
 		t.Fatalf("the overlay has %d pixels", len(overlay)/4)
 	}
-	expectPixel(t, overlay, 1280, image.Pt(730, 400), 175, 80, 80)
+	expectPixel(t, overlay, 1280, image.Pt(730, 400), 175, 92, 92)
 	expectPixel(t, overlay, 1280, image.Pt(870, 400), 128, 128, 128)
 }
