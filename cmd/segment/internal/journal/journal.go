@@ -49,6 +49,9 @@ func (j *Journal) Append(data []byte) error {
 	return nil
 }
 
+// End returns a mark for the end of the records, whether they are durable or not.
+func (j *Journal) End() int64 { return j.size }
+
 // Sync makes the records durable, and returns a mark for their end.
 func (j *Journal) Sync() (mark int64, err error) { return j.size, j.file.Sync() }
 
@@ -77,6 +80,9 @@ func (j *Journal) From(mark int64) *Cursor { return &Cursor{journal: j, at: mark
 // Backward reads the records newest first.
 func (j *Journal) Backward() *Cursor { return &Cursor{journal: j, at: j.size, backward: true} }
 
+// Mark returns a mark for the cursor's place.
+func (c *Cursor) Mark() int64 { return c.at }
+
 // Next gives a record, or io.EOF after the last.
 func (c *Cursor) Next() ([]byte, error) {
 	left, lengthAt := c.journal.size-c.at, c.at
@@ -86,7 +92,7 @@ func (c *Cursor) Next() ([]byte, error) {
 	if left == 0 {
 		return nil, io.EOF
 	}
-	if left < overhead {
+	if left < overhead { // also for a mark past the end
 		return nil, ErrDamaged
 	}
 	var length [word]byte

@@ -81,7 +81,7 @@ func (d *Dir) WriteError(name string, err error) error {
 
 // keep moves a file that is the user's out of the way.
 func (d *Dir) keep(name string) error {
-	if d.keptIn == "" {
+	if d.keptIn == "" || exists(d.Path(path.Join(d.keptIn, name))) { // a session may move one name aside again
 		d.keptIn = "kept"
 		for n := 2; exists(d.Path(d.keptIn)); n++ {
 			d.keptIn = fmt.Sprintf("kept-%d", n)

@@ -11,8 +11,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/physeg/physeg/cmd/segment/internal/export"
 	"github.com/physeg/physeg/cmd/segment/internal/fingerprint"
+	"github.com/physeg/physeg/cmd/segment/internal/outdir"
 	"github.com/physeg/physeg/internal/sys/atomicfile"
 )
 
@@ -44,8 +44,10 @@ type checkpoint struct {
 
 func (r *run) statePath(name string) string { return filepath.Join(r.dir.State(), filepath.Base(name)) }
 
-func (r *run) needsMattes() bool {
-	return slices.ContainsFunc(r.Exports, func(kind export.Kind) bool { return kind.Soft })
+// HasState reports whether the command has begun a run in a folder.
+func HasState(dir *outdir.Dir) bool {
+	_, err := os.Stat(filepath.Join(dir.State(), checkpointName))
+	return err == nil
 }
 
 func (r *run) settings() map[string]string {
@@ -67,7 +69,6 @@ func (r *run) settings() map[string]string {
 		"other prompts":            prompts,
 		"another --start or --end": fmt.Sprint(r.Start, r.End),
 		engineSetting:              r.engine.Fingerprint(),
-		"another choice of soft exports (cutout, prores or mattes) or none": fmt.Sprint(r.needsMattes()),
 	}
 }
 

@@ -23,9 +23,6 @@ import (
 	"github.com/physeg/physeg/video"
 )
 
-// matteLevel is the fake's matte within an object.
-const matteLevel = 200
-
 // fakeEngine's trackers move each prompted box one pixel to the right for each frame forward, and back again going backward.
 // A step that is lost or repeated shows in the masks.
 type fakeEngine struct {
@@ -91,11 +88,6 @@ func (f *fakeTracker) Step(_ context.Context, frame detector.Frame, prompts []ma
 				ID: id, Score: 0.5, Confidence: 0.5, InDoubt: slices.Contains(f.engine.doubts, frame.Index), Box: box,
 			})
 		}
-	}
-	result.Matte = func(id uint8) *image.Alpha {
-		matte := image.NewAlpha(frame.Image.Rect)
-		fill(matte.Pix, size.X, boxes[id].Intersect(matte.Rect), matteLevel)
-		return matte
 	}
 	return result, nil
 }

@@ -1,7 +1,6 @@
 package run
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"fmt"
@@ -39,12 +38,7 @@ func Step(ctx context.Context, t Tracker, source *video.Source, frame *video.Fra
 }
 
 // Found takes over the result of a pass in the given direction.
-func (r *Result) Found(backward, withMattes bool) *Found {
-	if withMattes {
-		for i, object := range r.Objects {
-			r.Objects[i].Matte = crop(r.Matte(object.ID))
-		}
-	}
+func (r *Result) Found(backward bool) *Found {
 	return &Found{Labels: r.Labels, Objects: r.Objects, StartsShot: r.Cut && !backward, EndsShot: r.Cut && backward}
 }
 
@@ -89,17 +83,11 @@ func Merge(frame int, absences promptfile.Absences, forward *Found, backward ...
 
 func (f *Found) underlay(below *Found) {
 	f.StartsShot, f.EndsShot = f.StartsShot || below.StartsShot, f.EndsShot || below.EndsShot
-	above := len(f.Objects)
 	for _, object := range below.Objects {
-		if object.Box = f.fillFreePixels(below.Labels, object); object.Box.Empty() {
-			continue
+		object.Box = f.fillFreePixels(below.Labels, object)
+		if !object.Box.Empty() {
+			f.Objects = append(f.Objects, object)
 		}
-		for _, other := range f.Objects[:above] {
-			if object.Matte != nil && other.Matte != nil {
-				yield(object.Matte, other.Matte)
-			}
-		}
-		f.Objects = append(f.Objects, object)
 	}
 	slices.SortFunc(f.Objects, func(a, b export.Object) int { return cmp.Compare(a.ID, b.ID) })
 }
@@ -117,32 +105,4 @@ func (f *Found) fillFreePixels(labels *mask.Labels, object export.Object) (box i
 		box = box.Union(image.Rectangle{Min: image.Pt(left, y), Max: image.Pt(right, y+1)})
 	}
 	return box
-}
-
-// yield lowers a matte to what the one above it leaves.
-func yield(matte, above *image.Alpha) {
-	shared := matte.Rect.Intersect(above.Rect)
-	for y := shared.Min.Y; y < shared.Max.Y; y++ {
-		for x := shared.Min.X; x < shared.Max.X; x++ {
-			i := matte.PixOffset(x, y)
-			matte.Pix[i] = min(matte.Pix[i], 0xff-above.AlphaAt(x, y).A)
-		}
-	}
-}
-
-// crop keeps the part of a matte that is not 0.
-func crop(matte *image.Alpha) *image.Alpha {
-	var bounds image.Rectangle
-	for y := range matte.Rect.Dy() {
-		row := bytes.TrimRight(matte.Pix[y*matte.Stride:][:matte.Rect.Dx()], "\x00")
-		bounds = bounds.Union(image.Rect(len(row)-len(bytes.TrimLeft(row, "\x00")), y, len(row), y+1))
-	}
-	if bounds.Empty() {
-		bounds = image.Rect(0, 0, 1, 1)
-	}
-	cropped := image.NewAlpha(bounds)
-	for y := bounds.Min.Y; y < bounds.Max.Y; y++ {
-		copy(cropped.Pix[cropped.PixOffset(bounds.Min.X, y):][:bounds.Dx()], matte.Pix[matte.PixOffset(bounds.Min.X, y):])
-	}
-	return cropped
 }

@@ -248,7 +248,7 @@ func (p *pass) compose(frame *video.Frame, result *Result) (Record, error) {
 	if result == nil {
 		found = Nothing(p.source.Size)
 	} else {
-		found = result.Found(p.output == nil, p.needsMattes())
+		found = result.Found(p.output == nil)
 	}
 	var backward []*Found
 	for _, layer := range p.layers {

@@ -31,7 +31,7 @@ type Record struct {
 
 // storedRecord is a record's format, as deflated gob. Its field names, and storedObject's, must stay.
 type storedRecord struct {
-	// Version is 0 in version 1, which had no confidences and no cuts.
+	// Version is 0 in version 1, which had no confidences and no cuts. Its mattes are made anew from the masks.
 	Version              int
 	Name                 string
 	Checksum             uint32
@@ -45,7 +45,6 @@ type storedObject struct {
 	Score, Confidence float32
 	InDoubt           bool
 	Box               image.Rectangle
-	Matte             *image.Alpha
 }
 
 // Recorder appends records to journals, reusing its buffers.
@@ -69,7 +68,7 @@ func (r *Recorder) Append(to *journal.Journal, record Record) (err error) {
 	}
 	for _, o := range record.Objects {
 		stored.Objects = append(stored.Objects, storedObject{
-			ID: o.ID, Score: o.Score, Confidence: o.Confidence, InDoubt: o.InDoubt, Box: o.Box, Matte: o.Matte,
+			ID: o.ID, Score: o.Score, Confidence: o.Confidence, InDoubt: o.InDoubt, Box: o.Box,
 		})
 	}
 	if r.compressor == nil {
@@ -110,7 +109,7 @@ func ReadRecord(cursor *journal.Cursor) (Record, error) {
 			o.InDoubt = track.Object{Box: o.Box, Confidence: o.Confidence}.InDoubt()
 		}
 		found.Objects = append(found.Objects, export.Object{
-			ID: o.ID, Score: o.Score, Confidence: o.Confidence, InDoubt: o.InDoubt, Box: o.Box, Matte: o.Matte,
+			ID: o.ID, Score: o.Score, Confidence: o.Confidence, InDoubt: o.InDoubt, Box: o.Box,
 		})
 	}
 	return Record{Name: stored.Name, Checksum: stored.Checksum, PNG: stored.PNG, Found: found}, nil

@@ -143,7 +143,8 @@ func TestResumingAFinishedRunOnlyAddsWhatIsMissing(t *testing.T) {
 	j := twoPasses(t, vt.Folder(t, 8))
 	want := unbroken(t, j)
 	j.Resume = true
-	j.exporting(t, "mot", "mattes").mustRun(t)
+	j.exporting(t, "mot").mustRun(t)
+	j.exporting(t, "mattes").mustRun(t)
 	vt.Check(t, errors.Join(os.Remove(j.path("masks/00002.png")), os.Remove(j.path("mattes/2/00001.png"))))
 	want["masks/00005.png"] = "touched up"
 	vt.Write(t, j.path("masks/00005.png"), []byte("touched up"))
@@ -179,7 +180,6 @@ func TestResumeRefusesOtherInputsAndSettings(t *testing.T) {
 			"other prompts":       func(j *job) { j.Prompts = slices.Clone(j.Prompts[:2]) },
 			"--end":               func(j *job) { j.End = 6 },
 			"another model":       func(j *job) { j.engine = &fakeEngine{fingerprint: "other"} },
-			"soft exports":        func(j *job) { j.Exports = nil },
 		} {
 			other := j
 			change(&other)

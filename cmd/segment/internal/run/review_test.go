@@ -47,7 +47,7 @@ func TestRecordsOfVersion1GetAConfidence(t *testing.T) {
 	record, err := ReadRecord(records.Backward())
 	vt.Check(t, err)
 	object := record.Objects[0]
-	if record.Name != "00003" || object.Score == 0 || object.Confidence != object.Score || !object.Box.In(object.Matte.Rect) {
+	if record.Name != "00003" || object.Score == 0 || object.Confidence != object.Score || object.Box.Empty() {
 		t.Errorf("frame %s has %+v", record.Name, object)
 	}
 }

@@ -10,7 +10,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"image"
 	"io"
 	"math"
 	"slices"
@@ -51,10 +50,8 @@ type Tracker interface {
 // Result is a tracker's answer for a frame. It becomes the caller's own.
 type Result struct {
 	Labels *mask.Labels
-	// Objects holds those that are in view, by id and without mattes.
+	// Objects holds those that are in view, by id.
 	Objects []export.Object
-	// Matte gives an object's soft mask at the frame's size.
-	Matte func(id uint8) *image.Alpha
 	// Cut is true on the first frame that the tracker meets of a new shot.
 	Cut bool
 }
