@@ -1,0 +1,199 @@
+package session
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"strings"
+
+	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
+	"github.com/physeg/physeg/mask"
+)
+
+// The actions of an edit.
+const (
+	// Click, Box and Paint draw an object's mask on a frame. With id 0 they start a new object.
+	Click = "click"
+	Box   = "box"
+	Paint = "paint"
+	// Hide says that an object is not there, and Unmark takes back its prompt on the frame.
+	Hide   = "hide"
+	Unmark = "unmark"
+	Rename = "rename"
+	Delete = "delete"
+	Undo   = "undo"
+	Redo   = "redo"
+)
+
+const maxUndo = 200
+
+// ErrConflict means that an edit was made on prompts that have changed since.
+var ErrConflict = errors.New("the marks were changed elsewhere, so that was not applied; they are up to date now: try again")
+
+// Edit is one thing that the user does. Each action reads only the fields that it needs.
+type Edit struct {
+	// Revision is that of the state that the user was looking at.
+	Revision int              `json:"revision"`
+	Action   string           `json:"action"`
+	Frame    int              `json:"frame"`
+	ID       uint8            `json:"id"`
+	Point    promptfile.Point `json:"point,omitzero"`
+	// Box is the top left corner, the width and the height.
+	Box    []int  `json:"box,omitempty"`
+	Stroke Stroke `json:"stroke,omitzero"`
+	Name   string `json:"name,omitempty"`
+}
+
+// Place is where an edit took effect.
+type Place struct {
+	Frame int   `json:"frame"`
+	ID    uint8 `json:"id"`
+}
+
+// change is the prompts on the other side of an edit.
+type change struct {
+	file  promptfile.File
+	place Place
+}
+
+type history struct{ undo, redo []change }
+
+// travel moves along one list of changes, and leaves the way back in the other.
+func travel(from, to *[]change, now promptfile.File) (change, error) {
+	if len(*from) == 0 {
+		return change{}, errors.New("there is no such step in the history")
+	}
+	next := (*from)[len(*from)-1]
+	*from = (*from)[:len(*from)-1]
+	*to = append((*to)[:len(*to):len(*to)], change{file: now, place: next.place})
+	return next, nil
+}
+
+func (h history) after(before change) history {
+	kept := h.undo[max(0, len(h.undo)+1-maxUndo):]
+	return history{undo: append(kept[:len(kept):len(kept)], before)}
+}
+
+// Edit applies an edit and saves the prompts, or else changes nothing.
+func (s *Session) Edit(edit Edit) (Place, error) {
+	defer s.Attend()()
+	s.editing.Lock()
+	defer s.editing.Unlock()
+	if err := s.takeOutsideEdit(); err != nil {
+		return Place{}, err
+	}
+	s.mu.Lock()
+	p, past, revision := s.plan, s.history, s.revision
+	s.mu.Unlock()
+	if edit.Revision != revision {
+		return Place{}, ErrConflict
+	}
+
+	var next change
+	var err error
+	switch edit.Action {
+	case Undo:
+		next, err = travel(&past.undo, &past.redo, p.file)
+	case Redo:
+		next, err = travel(&past.redo, &past.undo, p.file)
+	default:
+		next, err = s.apply(p, edit)
+		past = past.after(change{file: p.file, place: next.place})
+	}
+	if err != nil {
+		return Place{}, err
+	}
+	if err := s.savePrompts(next.file); err != nil {
+		return Place{}, withRemedy(err)
+	}
+	s.adopt(next.file, past)
+	return next.place, nil
+}
+
+// takeOutsideEdit reads the prompts' file again if another program has changed it, so that it is never written over.
+func (s *Session) takeOutsideEdit() error {
+	if !s.promptsChanged() {
+		return nil
+	}
+	file, err := s.readPrompts()
+	if err != nil {
+		return fmt.Errorf("%w; another program changed that file: mend it or move it away, then try again", err)
+	}
+	s.mu.Lock()
+	past := s.history.after(change{file: s.plan.file})
+	s.mu.Unlock()
+	s.adopt(file, past)
+	return nil
+}
+
+// adopt makes prompts the current ones. Tracking for others stops, but an export goes on with those that it began with.
+func (s *Session) adopt(file promptfile.File, past history) {
+	p := newPlan(file)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.plan, s.history = p, past
+	s.revision++
+	if s.job != nil && s.job.progress.Export == "" && !maps.Equal(s.job.plan.needs(), p.needs()) {
+		s.job.cancel()
+	}
+}
+
+func (s *Session) apply(p *plan, edit Edit) (next change, err error) {
+	file := p.file
+	if err := s.checkFrame(edit.Frame); err != nil {
+		return next, err
+	}
+	if draws := edit.Action == Click || edit.Action == Box || edit.Action == Paint; draws && edit.ID == 0 {
+		if edit.ID, err = s.freeID(file); err != nil {
+			return next, err
+		}
+		file = file.WithObject(promptfile.Object{ID: edit.ID})
+	}
+	if !file.Has(edit.ID) {
+		return next, errors.New("choose an object first")
+	}
+	switch edit.Action {
+	case Click, Box, Paint:
+		file, err = s.draw(p, file, edit)
+	case Hide:
+		file = hide(file, edit.Frame, edit.ID)
+	case Unmark:
+		file = file.WithoutPrompt(edit.Frame, edit.ID)
+	case Rename:
+		file = file.WithObject(promptfile.Object{ID: edit.ID, Name: strings.TrimSpace(edit.Name)})
+	case Delete:
+		file = file.WithoutObject(edit.ID)
+	default:
+		err = fmt.Errorf("there is no action %q; reload the page", edit.Action)
+	}
+	if err == nil {
+		err = file.Check()
+	}
+	if err == nil {
+		_, err = file.Labels(edit.Frame)
+	}
+	return change{file: file, place: Place{Frame: edit.Frame, ID: edit.ID}}, err
+}
+
+// freeID passes over the id of a deleted object where it can, since that object's old masks would show as the new one's.
+func (s *Session) freeID(file promptfile.File) (uint8, error) {
+	for _, mayBeSeen := range []bool{false, true} {
+		for id := uint8(1); id <= mask.MaxID; id++ {
+			if !file.Has(id) && (mayBeSeen || !s.legs.hasSeen(id)) {
+				return id, nil
+			}
+		}
+	}
+	return 0, fmt.Errorf("the limit is %d objects; delete one first", mask.MaxID)
+}
+
+// hide marks an object as absent. If the frame had its only prompt, the object is left unmarked instead.
+func hide(file promptfile.File, frame int, id uint8) promptfile.File {
+	file = file.WithoutPrompt(frame, id)
+	for _, object := range file.Tracked() {
+		if object.ID == id {
+			return file.WithPrompt(promptfile.Prompt{Frame: frame, ID: id, Absent: true})
+		}
+	}
+	return file
+}

@@ -1,0 +1,110 @@
+package session
+
+import (
+	"errors"
+	"image"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
+	vt "github.com/physeg/physeg/internal/testutil/videotest"
+)
+
+func (u *user) expectArea(frame int, id uint8, want int) {
+	u.t.Helper()
+	if got, _ := u.shown(frame, id); got.Area() != want {
+		u.t.Errorf("frame %d: object %d has %d pixels, want %d", frame, id, got.Area(), want)
+	}
+}
+
+func TestClicksAmendATrackedMaskUnlessTheyAreFarFromIt(t *testing.T) {
+	u := newUser(t, vt.Folder(t, 4))
+	u.box(0, 0, 10, 10)
+	u.trackAll()
+	u.click(1, 1, 16, 11)
+	u.expectArea(1, 1, 16+9)
+	u.click(2, 1, 40, 40)
+	u.expectBox(2, 1, image.Rect(39, 39, 42, 42), false)
+}
+
+func TestBrushAndEraser(t *testing.T) {
+	u := newUser(t, vt.Folder(t, 3))
+	line := Stroke{Radius: 0.5, Path: [][2]int{{-5, 1}, {19, 1}}}
+	u.box(0, 0, 0, 0)
+	u.do(Edit{Action: Paint, Stroke: line})
+	u.expectArea(0, 2, 20)
+	u.expectArea(0, 1, 12)
+	u.click(0, 2, 30, 30)
+	u.expectArea(0, 2, 20+9)
+	u.trackAll()
+
+	wipe := Stroke{Erase: true, Radius: 100, Path: [][2]int{{0, 0}}}
+	u.do(Edit{Action: Paint, Frame: 1, ID: 2, Stroke: wipe})
+	u.expectBox(2, 2, image.Rectangle{}, false)
+	if state := u.State(); state.Forward != 0 || !state.Marks[2].Absent {
+		t.Errorf("erasing a tracked mask gives %+v", state)
+	}
+}
+
+func TestBadEditsChangeNothing(t *testing.T) {
+	u := newUser(t, vt.Folder(t, 3))
+	u.box(0, 0, 0, 0)
+	before := vt.Read(t, u.path(PromptsName))
+	for word, edit := range map[string]Edit{
+		"no such frame":   {Action: Click, Frame: 3},
+		"outside":         {Action: Click, Point: promptfile.Point{X: vt.Width}},
+		"click on it":     {Action: Click, Point: promptfile.Point{Background: true}},
+		"width, height":   {Action: Box, Box: []int{1, 2}},
+		"needs a box":     {Action: Box},
+		"cover all":       {Action: Box, Box: []int{0, 0, 4, 4}},
+		"radius":          {Action: Paint, Stroke: Stroke{Radius: 1e9, Path: [][2]int{{0, 0}}}},
+		"far outside":     {Action: Paint, Stroke: Stroke{Radius: 1, Path: [][2]int{{1 << 60, 0}}}},
+		"one line":        {Action: Rename, ID: 1, Name: "a\nb"},
+		"choose an":       {Action: Delete, ID: 7},
+		"no such step":    {Action: Redo},
+		"reload the page": {Action: "fly", ID: 1},
+	} {
+		vt.Refused(t, u.try(edit), word)
+	}
+	if _, err := u.Edit(Edit{Revision: 0, Action: Delete, ID: 1}); !errors.Is(err, ErrConflict) {
+		t.Errorf("an edit from a tab that is behind: %v", err)
+	}
+	if string(vt.Read(t, u.path(PromptsName))) != string(before) || u.State().Revision != 1 {
+		t.Error("the prompts changed")
+	}
+}
+
+func TestPromptsChangedByAnotherProgramAreTakenIn(t *testing.T) {
+	u := newUser(t, vt.Folder(t, 3))
+	u.box(0, 0, 0, 0)
+	good := strings.Replace(string(vt.Read(t, u.path(PromptsName))), `{"id":1}`, `{"id":1,"name":"typed"}`, 1)
+	vt.Write(t, u.path(PromptsName), []byte(good[:20]))
+	vt.Refused(t, u.try(Edit{Action: Delete, ID: 1}), PromptsName, "mend it")
+	vt.Write(t, u.path(PromptsName), []byte(good))
+	if err := u.try(Edit{Action: Delete, ID: 1}); !errors.Is(err, ErrConflict) || u.State().Objects[0].Name != "typed" {
+		t.Errorf("%v, with objects %+v", err, u.State().Objects)
+	}
+}
+
+func TestOtherWorkIsRefused(t *testing.T) {
+	u := newUser(t, vt.Folder(t, 3))
+	u.quit()
+	if _, err := os.Stat(u.options.Out); err == nil {
+		t.Error("a mere look left a folder behind")
+	}
+	vt.Write(t, u.path("masks/00000.png"), []byte("mine"))
+	vt.Refused(t, u.reopen(), "not made in the browser", "--out")
+	vt.Check(t, os.RemoveAll(u.path("masks")))
+	vt.Check(t, u.reopen())
+	u.box(0, 0, 0, 0)
+	_, err := Open(t.Context(), u.options)
+	vt.Refused(t, err, "another run")
+
+	u.engine = &fakeEngine{fingerprint: "quality=best"}
+	vt.Refused(t, u.reopen(), "tracking option", PromptsName)
+	u.engine, u.options.Input = &fakeEngine{}, vt.Folder(t, 4)
+	vt.Refused(t, u.reopen(), "another video")
+	u.options.Input = "-"
+	vt.Refused(t, u.reopen(), "save it as a file")
+}

@@ -1,0 +1,236 @@
+package session
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/physeg/physeg/video"
+)
+
+const (
+	// viewerBytes and backwardBytes bound the decoded frames that are kept for the page and for a backward pass.
+	viewerBytes   = 96 << 20
+	backwardBytes = 192 << 20
+	// minCached holds a frame and its neighbours, however large they are.
+	minCached = 3
+	// readOnPixels is about what can be decoded and converted in the time of a seek.
+	readOnPixels = 20 * 1920 * 1080
+	maxReadOn    = 50
+
+	// quietTime is how long the user must have been still for the frames to be counted on.
+	quietTime = time.Second
+	// maxYield keeps a stream of requests from halting a job altogether.
+	maxYield = 300 * time.Millisecond
+	pollTime = 5 * time.Millisecond
+)
+
+// ErrNoFrame means that a frame lies past the end of the video.
+var ErrNoFrame = errors.New("the video has no such frame")
+
+// frameCache gives frames in any order. They are never written again, so that anyone may keep them.
+type frameCache struct {
+	source *video.Source
+	index  *video.Index
+	room   int
+
+	// reading guards the reader, so that cached frames need not wait for it.
+	reading sync.Mutex
+	reader  video.Reader
+	next    int
+
+	mu sync.Mutex
+	// recent has the most recently used frame last.
+	recent    []*video.Frame
+	revisions int
+}
+
+func newFrameCache(source *video.Source, index *video.Index, bytes int) *frameCache {
+	const pixelBytes = 4
+	return &frameCache{source: source, index: index, room: max(minCached, bytes/(pixelBytes*source.Size.X*source.Size.Y))}
+}
+
+func (c *frameCache) cached(index int) *video.Frame {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if revisions := c.index.State().Revisions; revisions != c.revisions {
+		c.recent, c.revisions = nil, revisions
+	}
+	at := slices.IndexFunc(c.recent, func(f *video.Frame) bool { return f.Index == index })
+	if at < 0 {
+		return nil
+	}
+	frame := c.recent[at]
+	c.recent = append(slices.Delete(c.recent, at, at+1), frame)
+	return frame
+}
+
+func (c *frameCache) keep(frame *video.Frame) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.recent = append(slices.DeleteFunc(c.recent, func(f *video.Frame) bool { return f.Index == frame.Index }), frame)
+	c.recent = slices.Delete(c.recent, 0, max(0, len(c.recent)-c.room))
+}
+
+// get gives a frame. With backward, a seek also fills the cache with the frames before it.
+func (c *frameCache) get(index int, backward bool) (*video.Frame, error) {
+	if frame := c.cached(index); frame != nil {
+		return frame, nil
+	}
+	c.reading.Lock()
+	defer c.reading.Unlock()
+	if frame := c.cached(index); frame != nil {
+		return frame, nil
+	}
+	frame, err := c.read(index, backward)
+	if err != nil {
+		c.closeReader()
+	}
+	if errors.Is(err, io.EOF) {
+		return nil, fmt.Errorf("frame %d: %w", index, ErrNoFrame)
+	}
+	return frame, err
+}
+
+func (c *frameCache) read(index int, backward bool) (_ *video.Frame, err error) {
+	readOn := min(maxReadOn, readOnPixels/(c.source.Size.X*c.source.Size.Y))
+	if c.source.Files() != nil { // in a folder, any frame is as near as the next
+		readOn, backward = 0, false
+	}
+	if c.reader == nil || index < c.next || index > c.next+readOn {
+		c.closeReader()
+		c.next = index
+		if backward {
+			c.next = max(0, index-c.room+1)
+		}
+		if c.reader, err = c.source.Seek(c.index, c.next); err != nil {
+			return nil, err
+		}
+	}
+	for {
+		frame := c.source.NewFrame()
+		if err := c.reader.Next(frame); err != nil {
+			return nil, err
+		}
+		c.keep(frame)
+		c.next++
+		if c.next > index {
+			return frame, nil
+		}
+	}
+}
+
+func (c *frameCache) closeReader() {
+	if c.reader != nil {
+		c.reader.Close()
+		c.reader = nil
+	}
+}
+
+func (c *frameCache) close() {
+	c.closeReader()
+	c.source.Close()
+}
+
+// Frame gives a frame, which the caller must not change. Backward says that the ones before it will be wanted next.
+func (s *Session) Frame(index int, backward bool) (*video.Frame, error) {
+	if err := s.checkFrame(index); err != nil {
+		return nil, err
+	}
+	return s.viewer.get(index, backward)
+}
+
+func (s *Session) checkFrame(index int) error {
+	if index < 0 || index >= s.index.State().Frames {
+		return fmt.Errorf("frame %d: %w", index, ErrNoFrame)
+	}
+	return nil
+}
+
+// attention lets work in the background give way to the user.
+type attention struct {
+	waiting atomic.Int32
+	// latest is when the user last waited, in Unix nanoseconds.
+	latest atomic.Int64
+}
+
+// Attend says that the user is waiting for something, until done is called.
+func (s *Session) Attend() (done func()) {
+	s.user.waiting.Add(1)
+	return func() {
+		s.user.latest.Store(time.Now().UnixNano())
+		s.user.waiting.Add(-1)
+	}
+}
+
+func (a *attention) yield() {
+	for waited := time.Duration(0); a.waiting.Load() > 0 && waited < maxYield; waited += pollTime {
+		time.Sleep(pollTime)
+	}
+}
+
+func (a *attention) isQuiet() bool {
+	return a.waiting.Load() == 0 && time.Since(time.Unix(0, a.latest.Load())) > quietTime
+}
+
+// awaitIdle returns once neither the user nor a job wants the processor.
+func (s *Session) awaitIdle(ctx context.Context) error {
+	for ctx.Err() == nil && (!s.user.isQuiet() || s.runningJob() != nil) {
+		select {
+		case <-ctx.Done():
+		case <-time.After(quietTime / 4):
+		}
+	}
+	return ctx.Err()
+}
+
+// countFrames reads the whole video in idle moments, which proves the frames' numbers and lets a seek find any of them.
+func (s *Session) countFrames() {
+	s.Attend()()
+	for !s.index.State().Exact {
+		if err := s.countOn(); s.ctx.Err() != nil {
+			return
+		} else if err != nil {
+			s.noteProblem(err.Error())
+			return
+		}
+	}
+	state := s.index.State()
+	if state.CutShort != nil {
+		s.noteProblem(state.CutShort.Error())
+	}
+}
+
+// countOn returns at the end of the video, or when another reader has counted further.
+func (s *Session) countOn() error {
+	if err := s.awaitIdle(s.ctx); err != nil || s.index.State().Exact {
+		return err
+	}
+	source, err := s.openSource(s.ctx)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	next := s.index.State().Counted
+	reader, err := source.Seek(s.index, next)
+	if err != nil {
+		return err
+	}
+	defer reader.Close()
+	for frame := source.NewFrame(); s.index.State().Counted <= next+maxReadOn; next++ {
+		if err := s.awaitIdle(s.ctx); err != nil {
+			return err
+		}
+		if err := reader.Next(frame); errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,120 @@
+package session
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"syscall"
+
+	"github.com/physeg/physeg/video"
+)
+
+// The stages of a job.
+const (
+	stageStarting   = "starting"
+	stageCatchingUp = "catching up"
+	stageForward    = "tracking forward"
+	stageBackward   = "tracking backward"
+	stageExporting  = "exporting"
+)
+
+// ErrBusy means that a job is under way.
+var ErrBusy = errors.New("tracking or an export is under way; wait for it, or stop it")
+
+// Progress says how far the job under way has got.
+type Progress struct {
+	// Export is the name of the export that it is for, if any.
+	Export string `json:"export"`
+	Stage  string `json:"stage"`
+	// Done and Total count the frames to be tracked, and then those to be exported.
+	Done  int `json:"done"`
+	Total int `json:"total"`
+	// Frame is the latest that has been tracked, or -1.
+	Frame int `json:"frame"`
+}
+
+// job tracks or exports in the background, for the plan that it began with. There is one at a time.
+type job struct {
+	*Session
+	plan   *plan
+	ctx    context.Context
+	cancel context.CancelFunc
+	done   chan struct{}
+	source *video.Source
+
+	reporting sync.Mutex
+	progress  Progress
+}
+
+func (j *job) report(change func(*Progress)) {
+	j.reporting.Lock()
+	defer j.reporting.Unlock()
+	change(&j.progress)
+}
+
+func (s *Session) runningJob() *job {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.job
+}
+
+// start begins a job. It waits for one that has been told to stop, and refuses while another goes on.
+func (s *Session) start(export string, work func(*job) error) error {
+	if earlier := s.runningJob(); earlier != nil && earlier.ctx.Err() != nil {
+		<-earlier.done
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	switch {
+	case s.job != nil:
+		return ErrBusy
+	case s.ctx.Err() != nil:
+		return s.ctx.Err()
+	case len(s.plan.objects) == 0:
+		return errors.New("nothing is marked yet; click on an object first")
+	}
+	if err := s.saveManifest(); err != nil {
+		return withRemedy(err)
+	}
+	j := &job{Session: s, plan: s.plan, done: make(chan struct{})}
+	j.progress = Progress{Export: export, Stage: stageStarting, Frame: -1}
+	j.ctx, j.cancel = context.WithCancel(s.ctx)
+	s.job = j
+	s.workers.Go(func() { j.run(work) })
+	return nil
+}
+
+func (j *job) run(work func(*job) error) {
+	err := j.legs.prune(j.plan.needs())
+	if err == nil {
+		j.source, err = j.openSource(j.ctx)
+	}
+	if err == nil {
+		err = work(j)
+		j.source.Close()
+	}
+	if stopped := j.ctx.Err() != nil; err != nil && (!stopped || errors.Is(err, syscall.ENOSPC)) {
+		j.noteProblem(withRemedy(err).Error())
+	}
+	j.cancel()
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	j.job = nil
+	close(j.done)
+}
+
+func withRemedy(err error) error {
+	if errors.Is(err, syscall.ENOSPC) {
+		return fmt.Errorf("%w; free some space and try again: the work so far is kept", err)
+	}
+	return err
+}
+
+// Stop ends the job under way, if any, and waits for it. The frames that it has tracked are kept.
+func (s *Session) Stop() {
+	if j := s.runningJob(); j != nil {
+		j.cancel()
+		<-j.done
+	}
+}

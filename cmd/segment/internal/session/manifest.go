@@ -1,0 +1,166 @@
+package session
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/physeg/physeg/cmd/segment/internal/fingerprint"
+	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
+	"github.com/physeg/physeg/cmd/segment/internal/run"
+	"github.com/physeg/physeg/internal/sys/atomicfile"
+)
+
+const (
+	// storeVersion covers the manifest and the legs' indexes. Records and snapshots carry their own.
+	storeVersion = 1
+	manifestName = "session.json"
+	// sampleBytes is how much of each end of a video identifies it.
+	sampleBytes = 1 << 20
+)
+
+// manifest says what the stored masks were made from, and what has been exported.
+type manifest struct {
+	Version int
+	Video   string
+	Engine  string
+	// Exports is keyed by their names.
+	Exports map[string]exported
+}
+
+type exported struct {
+	// Prompts is the plan's checksum, or empty if the export was not finished.
+	Prompts     string
+	First, Last int
+}
+
+// readManifest refuses a folder whose results are not a session's.
+func (s *Session) readManifest() error {
+	out := s.options.Out
+	data, err := os.ReadFile(s.storePath(manifestName))
+	switch {
+	case errors.Is(err, os.ErrNotExist) && (slices.ContainsFunc(run.EveryResultName(), s.dir.Has) || run.HasState(s.dir)):
+		return fmt.Errorf("%s holds results that were not made in the browser, and they stay as they are; "+
+			"choose another --out", out)
+	case errors.Is(err, os.ErrNotExist):
+		return nil
+	case err != nil:
+		return err
+	case json.Unmarshal(data, &s.manifest) != nil:
+		return fmt.Errorf("%s is damaged; %s", s.storePath(manifestName), s.howToMove())
+	case s.manifest.Version != storeVersion:
+		return fmt.Errorf("a later version of physeg made %s; upgrade, or %s", out, s.howToMove())
+	}
+	return nil
+}
+
+func (s *Session) howToMove() string {
+	return fmt.Sprintf("copy %s into a new folder and give that as --out", s.dir.Path(PromptsName))
+}
+
+// checkManifest refuses work on another video or with another tracker.
+func (s *Session) checkManifest() error {
+	video, err := s.identifyVideo()
+	if err != nil {
+		return err
+	}
+	was, engine := s.manifest, s.engine.Fingerprint()
+	switch {
+	case was.Version == 0:
+		s.manifest = manifest{Version: storeVersion, Video: video}
+	case was.Video != video:
+		return fmt.Errorf("%s holds the work on another video; choose another --out", s.options.Out)
+	case !fingerprint.Continues(was.Engine, engine):
+		return fmt.Errorf("%s was begun with another model or tracking option (%s); give the same ones, or %s",
+			s.options.Out, was.Engine, s.howToMove())
+	}
+	s.manifest.Engine, s.manifest.Exports = engine, map[string]exported{}
+	for _, kind := range exportKinds() {
+		if done, ok := was.Exports[kind.Name]; ok && s.dir.Has(kind.File) {
+			s.manifest.Exports[kind.Name] = done
+		}
+	}
+	return nil
+}
+
+// identifyVideo is quick, and holds when the video is moved or renamed. An export checks every frame.
+func (s *Session) identifyVideo() (string, error) {
+	file, err := os.Open(s.options.Input)
+	if err != nil {
+		return "", err
+	}
+	defer func() { _ = file.Close() }()
+	info, err := file.Stat()
+	if err != nil {
+		return "", err
+	}
+	if info.IsDir() {
+		first, err := s.viewer.get(0, false)
+		if err != nil {
+			return "", err
+		}
+		return fmt.Sprintf("%d frames, %08x", s.viewer.source.Frames, first.Checksum()), nil
+	}
+	hash := sha256.New()
+	head := io.NewSectionReader(file, 0, sampleBytes)
+	tail := io.NewSectionReader(file, max(0, info.Size()-sampleBytes), sampleBytes)
+	_, err = io.Copy(hash, io.MultiReader(head, tail))
+	return fmt.Sprintf("%d bytes, %x", info.Size(), hash.Sum(nil)), err
+}
+
+// saveManifest needs s.mu. It is first called when there is work to keep, so that a mere look leaves no trace.
+func (s *Session) saveManifest() error {
+	if err := os.MkdirAll(s.storePath(""), 0o777); err != nil {
+		return err
+	}
+	return atomicfile.Write(s.storePath(manifestName), func(w io.Writer) error { return json.NewEncoder(w).Encode(s.manifest) })
+}
+
+// readPrompts needs s.editing, once the session is open.
+func (s *Session) readPrompts() (promptfile.File, error) {
+	path := s.dir.Path(PromptsName)
+	data, err := os.ReadFile(path)
+	if errors.Is(err, os.ErrNotExist) {
+		return promptfile.New(s.Size()), nil
+	}
+	file, err := promptfile.Read(path, s.Size())
+	if err == nil {
+		s.saved = data
+	}
+	return file, err
+}
+
+// promptsChanged reports whether another program has written the prompts' file. It needs s.editing.
+func (s *Session) promptsChanged() bool {
+	data, err := os.ReadFile(s.dir.Path(PromptsName))
+	return err == nil && !bytes.Equal(data, s.saved)
+}
+
+// savePrompts needs s.editing.
+func (s *Session) savePrompts(file promptfile.File) error {
+	if s.saved == nil {
+		s.mu.Lock()
+		err := s.saveManifest()
+		s.mu.Unlock()
+		if err != nil {
+			return err
+		}
+	}
+	var text bytes.Buffer
+	if err := file.Write(&text); err != nil {
+		return err
+	}
+	err := atomicfile.Write(s.dir.Path(PromptsName), func(w io.Writer) error {
+		_, err := w.Write(text.Bytes())
+		return err
+	})
+	if err == nil {
+		s.saved = text.Bytes()
+	}
+	return err
+}

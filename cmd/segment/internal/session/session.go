@@ -1,0 +1,173 @@
+// Package session is the work behind segment ui: prompts that are edited one at a time, tracked on request and exported.
+//
+// It makes the passes that package run makes, so its masks are those of the command. To make a correction cheap it stores
+// each pass in legs, named by the prompts that decide them, and saves the tracker now and then along the way.
+package session
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"image"
+	"os"
+	"path/filepath"
+	"sync"
+
+	"github.com/physeg/physeg/cmd/segment/internal/outdir"
+	"github.com/physeg/physeg/cmd/segment/internal/run"
+	"github.com/physeg/physeg/mask"
+	"github.com/physeg/physeg/video"
+)
+
+const (
+	// PromptsName is the prompts' file among the results.
+	PromptsName = "prompts.json"
+	// storeName is the session's folder within outdir.Hidden.
+	storeName = "ui"
+	maxNotes  = 20
+)
+
+// Engine tracks, and outlines a prompt as track.Engine does.
+type Engine interface {
+	run.Engine
+	Outline(*image.RGBA, mask.Prompt) (*mask.Labels, error)
+}
+
+// Options describes a session.
+type Options struct {
+	// Input is a video file or a folder of frames, and Rate a folder's frames a second or 0.
+	Input string
+	Rate  float64
+	Out   string
+	// Protect lists other files that the session reads, and so must not replace.
+	Protect    []string
+	OpenEngine func(ctx context.Context, log func(string)) (Engine, error)
+	// Log receives one-line notes, from any goroutine.
+	Log func(string)
+}
+
+// Session is safe for concurrent use.
+type Session struct {
+	options Options
+	ctx     context.Context
+	stop    context.CancelFunc
+	workers sync.WaitGroup
+	engine  Engine
+	// dir is the current job's to use.
+	dir       *outdir.Dir
+	viewer    *frameCache
+	index     *video.Index
+	legs      *legStore
+	snapshots snapshotStore
+	user      attention
+
+	// editing puts edits in a row, and guards saved.
+	editing sync.Mutex
+	// saved is the prompts' file as it was last read or written.
+	saved []byte
+
+	mu       sync.Mutex
+	plan     *plan
+	history  history
+	revision int
+	manifest manifest
+	job      *job
+	notes    []Note
+}
+
+// Open takes the folder of results, and shows the work that is already there. The session lasts until ctx ends or Close.
+func Open(ctx context.Context, options Options) (*Session, error) {
+	if info, err := os.Stat(options.Input); options.Input == "-" || err == nil && !info.IsDir() && !info.Mode().IsRegular() {
+		return nil, errors.New("a stream cannot be scrubbed; save it as a file first")
+	}
+	if err := run.ProtectInputs(options.Out, append([]string{options.Input}, options.Protect...)); err != nil {
+		return nil, err
+	}
+	s := &Session{options: options}
+	s.ctx, s.stop = context.WithCancel(ctx)
+	if err := s.open(); err != nil {
+		s.Close()
+		return nil, err
+	}
+	s.workers.Go(s.countFrames)
+	return s, nil
+}
+
+func (s *Session) open() (err error) {
+	if s.dir, err = outdir.Open(s.options.Out, s.noteProblem); err != nil {
+		return err
+	}
+	if err := s.readManifest(); err != nil {
+		return err
+	}
+	engineOpened := make(chan error, 1)
+	go func() {
+		engine, err := s.options.OpenEngine(s.ctx, s.options.Log)
+		if err == nil {
+			s.engine = engine
+		}
+		engineOpened <- err
+	}()
+	if err = s.openViewer(); err != nil {
+		s.stop()
+	}
+	if err := cmp.Or(err, <-engineOpened); err != nil {
+		return err
+	}
+	if err := s.checkManifest(); err != nil {
+		return err
+	}
+	file, err := s.readPrompts()
+	if err != nil {
+		return err
+	}
+	s.plan, s.snapshots = newPlan(file), snapshotStore{folder: s.storePath("")}
+	if s.legs, err = openLegs(s.storePath("")); err != nil {
+		return fmt.Errorf("cannot read the masks in %s: %w", s.storePath(""), err)
+	}
+	return nil
+}
+
+func (s *Session) openSource(ctx context.Context) (*video.Source, error) {
+	return video.Open(ctx, s.options.Input, video.Options{Scratch: s.dir.Scratch(), Rate: s.options.Rate, Log: s.noteProblem})
+}
+
+func (s *Session) openViewer() error {
+	source, err := s.openSource(s.ctx)
+	if err != nil {
+		return err
+	}
+	s.index = source.NewIndex(s.ctx)
+	s.viewer = newFrameCache(source, s.index, viewerBytes)
+	_, err = s.viewer.get(0, false)
+	return err
+}
+
+func (s *Session) storePath(name string) string {
+	return filepath.Join(s.options.Out, outdir.Hidden, storeName, name)
+}
+
+// Size is that of the frames.
+func (s *Session) Size() image.Point { return s.viewer.source.Size }
+
+// Close stops what is under way, which keeps its work, and frees the folder. No other call may be running.
+func (s *Session) Close() {
+	s.stop()
+	s.workers.Wait()
+	if s.viewer != nil {
+		s.viewer.close()
+	}
+	if s.engine != nil {
+		_ = s.engine.Close() // the results do not depend on it
+	}
+	if s.dir != nil {
+		s.dir.Close()
+	}
+}
+
+func (s *Session) currentPlan() *plan {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.plan
+}

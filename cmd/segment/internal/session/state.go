@@ -1,0 +1,163 @@
+package session
+
+import (
+	"fmt"
+	"image/color"
+	"path/filepath"
+	"slices"
+
+	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
+	"github.com/physeg/physeg/cmd/segment/internal/run"
+	"github.com/physeg/physeg/internal/media/palette"
+)
+
+// State is all that a page shows but frames, masks and the timeline.
+type State struct {
+	Video Video `json:"video"`
+	// Revision rises with each edit, and Tracked with each change of the stored masks.
+	Revision int      `json:"revision"`
+	Tracked  int      `json:"tracked"`
+	CanUndo  bool     `json:"canUndo"`
+	CanRedo  bool     `json:"canRedo"`
+	Objects  []Object `json:"objects"`
+	Marks    []Mark   `json:"marks"`
+	// Forward and Backward count the frames that are left to track.
+	Forward  int `json:"forward"`
+	Backward int `json:"backward"`
+	// Job is nil unless one is under way.
+	Job     *Progress `json:"job"`
+	Out     string    `json:"out"`
+	Exports []Export  `json:"exports"`
+	Notes   []Note    `json:"notes"`
+}
+
+// Video describes the source.
+type Video struct {
+	Name        string  `json:"name"`
+	Width       int     `json:"width"`
+	Height      int     `json:"height"`
+	PixelAspect float64 `json:"pixelAspect"`
+	// Frames may change until all have been counted.
+	Frames int `json:"frames"`
+	// Renumbered rises if frames that were shown may have had the wrong numbers.
+	Renumbered int `json:"renumbered"`
+}
+
+// Object is how to show one. Its colours are in CSS's form.
+type Object struct {
+	promptfile.Object
+	Color     string `json:"color"`
+	TextColor string `json:"textColor"`
+}
+
+// Mark is a prompt without its mask.
+type Mark struct {
+	Frame  int   `json:"frame"`
+	ID     uint8 `json:"id"`
+	Absent bool  `json:"absent"`
+	promptfile.Hints
+}
+
+// Export is a kind of result.
+type Export struct {
+	Name     string `json:"name"`
+	About    string `json:"about"`
+	File     string `json:"file"`
+	IsFolder bool   `json:"isFolder"`
+	// Written means that frames First to Last are there, and Current that the prompts have not changed since.
+	Written bool `json:"written"`
+	Current bool `json:"current"`
+	First   int  `json:"first"`
+	Last    int  `json:"last"`
+}
+
+// Note is something that went wrong in the background. Their ids rise.
+type Note struct {
+	ID   int    `json:"id"`
+	Text string `json:"text"`
+}
+
+func (s *Session) noteProblem(text string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	id := 1
+	if n := len(s.notes); n > 0 {
+		if s.notes[n-1].Text == text && s.job == nil { // each opening of the source repeats its notes
+			return
+		}
+		id = s.notes[n-1].ID + 1
+	}
+	s.notes = append(s.notes[max(0, len(s.notes)+1-maxNotes):], Note{ID: id, Text: text})
+	s.options.Log(text)
+}
+
+// State is cheap enough to be asked for many times a second.
+func (s *Session) State() State {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	counted, source := s.index.State(), s.viewer.source
+	state := State{
+		Video: Video{
+			Name: filepath.Base(s.options.Input), Width: source.Size.X, Height: source.Size.Y,
+			PixelAspect: source.PixelAspect, Frames: counted.Frames, Renumbered: counted.Revisions,
+		},
+		Revision: s.revision, CanUndo: len(s.history.undo) > 0, CanRedo: len(s.history.redo) > 0,
+		Objects: s.plan.shownObjects(), Marks: s.plan.marks(),
+		Forward: s.framesLeft(s.plan.forward, run.LastFrame),
+		Out:     s.options.Out, Exports: s.exports(), Notes: append([]Note{}, s.notes...),
+	}
+	for _, p := range s.plan.backward {
+		state.Backward = max(state.Backward, s.framesLeft(p, 0))
+	}
+	if s.job != nil {
+		s.job.report(func(p *Progress) { state.Job = new(*p) })
+	}
+	s.legs.mu.RLock()
+	defer s.legs.mu.RUnlock()
+	state.Tracked = s.legs.changes
+	return state
+}
+
+func (s *Session) framesLeft(p pass, last int) (frames int) {
+	for _, lacking := range s.missing(p, last) {
+		frames += lacking.frames(s.index.State().Frames)
+	}
+	return frames
+}
+
+func (p *plan) shownObjects() []Object {
+	css := func(c color.RGBA) string { return fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B) }
+	objects := []Object{}
+	for _, o := range p.file.Objects {
+		objects = append(objects, Object{Object: o, Color: css(palette.Color(o.ID)), TextColor: css(palette.Text(o.ID))})
+	}
+	return objects
+}
+
+func (p *plan) marks() []Mark {
+	marks := []Mark{}
+	for _, marked := range p.file.Prompts {
+		marks = append(marks, Mark{Frame: marked.Frame, ID: marked.ID, Absent: marked.Absent, Hints: drawingOf(marked).Hints})
+	}
+	return marks
+}
+
+func drawingOf(marked promptfile.Prompt) promptfile.Drawing {
+	if marked.DrawnFrom == nil {
+		return promptfile.Drawing{Hints: marked.Hints, Retouched: marked.Mask != nil}
+	}
+	drawing := *marked.DrawnFrom
+	drawing.Points = slices.Clone(drawing.Points)
+	return drawing
+}
+
+func (s *Session) exports() (exports []Export) {
+	for _, kind := range exportKinds() {
+		done := s.manifest.Exports[kind.Name]
+		exports = append(exports, Export{
+			Name: kind.Name, About: kind.About, File: kind.File, IsFolder: kind.PerFrame,
+			Written: done.Prompts != "", Current: done.Prompts == s.plan.checksum, First: done.First, Last: done.Last,
+		})
+	}
+	return exports
+}
