@@ -1,9 +1,10 @@
 # Each target installs what it needs first. See docs/install.md.
 
 DEMO_OUT ?= out/demo
+UI_OUT ?= out/ui
 DEMO_BOX := 120:272,48,328,582
 
-.PHONY: build demo test lint package test-install build-cuda setup clean help
+.PHONY: build demo ui test lint package test-install build-cuda setup clean help
 
 build: setup ## write bin/segment and bin/train
 	go build -o bin/ ./cmd/segment ./cmd/train
@@ -12,10 +13,14 @@ demo: build ## segment a sample clip into out/demo
 	@clip=$$(go run ./scripts/fetch demo) && set -x && \
 		bin/segment "$$clip/bigbuckbunny.mp4" --box $(DEMO_BOX) --out "$(DEMO_OUT)" --force
 
+ui: build ## open the sample clip in a browser, to click, track and correct
+	@clip=$$(go run ./scripts/fetch demo) && set -x && \
+		bin/segment ui "$$clip/bigbuckbunny.mp4" --out "$(UI_OUT)" $(UI_FLAGS)
+
 test: setup ## run the tests; those that need ../shared or Slurm skip without them
 	go test $(TESTFLAGS) ./...
 
-lint: ## check the Go, Python and shell code
+lint: ## check the Go, Python, JavaScript and shell code
 	@scripts/setup.sh lint
 	@scripts/lint.sh
 

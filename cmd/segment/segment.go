@@ -17,6 +17,8 @@ import (
 )
 
 const (
+	rateUsage = "frames a second of a folder or stack, such as 25 or 24000/1001 (default 24)"
+
 	segmentHelp = `Mark objects in one frame of a video, and get their masks in every frame.
 
 VIDEO is any file that ffmpeg reads, a folder of frames, or - for standard input.
@@ -107,7 +109,7 @@ func newSegmentCommand() *cobra.Command {
 	flags.BoolVar(&o.noOverlay, "no-overlay", false, "do not write overlay.mp4")
 	flags.IntVar(&o.run.Start, "start", 0, "the first `FRAME` to segment")
 	flags.IntVar(&o.run.End, "end", 0, "the last `FRAME` to segment (default: the video's last)")
-	flags.Var(rateFlag{&o.run.Rate}, "fps", "frames a second of a folder or stack, such as 25 or 24000/1001 (default 24)")
+	flags.Var(rateFlag{&o.run.Rate}, "fps", rateUsage)
 	flags.BoolVar(&o.run.Force, "force", false, "replace earlier results in DIR")
 	flags.BoolVar(&o.run.Resume, "resume", false, "carry on with the run in DIR")
 	o.engine.register(cmd)

@@ -21,6 +21,10 @@ type pipelineEngine struct {
 type pipelineTracker struct{ *track.Tracker }
 
 func (f *engineFlags) openForPipeline(ctx context.Context, log func(string)) (run.Engine, error) {
+	return f.openPipelineEngine(ctx, log)
+}
+
+func (f *engineFlags) openPipelineEngine(ctx context.Context, log func(string)) (*pipelineEngine, error) {
 	opened, err := f.open(ctx, log)
 	if err != nil {
 		return nil, err
@@ -29,7 +33,7 @@ func (f *engineFlags) openForPipeline(ctx context.Context, log func(string)) (ru
 	if err != nil {
 		return nil, errors.Join(err, opened.Close())
 	}
-	return pipelineEngine{engine: opened, fingerprint: fingerprint}, nil
+	return &pipelineEngine{engine: opened, fingerprint: fingerprint}, nil
 }
 
 func (e pipelineEngine) Fingerprint() string { return e.fingerprint }
@@ -52,7 +56,7 @@ func (t pipelineTracker) Step(ctx context.Context, frame detector.Frame, prompts
 	if err != nil {
 		return nil, err
 	}
-	result := &run.Result{Labels: found.Labels, Matte: found.Matte, Cut: found.Cut}
+	result := &run.Result{Labels: found.Labels, Cut: found.Cut}
 	for _, object := range found.Objects {
 		if !object.Box.Empty() {
 			result.Objects = append(result.Objects, export.Object{

@@ -1,0 +1,61 @@
+package ui
+
+import (
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"strconv"
+	"strings"
+	"testing"
+
+	vt "github.com/physeg/physeg/internal/testutil/videotest"
+)
+
+func TestOnlyThePageIsAdmitted(t *testing.T) {
+	handler := (&Server{token: "token"}).guard(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if _, err := io.ReadAll(r.Body); err != nil {
+			w.WriteHeader(statusOf(err))
+		}
+	}))
+	for _, c := range []struct {
+		host, path, origin string
+		bodyBytes, want    int
+	}{
+		{host: "127.0.0.1:80", path: "/token/", want: http.StatusOK},
+		{host: "localhost:9000", path: "/token/api", origin: "http://localhost:9000", want: http.StatusOK},
+		{host: "127.0.0.1:80", path: "/token", want: http.StatusFound},
+		{host: "127.0.0.1:80", path: "/", want: http.StatusForbidden},
+		{host: "127.0.0.1:80", path: "/main.js", want: http.StatusForbidden},
+		{host: "127.0.0.1:80", path: "/tokens/", want: http.StatusForbidden},
+		{host: "localhost.example:80", path: "/token/", want: http.StatusForbidden},
+		{host: "127.0.0.1:80", path: "/token/", origin: "http://127.0.0.1:81", want: http.StatusForbidden},
+		{host: "127.0.0.1:80", path: "/token/", origin: "null", want: http.StatusForbidden},
+		{host: "127.0.0.1:80", path: "/token/", bodyBytes: maxBodyBytes + 1, want: http.StatusRequestEntityTooLarge},
+	} {
+		request := httptest.NewRequest(http.MethodPost, c.path, strings.NewReader(strings.Repeat("x", c.bodyBytes)))
+		request.Host = c.host
+		request.Header.Set("Origin", c.origin)
+		response := httptest.NewRecorder()
+		handler.ServeHTTP(response, request)
+		if response.Code != c.want || response.Header().Get("Content-Security-Policy") == "" {
+			t.Errorf("%+v: status %d, headers %v", c, response.Code, response.Header())
+		}
+	}
+}
+
+func TestListen(t *testing.T) {
+	first, err := Listen(0)
+	vt.Check(t, err)
+	defer first.Close()
+	second, err := Listen(0)
+	vt.Check(t, err)
+	defer second.Close()
+	taken, isLoopback := strings.CutPrefix(first.listener.Addr().String(), "127.0.0.1:")
+	if !isLoopback || first.token == second.token || len(first.token) < 26 {
+		t.Errorf("the addresses are %s and %s", first.Address(), second.Address())
+	}
+	port, err := strconv.Atoi(taken)
+	vt.Check(t, err)
+	_, err = Listen(port)
+	vt.Refused(t, err, taken, "--port")
+}

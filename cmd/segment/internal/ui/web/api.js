@@ -1,0 +1,140 @@
+// The server's calls and shapes. Package session describes each field.
+
+/**
+ * @typedef {{x: number, y: number, background?: boolean}} Point
+ * @typedef {{id: number, name?: string, color: string, textColor: string}} TrackedObject
+ * @typedef {{frame: number, id: number, absent: boolean, box?: number[], points?: Point[]}} Mark
+ * @typedef {{export: string, stage: string, done: number, total: number, frame: number}} Job
+ * @typedef {{id: number, states: string, confidence: Uint8Array}} Lane
+ * @typedef {{lanes: Lane[], cuts: number[]}} Timeline
+ * @typedef {{erase: boolean, radius: number, path: number[][]}} Stroke
+ * @typedef {{frame: number, id: number}} Place
+ * @typedef {{bitmap: ImageBitmap, seconds: number}} Picture
+ */
+
+/**
+ * @typedef {object} Shape
+ * @property {number} id
+ * @property {number} confidence
+ * @property {boolean} inDoubt
+ * @property {boolean} outdated
+ * @property {number} top
+ * @property {number[][]} rows
+ */
+
+/**
+ * @typedef {object} Export
+ * @property {string} name
+ * @property {string} about
+ * @property {string} file
+ * @property {boolean} isFolder
+ * @property {boolean} written
+ * @property {boolean} current
+ * @property {number} first
+ * @property {number} last
+ */
+
+/**
+ * @typedef {object} Video
+ * @property {string} name
+ * @property {number} width
+ * @property {number} height
+ * @property {number} pixelAspect
+ * @property {number} frames
+ * @property {number} renumbered
+ */
+
+/**
+ * @typedef {object} State
+ * @property {Video} video
+ * @property {number} revision
+ * @property {number} tracked
+ * @property {boolean} canUndo
+ * @property {boolean} canRedo
+ * @property {TrackedObject[]} objects
+ * @property {Mark[]} marks
+ * @property {number} forward
+ * @property {number} backward
+ * @property {Job | null} job
+ * @property {string} out
+ * @property {Export[]} exports
+ * @property {{id: number, text: string}[]} notes
+ */
+
+/**
+ * @typedef {object} Edit
+ * @property {"click" | "box" | "paint" | "hide" | "unmark" | "rename" | "delete" | "undo" | "redo"} action
+ * @property {number} [id]
+ * @property {Point} [point]
+ * @property {number[]} [box]
+ * @property {Stroke} [stroke]
+ * @property {string} [name]
+ */
+
+/** The server cannot be reached, or is no longer the one that gave this page. */
+export class Offline extends Error {}
+
+/** The video has no such frame. */
+export class NotFound extends Error {}
+
+/**
+ * @param {string} path
+ * @param {object} [body] makes it a POST
+ */
+async function call(path, body) {
+  const post = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+  const response = await fetch(`api/${path}`, body && post).catch(() => null);
+  if (!response || response.status === 403) {
+    throw new Offline();
+  }
+  if (!response.ok) {
+    const message = (await response.text()).trim();
+    throw response.status === 404 ? new NotFound(message) : new Error(message);
+  }
+  return response;
+}
+
+/** @returns {Promise<State>} */
+export const getState = async () => (await call("state")).json();
+
+/**
+ * @param {number} frame
+ * @returns {Promise<Shape[]>}
+ */
+export const getShapes = async (frame) => (await call(`masks/${frame}`)).json();
+
+/** @param {number} frame */
+export const getMatte = async (frame) => createImageBitmap(await (await call(`mattes/${frame}`)).blob());
+
+/**
+ * @param {number} frame
+ * @param {{draft: boolean, backward: boolean}} how
+ * @returns {Promise<Picture>}
+ */
+export async function getPicture(frame, { draft, backward }) {
+  const response = await call(`frames/${frame}?${draft ? "draft" : ""}&${backward ? "backward" : ""}`);
+  const seconds = Number(response.headers.get("Frame-Seconds"));
+  return { bitmap: await createImageBitmap(await response.blob()), seconds };
+}
+
+/** @returns {Promise<Timeline>} */
+export async function getTimeline() {
+  /** @type {{lanes: {id: number, states: string, confidence: string}[], cuts: number[]}} */
+  const { lanes, cuts } = await (await call("timeline")).json();
+  /** @param {string} base64 */
+  const bytes = (base64) => Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
+  return { lanes: lanes.map((lane) => ({ ...lane, confidence: bytes(lane.confidence) })), cuts };
+}
+
+/**
+ * @param {Edit & {revision: number, frame: number}} edit
+ * @returns {Promise<{place: Place, state: State, masks: Shape[]}>}
+ */
+export const postEdit = async (edit) => (await call("edit", edit)).json();
+
+/**
+ * @param {"track" | "export" | "stop"} command
+ * @param {object} details
+ * @returns {Promise<State>}
+ */
+export const postCommand = async (command, details) => (await call(command, details)).json();

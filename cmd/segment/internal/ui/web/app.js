@@ -1,0 +1,117 @@
+// What the page knows. Whoever changes it calls changed(), and each part of the page then draws itself from it.
+
+import { getState, Offline } from "./api.js";
+
+/** @import { Picture, Shape, Stroke, Timeline, TrackedObject } from "./api.js" */
+
+/**
+ * @typedef {"add" | "remove" | "box" | "brush" | "eraser" | "pan"} Tool
+ * @typedef {"masks" | "cutout" | "video"} View
+ * @typedef {{x: number, y: number}} Position
+ */
+
+/**
+ * A frame on the screen, with the masks that belong to it.
+ * @typedef {object} Shown
+ * @property {number} frame
+ * @property {Picture} picture
+ * @property {boolean} draft
+ * @property {Shape[]} shapes
+ * @property {ImageBitmap | null} matte
+ * @property {string} version that of the masks, from masksVersion()
+ */
+
+/**
+ * A click, box or stroke that is being made, or that the server has yet to answer.
+ * @typedef {{point?: Position & {background: boolean}, box?: number[], stroke?: Stroke}} Gesture
+ */
+
+/** As the selected id, it means that the next mark starts an object. */
+export const NEW_OBJECT = 0;
+
+export const app = {
+  state: await getState(),
+  /** @type {Timeline} */
+  timeline: { lanes: [], cuts: [] },
+  /** @type {Shown | null} */
+  shown: null,
+  /** The frame that is wanted. The screen may still show another. */
+  frame: 0,
+  playing: false,
+  scrubbing: false,
+  /** Whether the picture keeps up with the tracker. */
+  following: false,
+  selected: NEW_OBJECT,
+  /** @type {Tool} */
+  tool: "add",
+  /** The brush's radius on the screen. */
+  brush: 14,
+  /** @type {View} */
+  view: "masks",
+  /** @type {"objects" | "export"} */
+  panel: "objects",
+  /** @type {Set<Gesture>} */
+  gestures: new Set(),
+  /** @type {Position | null} */
+  pointer: null,
+  unsavedEdits: 0,
+  offline: false,
+  /** @type {string[]} */
+  problems: [],
+};
+
+const MAX_PROBLEMS = 3;
+
+/** @type {(() => void)[]} */
+const listeners = [];
+let scheduled = false;
+
+/** @param {() => void} draw */
+export function onChange(draw) {
+  listeners.push(draw);
+}
+
+export function changed() {
+  if (!scheduled) {
+    scheduled = true;
+    requestAnimationFrame(() => {
+      scheduled = false;
+      listeners.forEach((draw) => draw());
+    });
+  }
+}
+
+/** @param {Partial<typeof app>} changes */
+export function update(changes) {
+  Object.assign(app, changes);
+  changed();
+}
+
+/** @param {unknown} error */
+export function report(error) {
+  if (error instanceof Offline) {
+    update({ offline: true, playing: false });
+    return;
+  }
+  const text = error instanceof Error ? error.message : String(error);
+  update({ problems: [...app.problems.filter((other) => other !== text), text].slice(-MAX_PROBLEMS) });
+}
+
+export const isPainting = () => app.tool === "brush" || app.tool === "eraser";
+
+export const lastFrame = () => app.state.video.frames - 1;
+
+/** Changes whenever a frame's masks may have. */
+export const masksVersion = (state = app.state) => `${state.revision}/${state.tracked}/${state.video.renumbered}`;
+
+/** @param {number} id */
+export const objectOf = (id) => app.state.objects.find((object) => object.id === id);
+
+/** @param {TrackedObject} object */
+export const nameOf = (object) => object.name || `Object ${object.id}`;
+
+/**
+ * @param {number} count
+ * @param {string} thing
+ */
+export const plural = (count, thing) => `${count} ${thing}${count === 1 ? "" : "s"}`;

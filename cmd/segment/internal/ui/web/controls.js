@@ -1,0 +1,150 @@
+// The buttons around the picture, and their state.
+
+import { edit, stop, track } from "./actions.js";
+import { app, isPainting, lastFrame, NEW_OBJECT, onChange, plural, update } from "./app.js";
+import { zoomBy, zoomLabel, zoomToFit } from "./camera.js";
+import { button, element, find, iconButton, make, setText, whenChanged } from "./dom.js";
+import { hint } from "./hint.js";
+import { goTo, refresh, togglePlay } from "./player.js";
+import { doubts, visit } from "./timeline.js";
+
+const ZOOM_STEP = 1.5;
+/** The time left is not guessed from fewer frames than this. */
+const MIN_FRAMES_FOR_PACE = 5;
+const OFFLINE =
+  "segment ui has stopped. Your work is saved: run the same command again, and open the address that it prints.";
+
+const frameField = find("frame", HTMLInputElement);
+const brushField = find("brush", HTMLInputElement);
+const progress = find("job-progress", HTMLProgressElement);
+
+/** @type {Record<string, () => void>} */
+const BUTTONS = {
+  "undo": () => edit({ action: "undo" }),
+  "redo": () => edit({ action: "redo" }),
+  "hide": () => edit({ action: "hide" }),
+  "unmark": () => edit({ action: "unmark" }),
+  "new-object": () => update({ selected: NEW_OBJECT, tool: app.tool === "box" ? "box" : "add" }),
+  "track": () => track({ forward: true, backward: true }),
+  "track-forward": () => track({ forward: true, backward: false }),
+  "track-backward": () => track({ forward: false, backward: true }),
+  "stop": stop,
+  "play": togglePlay,
+  "previous": () => goTo(app.frame - 1),
+  "next": () => goTo(app.frame + 1),
+  "next-doubt": () => visit(doubts(), true),
+  "zoom-in": () => zoomBy(ZOOM_STEP),
+  "zoom-out": () => zoomBy(1 / ZOOM_STEP),
+  "zoom-fit": zoomToFit,
+  "show-keys": () => find("keys", HTMLDialogElement).showModal(),
+};
+
+/** Each of these is chosen by the buttons with a data attribute of its name. */
+const CHOICES = /** @type {const} */ (["tool", "view", "panel"]);
+
+/** @param {string} choice */
+const buttonsFor = (choice) => /** @type {NodeListOf<HTMLElement>} */ (document.querySelectorAll(`[data-${choice}]`));
+
+/** Where the page first saw the job's stage, to tell its pace. */
+let start = { stage: "", done: 0, time: 0 };
+
+function timeLeft() {
+  const { job } = app.state;
+  if (!job || job.stage !== start.stage || job.done < start.done) {
+    start = { stage: job?.stage ?? "", done: job?.done ?? 0, time: performance.now() };
+  }
+  if (!job || job.done - start.done < MIN_FRAMES_FOR_PACE) {
+    return "";
+  }
+  const secondsPerFrame = (performance.now() - start.time) / 1000 / (job.done - start.done);
+  const seconds = Math.max(1, Math.round((job.total - job.done) * secondsPerFrame));
+  return seconds < 100 ? `, ${seconds} s left` : `, ${Math.round(seconds / 60)} min left`;
+}
+
+/** @param {string} text */
+const capitalized = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+function drawTracking() {
+  const { job, forward, backward, marks, video } = app.state;
+  const left = Math.min(forward + backward, video.frames);
+  element("tracking").hidden = job !== null || app.panel !== "objects";
+  element("job").hidden = job === null;
+  button("track").disabled = left === 0;
+  button("track-forward").disabled = forward === 0;
+  button("track-backward").disabled = backward === 0;
+  setText(button("track"), left > 0 ? `Track ${plural(left, "frame")}` : marks.length > 0 ? "✓ All tracked" : "Track");
+  const pace = timeLeft();
+  if (job) {
+    const count = job.done > 0 ? `: ${Math.min(100, Math.floor((100 * job.done) / job.total))}%${pace}` : "…";
+    setText(element("job-text"), capitalized(job.stage) + count);
+    Object.assign(progress, { max: Math.max(1, job.total), value: job.done });
+  }
+}
+
+/** @param {number} seconds */
+const clock = (seconds) => `${Math.floor(seconds / 60)}:${(seconds % 60).toFixed(2).padStart(5, "0")}`;
+
+let counted = { timeline: app.timeline, doubts: 0 };
+
+function drawTransport() {
+  if (counted.timeline !== app.timeline) {
+    counted = { timeline: app.timeline, doubts: doubts().length };
+  }
+  if (document.activeElement !== frameField) {
+    frameField.value = String(app.frame);
+  }
+  setText(element("length"), `of 0–${lastFrame()} · ${clock(app.shown?.picture.seconds ?? 0)}`);
+  setText(button("next-doubt"), counted.doubts > 0 ? `Next doubt (${counted.doubts})` : "Next doubt");
+  button("next-doubt").disabled = counted.doubts === 0;
+  button("play").dataset.playing = String(app.playing);
+}
+
+const drawProblems = whenChanged(() => {
+  /** @param {string} text */
+  const dismiss = (text) => update({ problems: app.problems.filter((other) => other !== text) });
+  const lines = app.problems.map((text) => make("p", {}, text, iconButton("close", "Dismiss", () => dismiss(text))));
+  element("problems").replaceChildren(...(app.offline ? [make("p", {}, OFFLINE)] : lines));
+});
+
+function draw() {
+  const { video, canUndo, canRedo, marks, out } = app.state;
+  for (const choice of CHOICES) {
+    buttonsFor(choice).forEach((option) => (option.ariaPressed = String(option.dataset[choice] === app[choice])));
+  }
+  document.title = `${video.name} · physeg`;
+  setText(element("title"), video.name);
+  setText(element("saved"), app.unsavedEdits > 0 ? "Saving…" : marks.length > 0 ? `Saved in ${out}` : "");
+  button("undo").disabled = !canUndo;
+  button("redo").disabled = !canRedo;
+  element("objects-panel").hidden = app.panel !== "objects";
+  element("export-panel").hidden = app.panel !== "export";
+  element("brush-size").hidden = !isPainting();
+  brushField.value = String(app.brush);
+  setText(button("zoom-fit"), zoomLabel());
+  drawTracking();
+  drawTransport();
+  drawProblems(app.problems, app.offline);
+  setText(element("hint"), hint(counted.doubts));
+}
+
+export function startControls() {
+  onChange(draw);
+  for (const [id, action] of Object.entries(BUTTONS)) {
+    button(id).addEventListener("click", action);
+  }
+  for (const choice of CHOICES) {
+    for (const option of buttonsFor(choice)) {
+      option.addEventListener("click", () => {
+        update({ [choice]: option.dataset[choice] });
+        refresh();
+      });
+    }
+  }
+  for (const dialog of document.querySelectorAll("dialog")) {
+    dialog.querySelector(".close")?.addEventListener("click", () => dialog.close());
+  }
+  brushField.addEventListener("input", () => update({ brush: brushField.valueAsNumber }));
+  frameField.addEventListener("focus", () => frameField.select());
+  frameField.addEventListener("change", () => goTo(Math.round(frameField.valueAsNumber) || 0));
+  frameField.addEventListener("keydown", (event) => event.key === "Enter" && frameField.blur());
+}

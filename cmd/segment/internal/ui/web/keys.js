@@ -1,0 +1,120 @@
+// The keyboard, and the list of its keys.
+
+import { app, lastFrame, objectOf, update } from "./app.js";
+import { button, element, find, make } from "./dom.js";
+import { startRenaming } from "./objects.js";
+import { goTo, refresh } from "./player.js";
+import { cancelDrag } from "./pointer.js";
+import { doubts, visit } from "./timeline.js";
+
+/** @import { Tool, View } from "./app.js" */
+
+const LONG_STEP = 10;
+const BRUSH_STEP = 1.25;
+/** @type {View[]} */
+const VIEWS = ["masks", "cutout", "video"];
+
+/**
+ * A key works only when its button would.
+ * @param {string} id
+ */
+const press = (id) => () => button(id).checkVisibility() && button(id).click();
+
+/** @param {Tool} tool */
+const choose = (tool) => () => update({ tool });
+
+/** @param {number} frames */
+const step = (frames) => () => goTo(app.frame + frames);
+
+/** @param {number} factor */
+const resizeBrush = (factor) => () => {
+  const { min, max } = find("brush", HTMLInputElement);
+  update({ brush: Math.max(Number(min), Math.min(app.brush * factor, Number(max))) });
+};
+
+function nextView() {
+  update({ view: VIEWS[(VIEWS.indexOf(app.view) + 1) % VIEWS.length] });
+  refresh();
+}
+
+/** @param {number} id */
+const select = (id) => () => objectOf(id) && update({ selected: id });
+
+/**
+ * Each row is the keys as they are listed, what they do, and the action of each key.
+ * @type {[string, string, Record<string, () => unknown>][]}
+ */
+const KEYS = [
+  ["Space", "play or pause", { " ": press("play") }],
+  ["C, X", "click, exclude", { c: choose("add"), x: choose("remove") }],
+  ["← →", "one frame", { ArrowLeft: step(-1), ArrowRight: step(1) }],
+  ["B", "box", { b: choose("box") }],
+  ["Shift ← →", "ten frames", { "Shift+ArrowLeft": step(-LONG_STEP), "Shift+ArrowRight": step(LONG_STEP) }],
+  ["P, E", "brush, eraser", { p: choose("brush"), e: choose("eraser") }],
+  ["Home, End", "first and last frame", { Home: () => goTo(0), End: () => goTo(lastFrame()) }],
+  ["[ ]", "brush size", { "[": resizeBrush(1 / BRUSH_STEP), "]": resizeBrush(BRUSH_STEP) }],
+  ["N, Shift N", "next and previous doubt", { "n": press("next-doubt"), "Shift+n": () => visit(doubts(), false) }],
+  ["Right-click, Alt-click", "exclude, or erase", {}],
+  ["M, Shift M", "next and previous mark", {
+    "m": () => visit(app.state.marks, true),
+    "Shift+m": () => visit(app.state.marks, false),
+  }],
+  ["H, Shift-drag", "pan", { h: choose("pan") }],
+  ["T", "track both ways", { t: press("track") }],
+  ["+ − 0, scroll", "zoom, and fit", {
+    "+": press("zoom-in"),
+    "=": press("zoom-in"),
+    "-": press("zoom-out"),
+    "0": press("zoom-fit"),
+  }],
+  ["F, Shift T", "track forward, backward", { "f": press("track-forward"), "Shift+t": press("track-backward") }],
+  ["A", "new object", { a: press("new-object") }],
+  ["Esc", "stop", { Escape: () => cancelDrag() || press("stop")() }],
+  ["1 to 9", "choose an object", Object.fromEntries([..."123456789"].map((digit) => [digit, select(Number(digit))]))],
+  ["V", "masks, cut-out or video", { v: nextView }],
+  ["F2", "rename it", { F2: () => startRenaming() }],
+  ["Ctrl Z, Ctrl Shift Z", "undo, redo", {
+    "Ctrl+z": press("undo"),
+    "Ctrl+Shift+z": press("redo"),
+    "Ctrl+y": press("redo"),
+  }],
+  ["Delete", "it is not in view here", { Delete: press("hide") }],
+  ["?", "this list", { "?": press("show-keys") }],
+  ["Backspace", "clear its marks here", { Backspace: press("unmark") }],
+];
+
+const ACTIONS = new Map(KEYS.flatMap(([, , actions]) => Object.entries(actions)));
+
+/** @param {KeyboardEvent} event */
+function keyName({ key, ctrlKey, metaKey, shiftKey, altKey }) {
+  // Which symbols need Shift or AltGr depends on the keyboard, so those do not count for them.
+  if (/^[^\p{L} ]$/u.test(key) && !metaKey && (!ctrlKey || altKey)) {
+    return key;
+  }
+  const modifiers = `${ctrlKey || metaKey ? "Ctrl+" : ""}${altKey ? "Alt+" : ""}${shiftKey ? "Shift+" : ""}`;
+  return modifiers + (key.length === 1 ? key.toLowerCase() : key);
+}
+
+/** @param {KeyboardEvent} event */
+function belongsToAControl({ target, key }) {
+  const isButtonsOwn = key === " " && target instanceof HTMLButtonElement;
+  return isButtonsOwn || target instanceof HTMLInputElement || document.querySelector("dialog[open]") !== null;
+}
+
+export function startKeys() {
+  element("key-list").append(...KEYS.flatMap(([keys, effect]) => [make("dt", {}, keys), make("dd", {}, effect)]));
+  addEventListener("keydown", (event) => {
+    const action = ACTIONS.get(keyName(event));
+    if (action && !belongsToAControl(event)) {
+      event.preventDefault();
+      action();
+    }
+  });
+  // A control that was clicked gives up the focus, or Space would press it again instead of playing.
+  addEventListener("click", ({ detail, target }) => {
+    const control = target instanceof Element && target.closest("button, [type=range]");
+    if (detail > 0 && control instanceof HTMLElement) {
+      control.blur();
+    }
+  }, { capture: true });
+}
