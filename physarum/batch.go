@@ -36,6 +36,8 @@ type batch[W any] struct {
 	errs    []error
 	next    atomic.Int64
 	running sync.WaitGroup
+	// lastFirst starts from the end, which an earlier pass over the same items left in the cache.
+	lastFirst bool
 }
 
 type worker[W any] struct {
@@ -72,12 +74,16 @@ func (b *batch[W]) drain(space *W) {
 	if b.grouped != nil {
 		claim = groupSize
 	}
+	claims := (len(b.errs) + claim - 1) / claim
 	for {
-		end := int(b.next.Add(int64(claim)))
-		first := end - claim
-		if first >= len(b.errs) {
+		at := int(b.next.Add(1)) - 1
+		if at >= claims {
 			return
 		}
+		if b.lastFirst {
+			at = claims - 1 - at
+		}
+		first, end := at*claim, (at+1)*claim
 		if b.grouped != nil && end <= len(b.errs) && b.grouped.doGroup(space, first) {
 			continue
 		}

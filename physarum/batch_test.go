@@ -2,6 +2,7 @@ package physarum_test
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"reflect"
 	"slices"
@@ -89,6 +90,76 @@ func TestMatchingsOfOneShapeEqualThoseSolvedAlone(t *testing.T) {
 			if !floats.EqualApprox(append(got.X, got.Objective, got.Residual), append(want.X, want.Objective, want.Residual), 1e-9) ||
 				got.Iterations != want.Iterations || got.Converged != want.Converged {
 				t.Errorf("%v, problem %d: got %+v, want %+v", shape, i, got, want)
+			}
+		}
+	}
+}
+
+// Solve keeps its steps for Backward once the two take turns. Whatever happens between the calls, the gradients must be
+// those of a solver that has kept nothing.
+func TestKeptStepsNeverChangeAGradient(t *testing.T) {
+	s := newSource(7)
+	draw := func(count, rows, cols int) (problems []physarum.Matching, dX [][]float64) {
+		for range count {
+			problems, dX = append(problems, s.matching(rows, cols, s.smallInteger)), append(dX, vector(rows*cols, s.NormFloat64))
+		}
+		return problems, dX
+	}
+	type batch = []physarum.Matching
+	for name, change := range map[string]func(batch, [][]float64){
+		"nothing":          func(batch, [][]float64) {},
+		"a cost":           func(p batch, _ [][]float64) { p[5].Cost[23] += 0.5 },
+		"the order":        func(p batch, _ [][]float64) { slices.Reverse(p) },
+		"a warm start":     func(p batch, _ [][]float64) { p[1].Start = vector(24, s.Float64) },
+		"a NaN in a cost":  func(p batch, _ [][]float64) { p[2].Cost[3] = math.NaN() },
+		"a NaN in dX":      func(_ batch, dX [][]float64) { dX[6][7] = math.NaN() },
+		"the length of dX": func(_ batch, dX [][]float64) { dX[6] = dX[6][:3] },
+		"the shape of four": func(p batch, _ [][]float64) {
+			for i := range 4 {
+				p[i].Rows, p[i].Cols = 4, 6
+			}
+		},
+	} {
+		opts := physarum.MatchOptions{Iterations: 10, Threads: 2}
+		solver := physarum.NewMatchSolver(opts)
+		must(solver.Backward(draw(8, 2, 30)))
+		problems, dX := draw(14, 3, 8)
+		kept, fresh := must(solver.Solve(problems)), must(physarum.NewMatchSolver(opts).Solve(problems))
+		if !reflect.DeepEqual(kept, fresh) {
+			t.Errorf("keeping the steps changes the solutions")
+		}
+		change(problems, dX)
+		want, wantErr := physarum.NewMatchSolver(opts).Backward(problems, dX)
+		for range 2 {
+			got, err := solver.Backward(problems, dX)
+			if !reflect.DeepEqual(got, want) || fmt.Sprint(err) != fmt.Sprint(wantErr) {
+				t.Errorf("after a change of %s the gradients differ; the errors are %v and %v", name, err, wantErr)
+			}
+		}
+	}
+}
+
+func TestGradientsOfOneShapeEqualThoseTakenAlone(t *testing.T) {
+	const batchSize, broken = 10, 5
+	s := newSource(8)
+	opts := physarum.MatchOptions{Iterations: 10}
+	solver := physarum.NewMatchSolver(opts)
+	for _, shape := range [][2]int{{5, 50}, {1, 5}, {2, 2}, {4, 9}, {7, 7}, {12, 13}} {
+		problems, dX := make([]physarum.Matching, batchSize), make([][]float64, batchSize)
+		for i := range problems {
+			problems[i] = s.matching(shape[0], shape[1], []func() float64{s.NormFloat64, s.smallInteger}[i%2])
+			dX[i] = vector(shape[0]*shape[1], s.NormFloat64)
+		}
+		// The dearest cell ends at zero, where a NaN could go unseen.
+		dX[broken][floats.MaxIdx(problems[broken].Cost)] = math.NaN()
+		gradients, err := solver.Backward(problems, dX)
+		if !errors.Is(err, physarum.ErrValue) {
+			t.Errorf("%v: the NaN gives %v", shape, err)
+		}
+		for i, got := range gradients {
+			want, _ := physarum.NewMatchSolver(opts).Backward(problems[i:i+1], dX[i:i+1])
+			if !floats.EqualApprox(got, want[0], 1e-8) {
+				t.Errorf("%v, problem %d: got %v, want %v", shape, i, got, want[0])
 			}
 		}
 	}

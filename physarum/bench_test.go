@@ -17,6 +17,10 @@ func BenchmarkMatch5x50(b *testing.B) {
 	solver := physarum.NewMatchSolver(physarum.MatchOptions{Iterations: 10, Threads: 1})
 	perProblem(b, "Solve", func() { must(solver.Solve(problems)) })
 	perProblem(b, "Backward", func() { must(solver.Backward(problems, dX)) })
+	perProblem(b, "Both", func() {
+		must(solver.Solve(problems))
+		must(solver.Backward(problems, dX))
+	})
 }
 
 func BenchmarkDense40x92(b *testing.B) {

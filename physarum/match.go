@@ -53,6 +53,10 @@ func Match(p Matching, opts MatchOptions) (Solution, error) {
 	return Solution(solution), nil
 }
 
+// maxRecorded bounds the bytes that Solve keeps for Backward. Reading more from
+// memory would be no faster than a replay.
+const maxRecorded = 16 << 20
+
 // MatchSolver solves and differentiates batches of matching problems, which may
 // differ in size. It treats memory and failures as [Solver] does, and its zero
 // value has the zero [MatchOptions].
@@ -63,6 +67,9 @@ type MatchSolver struct {
 	solutions []Solution
 	gradients [][]float64
 	dX        [][]float64
+
+	training   bool // Backward was called since the last Solve
+	recordings []bipartite.Recording
 }
 
 // NewMatchSolver returns a solver with the given options.
@@ -76,20 +83,28 @@ func (s *MatchSolver) Solve(problems []Matching) ([]Solution, error) {
 	if err := s.opts.Validate(); err != nil {
 		return nil, err
 	}
-	s.problems = problems
+	s.problems, s.recordings = problems, s.recordings[:0]
+	if s.training {
+		s.recordings = scratch.Keep(s.recordings, s.recordable())
+	}
+	s.training, s.batch.lastFirst = false, false
 	s.solutions = scratch.Keep(s.solutions, len(problems))
 	return s.solutions, s.batch.run((*matchTask)(s), len(problems), s.opts.Threads)
 }
 
 // Backward returns the gradient of a loss with respect to each Cost, through
 // the unrolled steps and the shift of the rows, given its gradient dX[i] with
-// respect to the X of problems[i]. It runs the steps again, so it does not
-// depend on an earlier call of Solve.
+// respect to the X of problems[i].
+//
+// Its results do not depend on an earlier call of Solve, but its speed does. It is
+// fastest where Solve is, and when the two take turns: Solve then keeps its steps,
+// which Backward otherwise runs again.
 func (s *MatchSolver) Backward(problems []Matching, dX [][]float64) ([][]float64, error) {
 	if err := cmp.Or(s.opts.Validate(), check.Length("dX", len(dX), len(problems))); err != nil {
 		return nil, err
 	}
 	s.problems, s.dX = problems, dX
+	s.training, s.batch.lastFirst = true, true
 	s.gradients = scratch.Keep(s.gradients, len(problems))
 	return s.gradients, s.batch.run((*matchBackwardTask)(s), len(problems), s.opts.Threads)
 }
@@ -108,14 +123,40 @@ func (s *matchTask) do(w *bipartite.Solver, i int) error {
 }
 
 func (s *matchTask) doGroup(w *bipartite.Solver, first int) bool {
-	var (
-		out      [groupSize]*bipartite.Solution
-		problems [groupSize]bipartite.Problem
-	)
-	for k := range groupSize {
-		out[k], problems[k] = (*bipartite.Solution)(&s.solutions[first+k]), bipartite.Problem(s.problems[first+k])
+	var out [groupSize]*bipartite.Solution
+	for k := range out {
+		out[k] = (*bipartite.Solution)(&s.solutions[first+k])
 	}
-	return w.SolveGroup(&out, &problems, s.opts)
+	problems, recording := (*MatchSolver)(s).group(first)
+	return w.SolveGroup(&out, &problems, s.opts, recording)
+}
+
+func (s *matchBackwardTask) doGroup(w *bipartite.Solver, first int) bool {
+	gradients, dX := (*[groupSize][]float64)(s.gradients[first:]), (*[groupSize][]float64)(s.dX[first:])
+	problems, recording := (*MatchSolver)(s).group(first)
+	return w.BackwardGroup(gradients, dX, &problems, s.opts, recording)
+}
+
+// group returns the problems from first on, and their recording or nil.
+func (s *MatchSolver) group(first int) (problems bipartite.Group, recording *bipartite.Recording) {
+	for k := range problems {
+		problems[k] = bipartite.Problem(s.problems[first+k])
+	}
+	if at := first / groupSize; at < len(s.recordings) {
+		recording = &s.recordings[at]
+	}
+	return problems, recording
+}
+
+// recordable returns how many groups, from the first on, fit in maxRecorded.
+func (s *MatchSolver) recordable() int {
+	groups, size := len(s.problems)/groupSize, 0.0
+	for at := range groups {
+		if size += bipartite.RecordingSize(bipartite.Problem(s.problems[at*groupSize]), s.opts); size > maxRecorded {
+			return at
+		}
+	}
+	return groups
 }
 
 func (s *matchBackwardTask) do(w *bipartite.Solver, i int) (err error) {

@@ -9,10 +9,10 @@
 // START_TILE clears the sums Y0 to Y9. It sets R8 to three rows in bytes, R11 to
 // inverseSum, and R12 to a row of the system in bytes.
 #define START_TILE \
-	LOAD_GRID(grid_p);                 \
+	LOAD_GRID(grid_step+step_p);                 \
 	LEAQ   (BX)(BX*2), R8;             \
-	MOVQ   grid_inverseSum(AX), R11;   \
-	MOVQ   grid_systemStride(AX), R12; \
+	MOVQ   (grid_step+step_inverseSum)(AX), R11;   \
+	MOVQ   (grid_shape+shape_systemStride)(AX), R12; \
 	SHLQ   $5, R12;                    \
 	XORQ   CX, CX;                     \
 	VXORPD Y0, Y0, Y0;                 \
@@ -112,7 +112,7 @@ columns:
 // 20 multiplications a column, not 26. It takes rows 0 to 2, and then 3 and 4.
 TEXT ·cornerAVX2(SB), NOSPLIT, $0-8
 	START_TILE
-	MOVQ grid_w(AX), SI // the slacks, and then the rows
+	MOVQ (grid_step+step_w)(AX), SI // the slacks, and then the rows
 
 upper:
 	VMOVUPD     (R11)(CX*1), Y15
@@ -134,19 +134,19 @@ upper:
 	ADDQ        $32, SI
 	NEXT_COLUMNS(upper)
 
-	MOVQ    grid_system(AX), DX
+	MOVQ    (grid_step+step_system)(AX), DX
 	STORE_PAIR(Y0, Y1)
 	VMOVUPD Y4, 64(DX)
 	STORE_PAIR(Y2, Y3)
 	VMOVUPD Y7, 64(DX)
 	VMOVUPD Y8, 96(DX)
 	STORE_PAIR(Y5, Y6)
-	CMPQ    grid_rows(AX), $3
+	CMPQ    (grid_shape+shape_rows)(AX), $3
 	JLE     done
 
 	START_TILE
 	VXORPD Y10, Y10, Y10
-	MOVQ   grid_w(AX), SI
+	MOVQ   (grid_step+step_w)(AX), SI
 	LEAQ   (BX)(BX*4), R9
 
 lower:

@@ -68,7 +68,6 @@ func (p Problem) ValidateShape() error {
 type Solver struct {
 	grid
 	margins []float64
-	tape    tape
 }
 
 // Solve solves p into out, reusing out.X.
@@ -83,7 +82,7 @@ func (s *Solver) Solve(out *Solution, p Problem, o Options) error {
 	if err := s.load(p, o); err != nil {
 		return err
 	}
-	if err := s.run(out, o, nil); err != nil {
+	if err := s.run(out, o, dropSteps); err != nil {
 		return err
 	}
 	out.X = scratch.Resize(out.X, len(p.Cost))
@@ -101,7 +100,7 @@ func (s *Solver) Offset(p Problem, o Options) (float64, error) {
 }
 
 func (s *Solver) load(p Problem, o Options) error {
-	s.resize(p.Rows, p.Cols, false)
+	s.reset(p.Rows, p.Cols, false)
 	for i := range p.Rows {
 		row := s.row(s.cost, i)
 		for j := copy(row, p.Cost[i*p.Cols:][:p.Cols]); j < len(row); j++ {
@@ -154,22 +153,11 @@ func (s *Solver) warmStart(start []float64) {
 	}
 }
 
-// plan finds the potentials p and y of a step, whose result is x = w·(p + y).
-func (g *grid) plan() {
-	g.couple()
-	eliminate(g)
-	price(g)
-}
-
-// run iterates on a single problem, records the steps if given a tape, and fills
-// all of out but X.
-func (s *Solver) run(out *Solution, o Options, t *tape) error {
+// run iterates on a single problem, and fills all of out but X.
+func (s *Solver) run(out *Solution, o Options, h history) error {
 	steps, tolerance, stopEarly := defaults.Schedule(o.Iterations, o.Tolerance)
 	for out.Iterations = 1; ; out.Iterations++ {
 		s.plan()
-		if t != nil {
-			t.record(&s.grid)
-		}
 		if last := out.Iterations == steps; last || stopEarly {
 			measure(&s.grid)
 			s.fold()
@@ -177,7 +165,7 @@ func (s *Solver) run(out *Solution, o Options, t *tape) error {
 				return err
 			}
 		}
-		move(&s.grid)
+		s.advance(h)
 	}
 }
 

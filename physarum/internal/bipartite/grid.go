@@ -25,6 +25,14 @@ type quad [lanes]float64
 
 func splat(v float64) quad { return quad{v, v, v, v} }
 
+// shape is the size and layout of a grid.
+type shape struct {
+	rows, cols   int
+	packed       bool
+	stride       int // the length of a row
+	systemStride int
+}
+
 // grid is the state that the kernels work on. They never mix lanes, and entry j
 // of a row is in lane j%4, so the same kernels serve two layouts:
 //
@@ -35,10 +43,7 @@ func splat(v float64) quad { return quad{v, v, v, v} }
 // Matrices are row-major, and costs are in units of the offset. The slacks are
 // row 0 of w and inverseCost, with a potential of zero.
 type grid struct {
-	rows, cols   int
-	packed       bool
-	stride       int // the length of a row
-	systemStride int
+	shape
 
 	cost        []float64 // as given
 	least, next []quad    // each row's least cost, and its next distinct one or +Inf
@@ -46,17 +51,13 @@ type grid struct {
 	inverseCost []float64
 	padding     []float64 // +Inf in the padding, zero elsewhere
 
-	onesAndW   []float64 // a row of ones, w, and spare rows for the last tile to read
-	w          []float64 // x/c
-	inverseSum []float64 // D⁻¹
-	system     []quad
-	pivots     []quad // inverted
-	p          []quad
-	y          []float64
+	step        // the current one, which shares its memory with one on the tape
+	tape []step // the steps that were kept, and then the current one
 
 	x    []float64
 	work []float64 // two rows
 	measures
+	adjoint
 }
 
 // measures describes x. Excess is the objective with each row's least cost taken
@@ -68,35 +69,33 @@ type measures struct {
 
 func (g *grid) row(matrix []float64, i int) []float64 { return matrix[i*g.stride:][:g.stride] }
 
-func (g *grid) resize(rows, cols int, packed bool) {
-	if g.rows == rows && g.cols == cols && g.packed == packed {
-		return
+// reset makes room for a new run.
+func (g *grid) reset(rows, cols int, packed bool) {
+	if g.rows != rows || g.cols != cols || g.packed != packed {
+		g.resize(rows, cols, packed)
 	}
-	g.rows, g.cols, g.packed = rows, cols, packed
+	g.tape = g.tape[:0]
+	g.step = *g.extendTape()
+}
+
+func (g *grid) resize(rows, cols int, packed bool) {
 	used := cols
 	if packed {
 		used *= lanes
 	}
 	tiled := (rows + tileRows - 1) / tileRows * tileRows
-	g.stride, g.systemStride = scratch.Pad(used), firstCoupling+tiled
+	g.shape = shape{rows: rows, cols: cols, packed: packed, stride: scratch.Pad(used), systemStride: firstCoupling + tiled}
 	g.cost = scratch.Resize(g.cost, rows*g.stride)
 	g.least = scratch.Resize(g.least, rows)
 	g.next = scratch.Resize(g.next, rows)
 	g.inverseCost = scratch.Resize(g.inverseCost, (rows+1)*g.stride)
 	g.padding = scratch.Zeros(g.padding, g.stride)
-	g.onesAndW = scratch.Zeros(g.onesAndW, g.systemStride*g.stride)
-	g.w = g.onesAndW[g.stride:][:len(g.inverseCost)]
-	g.inverseSum = scratch.Resize(g.inverseSum, g.stride)
-	g.system = scratch.Resize(g.system, tiled*g.systemStride)
-	g.pivots = scratch.Resize(g.pivots, rows)
-	g.p = scratch.Zeros(g.p, rows+1)
-	g.y = scratch.Resize(g.y, g.stride)
 	g.x = scratch.Resize(g.x, len(g.cost))
 	g.work = scratch.Resize(g.work, 2*g.stride)
 	g.rowSums = scratch.Resize(g.rowSums, rows)
 	g.cheapest = scratch.Resize(g.cheapest, rows)
 	for j := range g.stride {
-		g.onesAndW[j], g.inverseCost[j] = 1, 1/defaults.SlackShare
+		g.inverseCost[j] = 1 / defaults.SlackShare
 		if j >= used {
 			g.padding[j] = math.Inf(1)
 		}
@@ -113,19 +112,19 @@ func (g *grid) couple() {
 		}
 		triangle(g, out[firstCoupling+i:], rows)
 	}
-	if g.packed {
-		return
-	}
 	for i := range g.rows {
-		foldSums(g.system[i*g.systemStride:][:firstCoupling+i])
+		g.foldUnlessPacked(g.system[i*g.systemStride:][:firstCoupling+i])
 	}
 }
 
 func (q *quad) sum() float64   { return (q[0] + q[1]) + (q[2] + q[3]) }
 func (q *quad) least() float64 { return min(q[0], q[1], q[2], q[3]) }
 
-// foldSums gives every lane the sum of all four.
-func foldSums(quads []quad) {
+// foldUnlessPacked gives every lane the sum of all four, if they share a problem.
+func (g *grid) foldUnlessPacked(quads []quad) {
+	if g.packed {
+		return
+	}
 	for i := range quads {
 		q := &quads[i]
 		sum := q.sum()

@@ -154,15 +154,15 @@ func priceGo(g *grid) {
 	}
 }
 
-// moveGo takes the planned step, and sets w and inverseSum for the next.
-func moveGo(g *grid) {
-	sums := g.inverseSum
+// moveGo takes the planned step, and sets the w and inverseSum of the next, which may be itself.
+func moveGo(g *grid, to *step) {
+	sums := to.inverseSum
 	clear(sums)
 	for i, p := range g.p {
-		w, inverse := g.row(g.w, i), g.row(g.inverseCost, i)
+		w, moved, inverse := g.row(g.w, i), g.row(to.w, i), g.row(g.inverseCost, i)
 		for j, y := range g.y {
-			w[j] = max(w[j]*(p[j%lanes]+y), defaults.MatchFloor) * inverse[j]
-			sums[j] += w[j]
+			moved[j] = max(w[j]*(p[j%lanes]+y), defaults.MatchFloor) * inverse[j]
+			sums[j] += moved[j]
 		}
 	}
 	invert(sums)
@@ -196,50 +196,5 @@ func measureGo(g *grid) {
 	}
 	for j, sum := range sums {
 		g.fullestColumn[j%lanes] = max(g.fullestColumn[j%lanes], sum)
-	}
-}
-
-// gatherGo starts a backward step: it sets v to D⁻¹ times the column sums of
-// w·dx, and u to the right-hand side that eliminating the columns leaves.
-func gatherGo(a *adjoint) {
-	v := a.v
-	clear(v)
-	for i := range a.u {
-		dx := a.dx[i*len(v):][:len(v)]
-		for j, w := range a.w[i*len(v):][:len(v)] {
-			v[j] += w * dx[j]
-		}
-	}
-	for j := range v {
-		v[j] *= a.inverseSum[j]
-	}
-	for i := 1; i < len(a.u); i++ {
-		dx, sum := a.dx[i*len(v):][:len(v)], quad{}
-		for j, w := range a.w[i*len(v):][:len(v)] {
-			sum[j%lanes] += w * (dx[j] - v[j])
-		}
-		a.u[i] = sum
-	}
-}
-
-// scatterGo finishes a backward step given u: it adds to dc, and moves dx to
-// the iterate before the step, where a clamped variable has none.
-func scatterGo(a *adjoint) {
-	v := a.v
-	for i, u := range a.u {
-		for j, w := range a.w[i*len(v):][:len(v)] {
-			v[j] -= w * u[j%lanes] * a.inverseSum[j]
-		}
-	}
-	for i, u := range a.u {
-		at := i * len(v)
-		dx, dc, inverse := a.dx[at:][:len(v)], a.dc[at:][:len(v)], a.inverseCost[at:][:len(v)]
-		for j, w := range a.w[at:][:len(v)] {
-			dx[j] = (dx[j] - u[j%lanes] - v[j]) * (a.p[i][j%lanes] + a.y[j]) * inverse[j]
-			dc[j] -= dx[j] * w
-			if w <= defaults.MatchFloor*inverse[j] {
-				dx[j] = 0
-			}
-		}
 	}
 }

@@ -106,16 +106,16 @@ func price(g *grid) {
 //go:noescape
 func priceAVX2(state *grid)
 
-func move(g *grid) {
+func move(g *grid, to *step) {
 	if simd.AVX2 {
-		moveAVX2(g, defaults.MatchFloor)
+		moveAVX2(g, to, defaults.MatchFloor)
 	} else {
-		moveGo(g)
+		moveGo(g, to)
 	}
 }
 
 //go:noescape
-func moveAVX2(state *grid, floor float64)
+func moveAVX2(state *grid, to *step, floor float64)
 
 func measure(g *grid) {
 	if simd.AVX2 {
@@ -128,24 +128,56 @@ func measure(g *grid) {
 //go:noescape
 func measureAVX2(state *grid, floor, slackCost float64)
 
-func gather(a *adjoint) {
+func seed(g *grid) {
 	if simd.AVX2 {
-		gatherAVX2(a)
+		seedAVX2(g)
 	} else {
-		gatherGo(a)
+		seedGo(g)
 	}
 }
 
 //go:noescape
-func gatherAVX2(a *adjoint)
+func seedAVX2(state *grid)
 
-func scatter(a *adjoint) {
+func substitute(g *grid) {
 	if simd.AVX2 {
-		scatterAVX2(a, defaults.MatchFloor)
+		substituteAVX2(g)
 	} else {
-		scatterGo(a)
+		substituteGo(g)
 	}
 }
 
 //go:noescape
-func scatterAVX2(a *adjoint, floor float64)
+func substituteAVX2(state *grid)
+
+func retreat(g *grid, before *step) {
+	if simd.AVX2 {
+		retreatAVX2(g, before, defaults.MatchFloor)
+	} else {
+		retreatGo(g, before)
+	}
+}
+
+//go:noescape
+func retreatAVX2(state *grid, before *step, floor float64)
+
+func tally(g *grid) {
+	if simd.AVX2 {
+		tallyAVX2(g)
+	} else {
+		tallyGo(g)
+	}
+}
+
+//go:noescape
+func tallyAVX2(state *grid)
+
+func unshift(g *grid) bool {
+	if simd.AVX2 {
+		return unshiftAVX2(g)
+	}
+	return unshiftGo(g)
+}
+
+//go:noescape
+func unshiftAVX2(state *grid) bool

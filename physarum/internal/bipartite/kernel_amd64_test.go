@@ -37,24 +37,25 @@ func (m *measures) flatMeasures() []float64 {
 	return slices.Concat(bound[:], m.excess[:], m.fullestColumn[:], m.rowSums[0][:])
 }
 
-// solveAsGroup solves four rotations of p's costs side by side, and joins the results.
-func solveAsGroup(t *testing.T, solver *Solver, p Problem, o Options) (flat []float64) {
+// solveAsGroup solves and differentiates four rotations of p's costs side by side, and joins the results.
+func solveAsGroup(t *testing.T, solver *Solver, p Problem, o Options, dx []float64) (flat []float64) {
 	t.Helper()
 	if len(p.Cost) < GroupSize {
 		return nil
 	}
 	var (
-		problems [GroupSize]Problem
-		out      [GroupSize]*Solution
+		problems       Group
+		out            [GroupSize]*Solution
+		dxs, gradients [GroupSize][]float64
 	)
 	for lane := range problems {
 		problems[lane] = Problem{Rows: p.Rows, Cols: p.Cols, Cost: slices.Concat(p.Cost[lane:], p.Cost[:lane])}
-		out[lane] = new(Solution)
+		out[lane], dxs[lane] = new(Solution), dx
 	}
-	if !solver.SolveGroup(&out, &problems, o) {
+	if !solver.SolveGroup(&out, &problems, o, nil) || !solver.BackwardGroup(&gradients, &dxs, &problems, o, nil) {
 		t.Fatalf("%d×%d was not solved as a group", p.Rows, p.Cols)
 	}
-	return slices.Concat(out[0].X, out[1].X, out[2].X, out[3].X, solver.flatMeasures())
+	return slices.Concat(out[0].X, out[1].X, out[2].X, out[3].X, solver.flatMeasures(), slices.Concat(gradients[:]...))
 }
 
 func TestKernelsAgreeWithTheirTwins(t *testing.T) {
@@ -74,7 +75,7 @@ func TestKernelsAgreeWithTheirTwins(t *testing.T) {
 				if err := errors.Join(forwardErr, err); err != nil {
 					t.Fatal(err)
 				}
-				return slices.Concat(out.X, gradient, []float64{out.Objective, out.Residual}, solveAsGroup(t, &solver, p, o))
+				return slices.Concat(out.X, gradient, []float64{out.Objective, out.Residual}, solveAsGroup(t, &solver, p, o, dx))
 			})
 			if !floats.EqualApprox(fast, plain, 1e-8) {
 				t.Errorf("%d×%d: the results differ by %g", rows, cols, floats.Distance(fast, plain, math.Inf(1)))

@@ -20,10 +20,16 @@ func eliminate(g *grid) { eliminateGo(g) }
 
 func price(g *grid) { priceGo(g) }
 
-func move(g *grid) { moveGo(g) }
+func move(g *grid, to *step) { moveGo(g, to) }
 
 func measure(g *grid) { measureGo(g) }
 
-func gather(a *adjoint) { gatherGo(a) }
+func seed(g *grid) { seedGo(g) }
 
-func scatter(a *adjoint) { scatterGo(a) }
+func substitute(g *grid) { substituteGo(g) }
+
+func retreat(g *grid, before *step) { retreatGo(g, before) }
+
+func tally(g *grid) { tallyGo(g) }
+
+func unshift(g *grid) bool { return unshiftGo(g) }

@@ -118,9 +118,9 @@ TEXT ·prepareAVX2(SB), NOSPLIT, $0-16
 	LOAD_GRID(grid_least)
 	MOVQ         grid_padding(AX), R8
 	MOVQ         grid_inverseCost(AX), R9
-	MOVQ         grid_w(AX), R10
+	MOVQ         (grid_step+step_w)(AX), R10
 	MOVQ         grid_least(AX), R11
-	MOVQ         grid_inverseSum(AX), R12
+	MOVQ         (grid_step+step_inverseSum)(AX), R12
 	MOVQ         grid_cost(AX), SI
 	SUBQ         BX, SI                   // cost has no slack row
 	VBROADCASTSD start+8(FP), Y12
@@ -157,7 +157,7 @@ TEXT ·measureAVX2(SB), NOSPLIT, $0-24
 	LOAD_GRID(grid_least)
 	MOVQ         grid_work(AX), R8    // the columns' prices
 	LEAQ         (R8)(BX*1), R9       // and their sums
-	MOVQ         grid_y(AX), R11
+	MOVQ         (grid_step+step_y)(AX), R11
 	MOVQ         grid_padding(AX), SI
 	VBROADCASTSD slackCost+16(FP), Y1
 	VBROADCASTSD floor+8(FP), Y12
@@ -179,7 +179,7 @@ prices:
 
 	MOVQ   grid_cost(AX), SI
 	MOVQ   grid_x(AX), R10
-	MOVQ   grid_w(AX), R12
+	MOVQ   (grid_step+step_w)(AX), R12
 	VXORPD Y9, Y9, Y9        // the excess
 	XORQ   DI, DI
 
@@ -187,7 +187,7 @@ row:
 	ADDQ    BX, R12
 	MOVQ    grid_least(AX), DX
 	VMOVUPD (DX)(DI*1), Y0
-	MOVQ    grid_p(AX), DX
+	MOVQ    (grid_step+step_p)(AX), DX
 	VMOVUPD 32(DX)(DI*1), Y5
 	VXORPD  Y1, Y1, Y1         // the row's sum
 	VMOVAPD Y13, Y2            // its cheapest priced column

@@ -6,17 +6,15 @@
 
 // The kernels that solve the system and take the step.
 
-#define COUPLING (32*const_firstCoupling)
-
 // func eliminateAVX2(state *grid)
 //
 // SI is row i, whose quads are at DI; R10 is row k, whose quads are at R9.
 TEXT ·eliminateAVX2(SB), NOSPLIT, $0-8
-	LOAD_GRID(grid_pivots)
-	MOVQ grid_systemStride(AX), R12
+	LOAD_GRID(grid_step+step_pivots)
+	MOVQ (grid_shape+shape_systemStride)(AX), R12
 	SHLQ $5, R12
-	MOVQ grid_system(AX), SI
-	MOVQ grid_pivots(AX), R11
+	MOVQ (grid_step+step_system)(AX), SI
+	MOVQ (grid_step+step_pivots)(AX), R11
 	SPLAT(ONE, X14, Y14)
 	XORQ DI, DI
 
@@ -62,7 +60,7 @@ update:
 lastPivot:
 	VDIVPD  Y0, Y14, Y0
 	VMOVUPD Y0, (R11)
-	MOVQ    grid_p(AX), R8
+	MOVQ    (grid_step+step_p)(AX), R8
 
 potential:
 	VMOVUPD (32*const_rhsColumn)(SI), Y0
@@ -87,18 +85,13 @@ moreTerms:
 // The last two kernels take four vectors of columns at a time while they can, to
 // hide latency, and then one.
 #define START_COLUMNS \
-	LOAD_GRID(grid_p);              \
-	MOVQ grid_p(AX), SI;            \
-	MOVQ grid_w(AX), R8;            \
-	MOVQ grid_inverseSum(AX), R11;  \
-	MOVQ grid_y(AX), R12;           \
+	LOAD_GRID(grid_step+step_p);              \
+	MOVQ (grid_step+step_p)(AX), SI;            \
+	MOVQ (grid_step+step_w)(AX), R8;            \
+	MOVQ (grid_step+step_inverseSum)(AX), R11;  \
+	MOVQ (grid_step+step_y)(AX), R12;           \
 	SPLAT(ONE, X14, Y14);           \
 	XORQ CX, CX
-
-#define UNLESS_ROOM(bytes, exit) \
-	LEAQ bytes(CX), DX; \
-	CMPQ DX, BX;        \
-	JGT  exit
 
 #define STORE_Y(at, sum) \
 	VMULPD  at(R11)(CX*1), sum, sum; \
@@ -160,18 +153,21 @@ done:
 	VMULPD  at(R8)(DX*1), Y9, Y9;  \
 	VMAXPD  Y9, Y13, Y9;           \
 	VMULPD  at(R10)(DX*1), Y9, Y9; \
-	VMOVUPD Y9, at(R8)(DX*1);      \
+	VMOVUPD Y9, at(R9)(DX*1);      \
 	VADDPD  Y9, sum, sum
 
 #define STORE_INVERSE(at, sum) \
 	VDIVPD  sum, Y14, sum; \
 	VMOVUPD sum, at(R11)(CX*1)
 
-// func moveAVX2(state *grid, floor float64)
-TEXT ·moveAVX2(SB), NOSPLIT, $0-16
+// func moveAVX2(state *grid, to *step, floor float64)
+TEXT ·moveAVX2(SB), NOSPLIT, $0-24
 	START_COLUMNS
 	MOVQ         grid_inverseCost(AX), R10
-	VBROADCASTSD floor+8(FP), Y13
+	MOVQ         to+8(FP), DX
+	MOVQ         step_w(DX), R9
+	MOVQ         step_inverseSum(DX), R11
+	VBROADCASTSD floor+16(FP), Y13
 
 wide:
 	UNLESS_ROOM(128, narrow)
