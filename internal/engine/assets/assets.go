@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/physeg/physeg/internal/sys/atomicfile"
 	"github.com/physeg/physeg/internal/sys/filelock"
 )
 
@@ -137,7 +138,7 @@ func (a Asset) fetch(ctx context.Context, log func(string)) (string, error) {
 		return dir, nil // a file system without locks let another process in
 	}
 	_ = os.Rename(dir, filepath.Join(scratch, "damaged")) // usually there is none
-	if err := os.Rename(built, dir); err != nil && verify(dir) != nil {
+	if err := atomicfile.Rename(built, dir); err != nil && verify(dir) != nil {
 		return "", folderError(err)
 	}
 	return dir, nil

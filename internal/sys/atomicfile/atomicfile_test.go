@@ -5,6 +5,8 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
+	"syscall"
 	"testing"
 
 	vt "github.com/physeg/physeg/internal/testutil/videotest"
@@ -19,13 +21,15 @@ func TestOnlyAWholeWriteReplacesTheFile(t *testing.T) {
 		want string
 	}{{broken, "old"}, {nil, "new"}} {
 		err := Write(path, func(w io.Writer) error {
-			if entries, _ := os.ReadDir(dir); len(entries) != 2 || filepath.Ext(entries[0].Name()) != tempSuffix || entries[1].Name() != "a" {
+			entries, _ := os.ReadDir(dir)
+			if len(entries) != 2 || filepath.Ext(entries[0].Name()) != tempSuffix || entries[1].Name() != "a" {
 				t.Errorf("while writing, the folder holds %v", entries)
 			}
 			_, err := io.WriteString(w, "new")
 			return errors.Join(err, c.err)
 		})
-		if entries, _ := os.ReadDir(dir); !errors.Is(err, c.err) || string(vt.Read(t, path)) != c.want || len(entries) != 1 {
+		entries, _ := os.ReadDir(dir)
+		if !errors.Is(err, c.err) || string(vt.Read(t, path)) != c.want || len(entries) != 1 {
 			t.Errorf("error %v, content %q, files %v", err, vt.Read(t, path), entries)
 		}
 	}
@@ -34,4 +38,25 @@ func TestOnlyAWholeWriteReplacesTheFile(t *testing.T) {
 func TestErrorNamesTheFileAskedFor(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "missing", "a")
 	vt.Refused(t, Write(path, func(io.Writer) error { return nil }), path+": no such file")
+}
+
+func TestTheFileIsSyncedBeforeItsRenameAndTheFolderAfter(t *testing.T) {
+	defer func() { syncFile = (*os.File).Sync }()
+	for folderErr, want := range map[error]error{syscall.EINVAL: nil, syscall.ENOTSUP: nil, syscall.EIO: syscall.EIO} {
+		dir := t.TempDir()
+		path := filepath.Join(dir, "a")
+		var renamed []bool
+		syncFile = func(file *os.File) error {
+			_, err := os.Stat(path)
+			renamed = append(renamed, err == nil)
+			if file.Name() == dir {
+				return folderErr
+			}
+			return nil
+		}
+		err := Write(path, func(io.Writer) error { return nil })
+		if !errors.Is(err, want) || !slices.Equal(renamed, []bool{false, true}) {
+			t.Errorf("a folder that answers %q: got %v; renamed at each sync: %v", folderErr, err, renamed)
+		}
+	}
 }

@@ -12,6 +12,7 @@ import (
 	"syscall"
 
 	"github.com/physeg/physeg/cmd/segment/internal/journal"
+	"github.com/physeg/physeg/internal/sys/atomicfile"
 )
 
 // The ledger has a record for each file written: its SHA-256, then its name.
@@ -64,6 +65,7 @@ func (d *Dir) publish(name string, file *os.File, sum digest, err error) error {
 	}
 	if err == nil {
 		err = os.Rename(file.Name(), d.Path(name))
+		d.changed(name)
 	}
 	if errors.Is(err, syscall.EXDEV) {
 		return fmt.Errorf("%s is linked to another disk; put all of --out there instead", filepath.Dir(d.Path(name)))
@@ -92,11 +94,36 @@ func (d *Dir) keep(name string) error {
 	if err := os.MkdirAll(filepath.Dir(target), 0o777); err != nil {
 		return err
 	}
-	return os.Rename(d.Path(name), target)
+	d.changed(path.Join(d.keptIn, name))
+	return atomicfile.Rename(d.Path(name), target)
 }
 
-// Mark returns a mark for the files written so far. Before any it is 0.
-func (d *Dir) Mark() (int64, error) { return d.ledger.Sync() }
+// Mark returns a mark for the files written so far, which from then on outlast a power cut. Before any it is 0.
+func (d *Dir) Mark() (int64, error) {
+	if err := d.syncFolders(); err != nil {
+		return 0, d.unwritable(err)
+	}
+	return d.ledger.Sync()
+}
+
+// changed notes the folders above a new name. They are synced at the next mark, as once a frame would be slow.
+func (d *Dir) changed(name string) {
+	for name != "." {
+		name = path.Dir(name)
+		d.unsynced[d.Path(name)] = true
+	}
+}
+
+func (d *Dir) syncFolders() error {
+	for folder := range d.unsynced {
+		// A folder that a rewind emptied is gone.
+		if err := atomicfile.SyncFolder(folder); err != nil && !errors.Is(err, os.ErrNotExist) {
+			return err
+		}
+	}
+	clear(d.unsynced)
+	return nil
+}
 
 // Rewind removes the files written after a mark. Any that have changed since are moved aside instead.
 func (d *Dir) Rewind(mark int64) error {
@@ -130,8 +157,11 @@ func (d *Dir) remove(name string, written digest) error {
 	} else {
 		err = d.keep(name)
 	}
-	// Rmdir takes only folders that are now empty, and no link to one.
-	for dir := path.Dir(name); dir != "." && syscall.Rmdir(d.Path(dir)) == nil; dir = path.Dir(dir) {
+	for dir := path.Dir(name); dir != "."; dir = path.Dir(dir) {
+		// Rmdir takes only a folder that is now empty, and no link to one.
+		if syscall.Rmdir(d.Path(dir)) != nil {
+			break
+		}
 	}
 	return err
 }

@@ -33,15 +33,19 @@ type Dir struct {
 	ledger *journal.Journal
 	// made lists the folders that Open created, innermost first.
 	made []string
+	// unsynced holds the folders with names that may not be on the disk yet.
+	unsynced map[string]bool
 	// keptIn is where this run moves the user's files that are in its way, once there is one.
 	keptIn string
 }
 
 // Open creates the folder if need be, and locks it.
 func Open(path string, note func(string)) (*Dir, error) {
-	d := &Dir{path: path, note: note}
+	d := &Dir{path: path, note: note, unsynced: map[string]bool{}}
+	d.changed(Hidden + "/" + ledgerName)
 	for dir := d.Path(Hidden); !exists(dir) && dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
 		d.made = append(d.made, dir)
+		d.unsynced[filepath.Dir(dir)] = true
 	}
 	err := os.MkdirAll(d.Path(Hidden), 0o777)
 	if err == nil {
@@ -87,6 +91,7 @@ func cause(err error) error {
 
 // Close clears the scratch folder and unlocks. A run that stored nothing leaves no trace.
 func (d *Dir) Close() {
+	_ = d.syncFolders()           // no checkpoint counts on what came after the last mark
 	_ = os.RemoveAll(d.Scratch()) // the next Open tries again
 	if d.ledger != nil {
 		d.ledger.Close()
@@ -122,7 +127,8 @@ func (d *Dir) Has(name string) bool {
 	}
 	found := false
 	_ = fs.WalkDir(os.DirFS(path), ".", func(_ string, entry fs.DirEntry, err error) error {
-		if found = err != nil || !entry.IsDir(); found {
+		found = err != nil || !entry.IsDir()
+		if found {
 			return fs.SkipAll
 		}
 		return nil
