@@ -14,6 +14,13 @@ fail() {
 
 have() { command -v "$1" >/dev/null; }
 
+# with_own_pip COMMAND... runs pip without the user's settings for their own Python environments. Their mirror, proxy
+# and certificates still apply. pip ignores an empty value, so a space stands for an empty list.
+with_own_pip() {
+	PIP_REQUIRE_VIRTUALENV=0 PIP_REQUIRE_VENV=0 PIP_REQUIRE_HASHES=0 PIP_USER=0 PIP_NO_DEPS=0 PIP_NO_BINARY=:none: \
+		PIP_CONSTRAINT=' ' PIP_REQUIREMENT=' ' "$@"
+}
+
 # go_tool PACKAGE@VERSION prints the path of a Go program, building it once.
 # Tools stay out of go.mod, so that importers of physeg do not inherit them.
 go_tool() {
@@ -34,7 +41,7 @@ python_tools() {
 		say "installing the packages of $2 into $venv (needed once)"
 		{
 			python3 -m venv --clear "$venv" &&
-				"$venv/bin/pip" install --quiet --disable-pip-version-check --requirement "$2" &&
+				with_own_pip "$venv/bin/pip" install --quiet --disable-pip-version-check --requirement "$2" &&
 				cp "$2" "$venv/installed.txt"
 		} >&2 || fail "could not install the packages of $2"
 	fi

@@ -36,7 +36,7 @@ func sample(t *testing.T) (asset Asset, cache string) {
 	for name, text := range map[string]string{
 		"sample/data.bin":               payload,
 		"sample-1.0.dist-info/METADATA": "Metadata-Version: 2.1\nName: sample\nVersion: 1.0\n",
-		"sample-1.0.dist-info/WHEEL":    "Wheel-Version: 1.0\nTag: py3-none-any\n",
+		"sample-1.0.dist-info/WHEEL":    "Wheel-Version: 1.0\nTag: cp312-cp312-linux_x86_64\n",
 	} {
 		file, err := archive.Create(name)
 		must(t, err)
@@ -45,14 +45,16 @@ func sample(t *testing.T) (asset Asset, cache string) {
 	}
 	must(t, archive.Close())
 	index := t.TempDir()
-	must(t, os.WriteFile(filepath.Join(index, "sample-1.0-py3-none-any.whl"), wheel.Bytes(), 0o600))
+	must(t, os.WriteFile(filepath.Join(index, "sample-1.0-cp312-cp312-linux_x86_64.whl"), wheel.Bytes(), 0o600))
 	t.Setenv("PIP_NO_INDEX", "1")
 	t.Setenv("PIP_FIND_LINKS", index)
 	cache = filepath.Join(t.TempDir(), "a [new] cache")
 	t.Setenv(EnvDir, cache)
 	return Asset{
 		Title: "the sample", Folder: "sample-1", Copy: []string{"sample/data.bin"},
-		Wheel: Wheel{Requirement: "sample==1.0", SHA256: fmt.Sprintf("%x", sha256.Sum256(wheel.Bytes()))},
+		Wheel: Wheel{
+			Requirement: "sample==1.0", Platform: "linux_x86_64", SHA256: fmt.Sprintf("%x", sha256.Sum256(wheel.Bytes())),
+		},
 	}, cache
 }
 
@@ -91,6 +93,33 @@ func TestSimultaneousFirstRunsFetchOnce(t *testing.T) {
 	}
 	t.Setenv("PATH", "")
 	ensure(t, asset, nil)
+}
+
+func TestSettingsForPythonEnvironmentsDoNotStopTheFetch(t *testing.T) {
+	pins := filepath.Join(t.TempDir(), "pins.txt")
+	must(t, os.WriteFile(pins, []byte("sample==2.0\n"), 0o600))
+	settings := map[string]string{
+		"require-virtualenv": "true", "require-venv": "true", "require-hashes": "true", "no-binary": ":all:",
+		"constraint": pins, "requirement": pins, "abi": "cp27m", "user": "true",
+	}
+	t.Run("in a file", func(t *testing.T) {
+		text := "[global]\n"
+		for name, value := range settings {
+			text += name + " = " + value + "\n"
+		}
+		file := filepath.Join(t.TempDir(), "pip.conf")
+		must(t, os.WriteFile(file, []byte(text), 0o600))
+		t.Setenv("PIP_CONFIG_FILE", file)
+		asset, _ := sample(t)
+		ensure(t, asset, nil)
+	})
+	t.Run("in the environment", func(t *testing.T) {
+		for name, value := range settings {
+			t.Setenv("PIP_"+strings.ToUpper(strings.ReplaceAll(name, "-", "_")), value)
+		}
+		asset, _ := sample(t)
+		ensure(t, asset, nil)
+	})
 }
 
 func TestDamageIsFoundAndRepaired(t *testing.T) {

@@ -17,12 +17,23 @@ import (
 	"github.com/physeg/physeg/internal/sys/atomicfile"
 )
 
-// wheelPython is the Python that wheels are asked for, whichever one runs pip,
-// so that one hash serves a platform. None of their Python code is used.
-const wheelPython = "3.12"
+// Wheels are asked for with one Python, whichever one runs pip, so that one
+// hash serves a platform. None of their Python code is used.
+const (
+	wheelPython = "3.12"
+	wheelABI    = "cp312"
+)
 
 // pipExitDelay bounds the wait for children that outlive an interrupted pip.
 const pipExitDelay = time.Second
+
+// pipOverrides turn off the user's settings that govern their Python environments. Nothing is installed here, and the
+// wheel's version, platform and hash are pinned. The environment outranks pip's files, but pip ignores an empty value,
+// so a space stands for an empty list. scripts/common.sh does the same for the tools.
+var pipOverrides = []string{
+	"PIP_REQUIRE_VIRTUALENV=0", "PIP_REQUIRE_VENV=0", "PIP_REQUIRE_HASHES=0",
+	"PIP_CONSTRAINT= ", "PIP_REQUIREMENT= ", "PIP_PLATFORM= ",
+}
 
 // Wheel identifies one file of a Python package.
 type Wheel struct {
@@ -54,14 +65,16 @@ func (w Wheel) download(ctx context.Context, dir string) (string, error) {
 		return "", err
 	}
 	args := append(pip[1:], "download", "--no-deps", "--only-binary=:all:", "--no-input", "--quiet",
-		"--disable-pip-version-check", "--python-version="+wheelPython, "--implementation=cp", "--dest="+dir)
+		"--disable-pip-version-check", "--python-version="+wheelPython, "--implementation=cp", "--abi="+wheelABI,
+		"--dest="+dir)
 	if w.Platform != "" {
 		args = append(args, "--platform="+w.Platform)
 	}
 	command := exec.CommandContext(ctx, pip[0], append(args, w.Requirement)...)
+	command.Env = append(os.Environ(), pipOverrides...)
 	command.WaitDelay = pipExitDelay
 	if output, err := command.CombinedOutput(); err != nil {
-		return "", fmt.Errorf("pip could not download %s (%s); check the network, "+
+		return "", fmt.Errorf("pip could not download %s (%s); check the network and `pip config list`, "+
 			"or set %s to a copy of another machine's physeg cache", w.Requirement, lastLine(output, err), EnvDir)
 	}
 	names, _ := fs.Glob(os.DirFS(dir), "*.whl") // the pattern is valid
