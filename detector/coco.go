@@ -18,8 +18,9 @@ type cocoDetector struct {
 	path   string
 	frames map[frameKey][]storedProposal
 	// videos holds the videos that the file names, and "" if some of its frames name none.
-	videos map[string]bool
-	log    func(string)
+	videos  map[string]bool
+	log     func(string)
+	silence silence
 
 	mu sync.Mutex
 	// unnamed is the video that the frames with no video were first given to.
@@ -38,6 +39,8 @@ func OpenProposals(path string, log func(string)) (Detector, error) {
 		return nil, err
 	}
 	d := &cocoDetector{path: path, frames: frames, videos: map[string]bool{}, log: log, noted: map[string]bool{}}
+	d.silence.log = log
+	d.silence.note = path + " has proposed nothing so far, so every object is absent; check that it names these frames"
 	for key := range frames {
 		d.videos[key.video] = true
 	}
@@ -68,6 +71,7 @@ func (d *cocoDetector) Detect(_ context.Context, frame Frame, _ []Template) (pro
 		}
 		proposals = append(proposals, Proposal{Mask: softenRuns(runs), Score: proposal.score})
 	}
+	d.silence.observe(proposals)
 	return proposals, nil
 }
 
@@ -121,7 +125,10 @@ func (d *cocoDetector) note(topic, format string, args ...any) {
 	}
 }
 
-func (d *cocoDetector) Close() error { return nil }
+func (d *cocoDetector) Close() error {
+	d.silence.end()
+	return nil
+}
 
 // softenRuns draws a mask on a window around it.
 func softenRuns(runs rle.Mask) *mask.Soft {

@@ -39,6 +39,15 @@ func propose(t *testing.T, text string, frames ...Frame) (proposals []Proposal, 
 	return proposals, notes, err
 }
 
+func TestAFileThatNeverProposesIsNoted(t *testing.T) {
+	frames := slices.Repeat([]Frame{smallFrame("dog", "00005", 5)}, silentFrames)
+	for id, want := range map[string]int{`"dog/00005"`: 0, `"dog/00006"`: 1} {
+		if _, notes, err := propose(t, results(id), frames...); err != nil || strings.Count(notes, "proposed nothing") != want {
+			t.Errorf("%s: got %q, %v", id, notes, err)
+		}
+	}
+}
+
 func TestProposalsFindTheirFrames(t *testing.T) {
 	fifth := smallFrame("dog", "00005", 1)
 	for _, c := range []struct {

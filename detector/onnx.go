@@ -22,13 +22,19 @@ const (
 	minInstanceScore = 0.05
 	// letterboxGrey fills the part of a model's input that the frame does not cover, as in YOLO's training.
 	letterboxGrey = 114.0 / 255
+	// Picture.Crop gives (level − cropCentre) / cropScale, as the backbone takes it.
+	cropCentre = 127
+	cropScale  = 128
 )
+
+// trialSize is that of the blank frame on which a model's outputs are checked as it loads.
+var trialSize = image.Pt(640, 480)
 
 // ONNXOptions are the settings of OpenONNX.
 type ONNXOptions struct {
 	// Device is "", "cpu" or "cuda".
 	Device string
-	// Log, if not nil, is told about a first-run download.
+	// Log, if not nil, is told about a first-run download, and about a model that may miss objects or finds none.
 	Log func(string)
 }
 
@@ -44,44 +50,75 @@ type onnxDetector struct {
 	path    string
 	session *ort.Session
 	format  instanceFormat
+	silence silence
 }
 
-// OpenONNX loads an instance segmenter: torchvision's Mask R-CNN, or a YOLO segmentation model from Ultralytics, exported in
-// float32. It tells them apart by their outputs. The detector ignores templates and classes.
+// OpenONNX loads an instance segmenter: torchvision's Mask R-CNN, or a YOLO segmentation model from Ultralytics,
+// exported in float32. It tells them apart by their outputs, and refuses any other. The detector ignores templates and
+// classes.
 func OpenONNX(ctx context.Context, path string, options ONNXOptions) (Detector, error) {
-	session, err := ort.Open(ctx, path, ort.Options{Device: options.Device, Threads: runtime.GOMAXPROCS(0), Log: options.Log})
+	settings := ort.Options{Device: options.Device, Threads: runtime.GOMAXPROCS(0), Log: options.Log}
+	session, err := ort.Open(ctx, path, settings)
 	if err != nil {
 		return nil, err
 	}
 	d := &onnxDetector{path: path, session: session}
+	d.silence.log = options.Log
+	d.silence.note = path + " has proposed nothing so far, so every object is absent; " +
+		"check that it knows these kinds of object and takes RGB from 0 to 1, or leave out --detector"
 	if err := d.recognise(); err != nil {
 		return nil, errors.Join(d.unusable(err), session.Close())
+	}
+	if options.Log != nil && hasBuiltInNMS(session) {
+		options.Log(fmt.Sprintf("%s was exported with nms=True, which drops scores under %g unless conf was set; "+
+			"export it without nms to keep those down to %g", path, ultralyticsMinScore, minInstanceScore))
 	}
 	return d, nil
 }
 
-func (d *onnxDetector) recognise() error {
-	inputs, outputs := d.session.Inputs, d.session.Outputs
-	shape := inputs[0].Shape
-	rank := len(shape)
-	fits := func(size, wanted int64) bool { return size == wanted || size < 0 }
-	if len(inputs) != 1 || rank < 3 || rank > 4 || !fits(shape[rank-3], 3) || rank == 4 && !fits(shape[0], 1) {
-		return fmt.Errorf("it takes %s, not one picture of [1 3 height width] or [3 height width]", describePorts(inputs))
+// recognise chooses the format, and tries it, since a model need not declare the shapes of its outputs.
+func (d *onnxDetector) recognise() (err error) {
+	if err := checkInputs(d.session.Inputs); err != nil {
+		return err
 	}
-	if shape[rank-1] >= 0 && shape[rank-2] >= 0 {
-		if err := limits.CheckSize(int(shape[rank-1]), int(shape[rank-2])); err != nil {
-			return fmt.Errorf("its input: %w", err)
-		}
-	}
-	switch len(outputs) {
+	switch outputs := d.session.Outputs; len(outputs) {
 	case yoloOutputs:
 		d.format = yolo{}
 	case maskRCNNOutputs:
-		d.format = newMaskRCNN(outputs)
+		d.format, err = newMaskRCNN(d.session.Inputs[0], outputs)
 	default:
-		return fmt.Errorf("it gives %s", describePorts(outputs))
+		err = fmt.Errorf("it gives %s", describePorts(outputs))
+	}
+	if err != nil {
+		return err
+	}
+	outputs, box, err := d.run(image.NewRGBA(image.Rectangle{Max: trialSize}))
+	if err != nil {
+		return nil // a graph that fails where it finds nothing may still serve for real frames
+	}
+	_, err = d.format.decode(outputs, box)
+	return err
+}
+
+func checkInputs(inputs []ort.Port) error {
+	shape := inputs[0].Shape
+	rank := len(shape)
+	fits := func(size, wanted int64) bool { return size == wanted || size < 0 }
+	isPicture := (rank == 3 || rank == 4 && fits(shape[0], 1)) && fits(shape[rank-3], 3)
+	if len(inputs) != 1 || !isPicture {
+		return fmt.Errorf("it takes %s, not one picture of [1 3 height width] or [3 height width]", describePorts(inputs))
+	}
+	if size := lastTwo(shape); size.X >= 0 && size.Y >= 0 {
+		if err := limits.CheckSize(size.X, size.Y); err != nil {
+			return fmt.Errorf("its input: %w", err)
+		}
 	}
 	return nil
+}
+
+// lastTwo reads a shape that ends in a height and a width.
+func lastTwo(shape []int64) image.Point {
+	return image.Pt(int(shape[len(shape)-1]), int(shape[len(shape)-2]))
 }
 
 func describePorts(ports []ort.Port) string {
@@ -93,23 +130,15 @@ func describePorts(ports []ort.Port) string {
 }
 
 func (d *onnxDetector) unusable(cause error) error {
-	return fmt.Errorf("%s cannot propose masks: %w; export torchvision's Mask R-CNN or a YOLO -seg model, with a batch of 1", d.path, cause)
+	return fmt.Errorf("%s cannot propose masks: %w; "+
+		"export torchvision's Mask R-CNN or a YOLO -seg model, with a batch of 1", d.path, cause)
 }
 
 func (d *onnxDetector) Detect(ctx context.Context, frame Frame, _ []Template) ([]Proposal, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	size := d.format.inputSize(frame.Image.Rect.Size())
-	shape := slices.Clone(d.session.Inputs[0].Shape)
-	wanted := []int{1, 3, size.Y, size.X}[4-len(shape):]
-	for i := range shape {
-		if shape[i] <= 0 {
-			shape[i] = int64(wanted[i])
-		}
-	}
-	box := newLetterbox(frame.Image.Rect.Size(), image.Pt(int(shape[len(shape)-1]), int(shape[len(shape)-2])))
-	outputs, err := d.session.Run(ort.Tensor{Shape: shape, Data: box.fill(frame.Image)})
+	outputs, box, err := d.run(frame.Image)
 	if err != nil {
 		return nil, d.unusable(err)
 	}
@@ -117,10 +146,28 @@ func (d *onnxDetector) Detect(ctx context.Context, frame Frame, _ []Template) ([
 	if err != nil {
 		return nil, d.unusable(err)
 	}
+	d.silence.observe(proposals)
 	return proposals, nil
 }
 
-func (d *onnxDetector) Close() error { return d.session.Close() }
+func (d *onnxDetector) run(frame *image.RGBA) ([]ort.Tensor, letterbox, error) {
+	size := d.format.inputSize(frame.Rect.Size())
+	shape := slices.Clone(d.session.Inputs[0].Shape)
+	wanted := []int{1, 3, size.Y, size.X}[4-len(shape):]
+	for i := range shape {
+		if shape[i] <= 0 {
+			shape[i] = int64(wanted[i])
+		}
+	}
+	box := newLetterbox(frame.Rect.Size(), lastTwo(shape))
+	outputs, err := d.session.Run(ort.Tensor{Shape: shape, Data: box.fill(frame)})
+	return outputs, box, err
+}
+
+func (d *onnxDetector) Close() error {
+	d.silence.end()
+	return d.session.Close()
+}
 
 // letterbox fits a frame into the middle of a model's input, keeping its proportions.
 type letterbox struct {
@@ -159,7 +206,7 @@ func (b letterbox) fill(frame *image.RGBA) []float32 {
 		row, start := crop.Data[3*y*crop.W:], (b.content.Min.Y+y)*b.Width+b.content.Min.X
 		for x := range crop.W {
 			for c := range 3 {
-				input[c*pixels+start+x] = (row[3*x+c]*128 + 127) / 255 // Crop scales for the backbone
+				input[c*pixels+start+x] = (row[3*x+c]*cropScale + cropCentre) / math.MaxUint8
 			}
 		}
 	}
@@ -195,7 +242,8 @@ func appendProposal(proposals []Proposal, in instance, prob *plane.Plane) []Prop
 	covers := false
 	for i, p := range prob.Pix {
 		if p > 0 {
-			prob.Pix[i], covers = min(p, 1), covers || p > 0.5
+			prob.Pix[i] = min(p, 1)
+			covers = covers || p > 0.5
 		} else {
 			prob.Pix[i] = 0 // NaN too
 		}

@@ -9,9 +9,12 @@ import (
 	"strings"
 	"testing"
 
+	"google.golang.org/protobuf/encoding/protowire"
+
 	"github.com/physeg/physeg/internal/engine/onnx"
 	"github.com/physeg/physeg/internal/numeric/plane"
 	fake "github.com/physeg/physeg/internal/testutil/datasettest"
+	vt "github.com/physeg/physeg/internal/testutil/videotest"
 )
 
 // The models here take 64×64 pixels. This frame fills their rows 16 to 47, at half size.
@@ -29,9 +32,13 @@ func redBoxFrame() Frame {
 	return Frame{Image: picture}
 }
 
+func openModel(t *testing.T, model []byte, log func(string)) (Detector, error) {
+	return OpenONNX(t.Context(), fake.WriteFile(t, model, t.TempDir(), "model.onnx"), ONNXOptions{Log: log})
+}
+
 func runModel(t *testing.T, g *onnx.Graph) ([]Proposal, error) {
 	t.Helper()
-	d, err := OpenONNX(t.Context(), fake.WriteFile(t, g.Marshal(), t.TempDir(), "model.onnx"), ONNXOptions{})
+	d, err := openModel(t, g.Marshal(), nil)
 	if err != nil {
 		return nil, err
 	}
@@ -135,8 +142,71 @@ func TestOtherModelsAreRefused(t *testing.T) {
 		`"picture" [1 8 8 3]`: echo(2, 1, 8, 8, 3),
 		`"picture" [2 3 8 8]`: echo(2, 2, 3, 8, 8),
 	} {
-		if _, err := runModel(t, g); err == nil || !strings.Contains(err.Error(), reason) || !strings.Contains(err.Error(), "model.onnx") {
-			t.Errorf("got %v, want %q", err, reason)
+		_, err := openModel(t, g.Marshal(), nil)
+		vt.Refused(t, err, reason, "model.onnx")
+	}
+}
+
+// zooModel has the ports of the model zoo's Mask R-CNN, and finds nothing. Its masks' shape is plain from the graph,
+// or else hidden until it runs.
+func zooModel(hidden bool) *onnx.Graph {
+	g := new(onnx.Graph)
+	picture := g.Input("image", onnx.Float32, 3, onnx.Dynamic, onnx.Dynamic)
+	masks := g.Floats(nil, 0, 1, 28, 28)
+	if hidden {
+		mean := g.Node("ReduceMean", []string{picture}, onnx.Int("keepdims", 0))
+		zero := g.Node("Cast", []string{g.Node("Mul", []string{mean, g.Floats([]float32{0})})}, onnx.Int("to", 7))
+		masks = g.Node("ConstantOfShape", []string{g.Node("Add", []string{zero, g.Int64s([]int64{0, 1, 28, 28}, 4)})})
+	}
+	g.Output("6568", g.Floats(nil, 0, 4), onnx.Float32)
+	g.Output("6570", g.Int64s(nil, 0), onnx.Int64)
+	g.Output("6572", g.Floats(nil, 0), onnx.Float32)
+	g.Output("6887", masks, onnx.Float32)
+	return g
+}
+
+func TestTheZoosMaskRCNNIsRefusedAtLoadThoughItFindsNothing(t *testing.T) {
+	for _, hidden := range []bool{false, true} {
+		_, err := openModel(t, zooModel(hidden).Marshal(), nil)
+		vt.Refused(t, err, "model.onnx", "model zoo", "export torchvision's")
+	}
+}
+
+func TestAModelThatNeverProposesIsNotedOnce(t *testing.T) {
+	for _, c := range []struct {
+		score                         float32
+		frames, beforeClose, afterAll int
+	}{{0.9, 2 * silentFrames, 0, 0}, {0.01, 2 * silentFrames, 1, 1}, {0.01, 2, 0, 1}, {0.01, 0, 0, 0}} {
+		notes := 0
+		model := yoloModel(300, false, []float32{16, 24, 32, 40, c.score, 0, 0, 10})
+		d, err := openModel(t, model.Marshal(), func(note string) { notes += strings.Count(note, "proposed nothing") })
+		vt.Check(t, err)
+		for range c.frames {
+			_, err := d.Detect(t.Context(), redBoxFrame(), nil)
+			vt.Check(t, err)
+		}
+		beforeClose := notes
+		vt.Check(t, d.Close())
+		if beforeClose != c.beforeClose || notes != c.afterAll {
+			t.Errorf("%+v: %d notes before Close, and %d after", c, beforeClose, notes)
+		}
+	}
+}
+
+func TestAnExportWithNMSIsNoted(t *testing.T) {
+	const metadataField, keyField, valueField = 14, 1, 2
+	field := func(number protowire.Number, value []byte) []byte {
+		return protowire.AppendBytes(protowire.AppendTag(nil, number, protowire.BytesType), value)
+	}
+	for arguments, want := range map[string]int{"{'batch': 1, 'nms': True}": 1, "{'batch': 1, 'nms': False}": 0} {
+		entry := slices.Concat(field(keyField, []byte("args")), field(valueField, []byte(arguments)))
+		model := append(yoloModel(300, false, make([]float32, 8)).Marshal(), field(metadataField, entry)...)
+		notes := 0
+		d, err := openModel(t, model, func(note string) { notes += strings.Count(note, "scores under 0.25") })
+		vt.Check(t, err)
+		vt.Check(t, d.Close())
+		if notes != want {
+			t.Errorf("%s: %d notes, want %d", arguments, notes, want)
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image"
 	"slices"
+	"strings"
 
 	"github.com/physeg/physeg/internal/engine/ort"
 	"github.com/physeg/physeg/internal/numeric/linalg"
@@ -19,7 +20,15 @@ const (
 	yoloV5Anchors                        = 3
 	// yoloMaxOverlap is the IoU of two boxes above which the weaker is a duplicate.
 	yoloMaxOverlap = 0.7
+	// ultralyticsMinScore is the threshold that an export with nms=True builds in, unless it is given another.
+	ultralyticsMinScore = 0.25
 )
+
+// hasBuiltInNMS reads the export's arguments, which Ultralytics stores as a Python dictionary.
+func hasBuiltInNMS(session *ort.Session) bool {
+	arguments, err := session.Metadata("args")
+	return err == nil && strings.Contains(arguments, "'nms': True")
+}
 
 // yolo reads a table of detections, and K prototypes [1 K h w]. A mask's logit is the prototypes weighted by the last K values of
 // its detection. The table is one of:

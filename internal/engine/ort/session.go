@@ -165,6 +165,21 @@ func (s *Session) run(inputs []Tensor, outputs []onnxruntime.Value) error {
 	return nil
 }
 
+// Metadata returns what the model's exporter noted under a key, or "".
+func (s *Session) Metadata(key string) (string, error) {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	if s.session == nil {
+		return "", ErrClosed
+	}
+	metadata, err := s.session.GetModelMetadata()
+	if err != nil {
+		return "", err
+	}
+	value, _, err := metadata.LookupCustomMetadataMap(key)
+	return value, errors.Join(err, metadata.Destroy())
+}
+
 // Close waits for runs in progress and frees the model. It may be repeated.
 func (s *Session) Close() error {
 	s.mu.Lock()
