@@ -1,6 +1,8 @@
 #!/usr/bin/env bash
 # Builds and tests the CUDA back end without a CUDA toolkit. See docs/gpu.md.
-set -euo pipefail
+caller=$PWD
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
 
 usage() {
 	cat >&2 <<'EOF'
@@ -19,17 +21,11 @@ EOF
 nvrtc='nvidia-cuda-nvrtc-cu12==12.0.140 --hash=sha256:8e94e991d85c422de4da87bdc7472fdc1364367bd4aace7000b559cd33122071'
 headers='nvidia-cuda-runtime-cu12==12.9.79 --hash=sha256:25bba2dfb01d48a9b59ca474a1ac43c6ebf7011f1b0b8cc44f54eb6ac48a96c3'
 
-root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-package=$root/physarum/cuda
+package=$PWD/physarum/cuda
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/physeg/cuda
 
-fail() {
-	echo "cuda.sh: $*" >&2
-	exit 1
-}
-
 need() {
-	command -v "$1" >/dev/null || fail "$1 is missing; on Debian or Ubuntu: apt-get install $2"
+	have "$1" || fail "$1 is missing; on Debian or Ubuntu: apt-get install $2"
 }
 
 digest() {
@@ -55,9 +51,9 @@ cached() {
 
 unpack_wheel() {
 	need python3 python3-pip
-	echo "cuda.sh: fetching ${1%% *}"
+	say "fetching ${1%% *}"
 	echo "$1" >requirement.txt &&
-		python3 -m pip download --quiet --no-deps --require-hashes -r requirement.txt &&
+		with_own_pip python3 -m pip download --quiet --no-deps --require-hashes -r requirement.txt &&
 		python3 -m zipfile -e ./*.whl . &&
 		rm ./*.whl
 }
@@ -79,21 +75,42 @@ compile_stand_in() {
 		"$package/testdata/driver.cc" -o libcuda.so.1
 }
 
+# search_first HEADERS LIBRARIES puts two folders before an installed toolkit's, which gorgonia.org/cu names with -I
+# and -L, so that CPATH and LIBRARY_PATH would lose. `go env` keeps the default -O2.
+search_first() {
+	CGO_CFLAGS="'-I$1' $(go env CGO_CFLAGS)"
+	CGO_LDFLAGS="'-L$2' $(go env CGO_LDFLAGS)"
+	export CGO_CFLAGS CGO_LDFLAGS
+}
+
 use_driver() {
-	[[ $(uname -sm) == "Linux x86_64" ]] || fail "only Linux on x86-64 is set up here; elsewhere, install the CUDA toolkit and build with -tags physarum_cuda"
+	[[ $(uname -sm) == "Linux x86_64" ]] ||
+		fail "only Linux on x86-64 is set up here; elsewhere, install CUDA toolkit 12 and build with -tags physarum_cuda"
 	local wheel loader
 	wheel=$(cached "headers-$(digest <<<"$headers")" unpack_wheel "$headers")
 	include=$wheel/nvidia/cuda_runtime/include
 	loader=$(cached "loader-$(cat "$package/loader/loader.c" - <<<"$headers $(declare -f compile_loader)" | digest)" compile_loader)
-	export CGO_ENABLED=1 CPATH=$include${CPATH:+:$CPATH} CGO_LDFLAGS="'-L$loader' -ldl ${CGO_LDFLAGS:-}"
+	search_first "$include" "$loader"
+	export CGO_ENABLED=1 CGO_LDFLAGS="$CGO_LDFLAGS -ldl"
 }
 
 use_nvrtc() {
 	local wheel
 	wheel=$(cached "nvrtc-$(digest <<<"$nvrtc")" unpack_wheel "$nvrtc")/nvidia/cuda_nvrtc
 	ln -sf libnvrtc.so.12 "$wheel/lib/libnvrtc.so"
-	export CPATH=$wheel/include:$CPATH LIBRARY_PATH=$wheel/lib${LIBRARY_PATH:+:$LIBRARY_PATH}
+	search_first "$wheel/include" "$wheel/lib"
 	export LD_LIBRARY_PATH=$wheel/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
+}
+
+write_wrong_toolkit() {
+	echo '#error "the headers of an installed toolkit were used"' | tee cuda.h nvrtc.h >/dev/null
+}
+
+# use_wrong_toolkit stands in for an installed toolkit of another version.
+use_wrong_toolkit() {
+	local folder
+	folder=$(cached wrong-toolkit write_wrong_toolkit)
+	search_first "$folder" "$folder"
 }
 
 use_stand_in() {
@@ -109,18 +126,16 @@ packages=(./physarum/cuda/... ./internal/engine/device/...)
 
 case ${1:-} in
 build)
-	cd "$root"
 	use_driver
 	go build -tags "$tag" -o bin/ ./cmd/segment ./cmd/train
 	echo "wrote bin/segment and bin/train; select the GPU with --device cuda"
 	;;
 check)
-	cd "$root"
 	use_driver
 	go test -tags "$tag" -count=1 -v ./physarum/cuda ./internal/engine/device
 	;;
 test)
-	cd "$root"
+	use_wrong_toolkit
 	use_driver
 	use_nvrtc
 	use_stand_in
@@ -129,7 +144,6 @@ test)
 	go test -tags "$tag" -count=1 "${packages[@]}"
 	;;
 ptx)
-	cd "$root"
 	use_driver
 	use_nvrtc
 	go test -tags "$tag" -count=1 ./physarum/cuda/internal/kernels -run TestPTXIsCurrent -update
@@ -139,6 +153,7 @@ run)
 	(($#)) || usage
 	use_driver
 	use_nvrtc
+	cd "$caller"
 	exec "$@"
 	;;
 *) usage ;;
