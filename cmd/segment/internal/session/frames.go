@@ -46,7 +46,9 @@ type frameCache struct {
 
 	mu sync.Mutex
 	// recent has the most recently used frame last.
-	recent    []*video.Frame
+	recent []*video.Frame
+	// offered holds another reader's latest frames, apart so that they do not push out those in use.
+	offered []*video.Frame
 	revisions int
 }
 
@@ -59,22 +61,34 @@ func (c *frameCache) cached(index int) *video.Frame {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if revisions := c.index.State().Revisions; revisions != c.revisions {
-		c.recent, c.revisions = nil, revisions
+		c.recent, c.offered, c.revisions = nil, nil, revisions
 	}
-	at := slices.IndexFunc(c.recent, func(f *video.Frame) bool { return f.Index == index })
-	if at < 0 {
-		return nil
+	for _, frame := range slices.Concat(c.recent, c.offered) {
+		if frame.Index == index {
+			c.recent = withLatest(c.recent, frame, c.room)
+			return frame
+		}
 	}
-	frame := c.recent[at]
-	c.recent = append(slices.Delete(c.recent, at, at+1), frame)
-	return frame
+	return nil
+}
+
+// withLatest puts a frame last in a list, and drops the oldest beyond its room.
+func withLatest(frames []*video.Frame, frame *video.Frame, room int) []*video.Frame {
+	frames = append(slices.DeleteFunc(frames, func(f *video.Frame) bool { return f.Index == frame.Index }), frame)
+	return slices.Delete(frames, 0, max(0, len(frames)-room))
 }
 
 func (c *frameCache) keep(frame *video.Frame) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.recent = append(slices.DeleteFunc(c.recent, func(f *video.Frame) bool { return f.Index == frame.Index }), frame)
-	c.recent = slices.Delete(c.recent, 0, max(0, len(c.recent)-c.room))
+	c.recent = withLatest(c.recent, frame, c.room)
+}
+
+// offer lends a frame that may be wanted soon.
+func (c *frameCache) offer(frame *video.Frame) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.offered = withLatest(c.offered, frame, max(minCached, c.room/2))
 }
 
 // get gives a frame. With backward, a seek also fills the cache with the frames before it.

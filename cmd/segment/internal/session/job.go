@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"sync"
 	"syscall"
-
-	"github.com/physeg/physeg/video"
 )
 
 // The stages of a job.
@@ -41,7 +39,6 @@ type job struct {
 	ctx    context.Context
 	cancel context.CancelFunc
 	done   chan struct{}
-	source *video.Source
 
 	reporting sync.Mutex
 	progress  Progress
@@ -88,11 +85,7 @@ func (s *Session) start(export string, work func(*job) error) error {
 func (j *job) run(work func(*job) error) {
 	err := j.legs.prune(j.plan.needs())
 	if err == nil {
-		j.source, err = j.openSource(j.ctx)
-	}
-	if err == nil {
-		err = work(j)
-		j.source.Close()
+		err = j.withSource(work)
 	}
 	if stopped := j.ctx.Err() != nil; err != nil && (!stopped || errors.Is(err, syscall.ENOSPC)) {
 		j.noteProblem(withRemedy(err).Error())
@@ -102,6 +95,36 @@ func (j *job) run(work func(*job) error) {
 	defer j.mu.Unlock()
 	j.job = nil
 	close(j.done)
+}
+
+// withSource keeps the source open from job to job, since opening a deep one is slow. Stopping a job ends the source too,
+// as nothing else breaks off a long read.
+func (j *job) withSource(work func(*job) error) (err error) {
+	ctx := j.Session.ctx
+	if j.source == nil {
+		ctx, j.endSource = context.WithCancel(ctx)
+	}
+	spare := context.AfterFunc(j.ctx, j.endSource)
+	if j.source == nil {
+		j.source, err = j.openSource(ctx)
+	}
+	if err == nil {
+		err = work(j)
+	}
+	if !spare() || err != nil {
+		j.closeSource()
+	}
+	return err
+}
+
+func (s *Session) closeSource() {
+	if s.source != nil {
+		s.source.Close()
+		s.source = nil
+	}
+	if s.endSource != nil {
+		s.endSource()
+	}
 }
 
 func withRemedy(err error) error {

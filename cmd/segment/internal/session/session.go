@@ -49,18 +49,21 @@ type Options struct {
 
 // Session is safe for concurrent use.
 type Session struct {
-	options Options
-	ctx     context.Context
-	stop    context.CancelFunc
-	workers sync.WaitGroup
-	engine  Engine
-	// dir is the current job's to use.
-	dir       *outdir.Dir
+	options   Options
+	ctx       context.Context
+	stop      context.CancelFunc
+	workers   sync.WaitGroup
+	engine    Engine
 	viewer    *frameCache
 	index     *video.Index
 	legs      *legStore
 	snapshots snapshotStore
 	user      attention
+
+	// These are for the job under way.
+	dir       *outdir.Dir
+	source    *video.Source
+	endSource context.CancelFunc
 
 	// editing puts edits in a row, and guards saved.
 	editing sync.Mutex
@@ -155,6 +158,7 @@ func (s *Session) Size() image.Point { return s.viewer.source.Size }
 func (s *Session) Close() {
 	s.stop()
 	s.workers.Wait()
+	s.closeSource()
 	if s.viewer != nil {
 		s.viewer.close()
 	}

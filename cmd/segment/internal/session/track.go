@@ -167,7 +167,7 @@ func (t *tracking) store(l leg, frame *video.Frame, result *run.Result) error {
 	if err != nil {
 		return err
 	}
-	t.viewer.keep(frame) // a page that follows the tracker wants it next
+	t.viewer.offer(frame) // a page that follows the tracker wants it next
 	return t.legs.append(l, record)
 }
 
