@@ -4,7 +4,7 @@ DEMO_OUT ?= out/demo
 UI_OUT ?= out/ui
 DEMO_BOX := 120:272,48,328,582
 
-.PHONY: build demo ui test lint package test-install build-cuda setup clean help
+.PHONY: build demo ui bench-ui test lint package test-install build-cuda setup clean help
 
 build: setup ## write bin/segment and bin/train
 	go build -o bin/ ./cmd/segment ./cmd/train
@@ -16,6 +16,9 @@ demo: build ## segment a sample clip into out/demo
 ui: build ## open the sample clip in a browser, to click, track and correct
 	@clip=$$(go run ./scripts/fetch demo) && set -x && \
 		bin/segment ui "$$clip/bigbuckbunny.mp4" --out "$(UI_OUT)" $(UI_FLAGS)
+
+bench-ui: build ## time the page in Chromium, on long loops of the sample clip
+	@clip=$$(go run ./scripts/fetch demo) && go run ./benchmarks/ui "$$clip/bigbuckbunny.mp4"
 
 test: setup ## run the tests; those that need ../shared or Slurm skip without them
 	go test $(TESTFLAGS) ./...
