@@ -12,6 +12,9 @@ import (
 // The shares of the outline's pictures that are synthetic: frames of composite clips, and flat graphics.
 const compositeShare, graphicShare = 0.05, 0.06
 
+// collageChance is that of pasting objects into a picture with careful masks, and strangerChance that they are another's.
+const collageChance, strangerChance = 0.3, 0.6
+
 // drawStill draws a picture for the outline's networks to learn from.
 func (f *footage) drawStill(rng *rand.Rand) (*stills.Still, error) {
 	kind := rng.Float64()
@@ -19,10 +22,25 @@ func (f *footage) drawStill(rng *rand.Rand) (*stills.Still, error) {
 		return f.compositeStill(rng)
 	}
 	still, err := f.realStill(rng)
-	if err == nil && kind < compositeShare+graphicShare {
-		still = graphic(rng, still.Image)
+	switch {
+	case err != nil:
+		return nil, err
+	case kind < compositeShare+graphicShare:
+		return graphic(rng, still.Image), nil
+	case still.Polygons || !chance(rng, collageChance):
+		return still, nil
 	}
-	return still, err
+	donor := still
+	if chance(rng, strangerChance) {
+		if donor, err = f.realStill(rng); err != nil {
+			return nil, err
+		}
+	}
+	if donor.Polygons {
+		donor = still // a polygon would bring some of its background along
+	}
+	collage(rng, still, donor)
+	return still, nil
 }
 
 func (f *footage) realStill(rng *rand.Rand) (*stills.Still, error) {
