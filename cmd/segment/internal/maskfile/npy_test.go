@@ -57,6 +57,7 @@ var (
 		"large ids":       {npy("<u4", "False", "2, 3", []uint32{1<<31 + 1, 0, 0, 0, 0, 1 << 31}), "[200001]"},
 		"by column":       {npy("|i1", "True", "2, 3", []int8{1, 0, 1, 0, 0, 0}), "[110000]"},
 		"probabilities":   {npy("<f4", "False", "2, 3", []float32{0.9, 0.6, 0.4, -0.01, float32(math.NaN()), 0.1}), "[110000]"},
+		"photograph":      {npy("<f4", "False", "2, 2", []float32{0.3, 0.6, 0.4, 0.9}), errPhoto.Error()},
 		"logits":          {npy("<f8", "False", "1, 1, 2, 3", []float64{9.5, 0.2, -0.1, -7, -7, -7}), "[110000]"},
 		"half floats":     {npy("<f2", "False", "2, 3", []uint16{0x3c00, 0x3a00, 0x3400, 0, 1, 0x8000}), "[110000]"},
 		"planes first":    {npy("|b1", "False", "2, 1, 2, 3", []uint8{1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1}), "[110000 000011]"},

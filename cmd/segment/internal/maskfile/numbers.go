@@ -43,8 +43,22 @@ func (n numbers) find() (*Mask, error) {
 		return n.instances()
 	case low < undershoot*max(high, 1):
 		return n.above(0), nil
+	case n.isMostlyGrey(max(high, 1)):
+		return nil, errPhoto
 	}
 	return n.above(max(high, 1) / 2), nil
+}
+
+// isMostlyGrey tells a photograph from probabilities, of which most lie near 0 or the peak.
+func (n numbers) isMostlyGrey(peak float64) bool {
+	const near = 0.2
+	grey, all := 0, n.size.X*n.size.Y
+	for i := range all {
+		if share := n.value(i) / peak; share > near && share < 1-near {
+			grey++
+		}
+	}
+	return grey > all/2
 }
 
 // grey takes negative numbers, which tools use for "not labelled", for background.

@@ -1,6 +1,7 @@
 package prompt
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"image"
@@ -24,9 +25,6 @@ type vertex struct{ x, y float64 }
 func verticesOf(numbers []float64) ([]vertex, error) {
 	if len(numbers)%2 != 0 || slices.ContainsFunc(numbers, func(n float64) bool { return !isCoordinate(n) }) {
 		return nil, errors.New("its positions are not pairs of x and y in pixels")
-	}
-	if areFractions(numbers) {
-		return nil, errFractions
 	}
 	points := make([]vertex, len(numbers)/2)
 	for i := range points {
@@ -71,11 +69,15 @@ type canvas struct {
 	scale vertex
 }
 
-// newCanvas takes the size that a file states, or 0 by 0 for the frames' own.
-func (l loader) newCanvas(width, height float64) (canvas, error) {
-	size := l.Size
-	if width != 0 || height != 0 {
-		size = image.Pt(int(max(0, min(width, maxCoordinate))), int(max(0, min(height, maxCoordinate))))
+// newCanvas takes the size that a file states, or none for the frames' own.
+func (l loader) newCanvas(width, height json.Number) (canvas, error) {
+	side := func(number json.Number) int {
+		value, _ := number.Float64() // a missing number gives 0, and one too large an infinity
+		return int(max(0, min(value, maxCoordinate)))
+	}
+	size := image.Pt(side(width), side(height))
+	if size == (image.Point{}) {
+		size = l.Size
 	}
 	if err := limits.CheckSize(size.X, size.Y); err != nil {
 		return canvas{}, fmt.Errorf("its width and height: %w", err)

@@ -29,7 +29,7 @@ type cocoFile struct {
 type cocoImage struct {
 	ID            word
 	File          string `json:"file_name"`
-	Width, Height float64
+	Width, Height json.Number
 
 	annotations []annotation
 }
@@ -37,7 +37,7 @@ type cocoImage struct {
 type cocoVideo struct {
 	ID            word
 	Files         []string `json:"file_names"`
-	Width, Height float64
+	Width, Height json.Number
 }
 
 type annotation struct {
@@ -291,6 +291,9 @@ func (r cocoReader) draw(segmentation json.RawMessage, scratch canvas) (*mask.La
 	if len(segmentation) > 0 && json.Unmarshal(segmentation, &outlines[0]) != nil && json.Unmarshal(segmentation, &outlines) != nil {
 		return nil, errors.New(`its "segmentation" is neither polygons, [[x, y, x, y, ...]], nor RLE`)
 	}
+	if areFractions(slices.Concat(outlines...)) {
+		return nil, errFractions
+	}
 	clear(scratch.Pix)
 	for _, outline := range outlines {
 		points, err := verticesOf(outline)
@@ -308,6 +311,9 @@ func (r cocoReader) draw(segmentation json.RawMessage, scratch canvas) (*mask.La
 func (r cocoReader) box(xywh []float64, scratch canvas) (image.Rectangle, error) {
 	if len(xywh) == 0 {
 		return image.Rectangle{}, nil
+	}
+	if areFractions(xywh) {
+		return image.Rectangle{}, errFractions
 	}
 	corners, err := verticesOf(xywh)
 	if err != nil || len(corners) != 2 {

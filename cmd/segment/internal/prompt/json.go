@@ -40,7 +40,7 @@ func (p *present) UnmarshalJSON([]byte) error {
 
 func unmarshal(text []byte, format string, into any) error {
 	if err := json.Unmarshal(text, into); err != nil {
-		return fmt.Errorf("not valid %s: %w", format, textfile.ExplainJSON(text, err))
+		return fmt.Errorf("cannot read it as %s: %w", format, textfile.ExplainJSON(text, err))
 	}
 	return nil
 }
@@ -54,13 +54,13 @@ func (l loader) parseJSON(text []byte) ([]*draft, error) {
 	}
 	var coco cocoFile
 	if bytes.HasPrefix(bytes.TrimSpace(text), []byte("[")) {
-		if err := unmarshal(text, "as a list of COCO results", &coco.Annotations); err != nil {
+		if err := unmarshal(text, "a list of COCO results", &coco.Annotations); err != nil {
 			return nil, err
 		}
 		return l.fromCOCO(coco)
 	}
 	var has struct{ Shapes, Annotations, Segmentation, Counts present }
-	err := unmarshal(text, "JSON", &has)
+	err := unmarshal(text, "LabelMe or COCO JSON", &has)
 	switch {
 	case err != nil:
 	case bool(has.Shapes):

@@ -2,6 +2,7 @@ package prompt
 
 import (
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"image"
@@ -25,11 +26,21 @@ var errNoShapes = errors.New("it marks no object; draw a polygon, rectangle, cir
 type labelMeFile struct {
 	Version word
 	Shapes  []shape
-	Path    string  `json:"imagePath"`
-	Width   float64 `json:"imageWidth"`
-	Height  float64 `json:"imageHeight"`
+	Path    string      `json:"imagePath"`
+	Width   json.Number `json:"imageWidth"`
+	Height  json.Number `json:"imageHeight"`
 	// Exported marks a file that physeg wrote, in which the group ids are the objects' ids.
 	Exported present `json:"physeg"`
+}
+
+func (f *labelMeFile) coordinates() (all []float64) {
+	for _, s := range f.Shapes {
+		points, _ := s.vertices() // a bad shape is reported when it is drawn
+		for _, p := range points {
+			all = append(all, p.x, p.y)
+		}
+	}
+	return all
 }
 
 type shape struct {
@@ -99,6 +110,9 @@ func (l loader) parseLabelMe(text []byte) ([]*draft, error) {
 	}
 	if len(file.Shapes) > maxShapes {
 		return nil, fmt.Errorf("its %d shapes are past the limit of %d; delete or join some", len(file.Shapes), maxShapes)
+	}
+	if areFractions(file.coordinates()) {
+		return nil, errFractions
 	}
 	objects := labelMeObjects{loader: l, file: &file, byKey: map[string]*draft{}, byGroup: map[word]*draft{}}
 	if objects.canvas, err = l.newCanvas(file.Width, file.Height); err != nil {

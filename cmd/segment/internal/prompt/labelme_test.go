@@ -45,6 +45,7 @@ func TestLabelMe(t *testing.T) {
 		"AI mask":             {labelMe(`{"label":"a","shape_type":"mask","points":[[4,4],[6,5]],"mask":"` + patch + `"}`), "0@1 5px"},
 		"old, with no size":   {`{"shapes":[{"label":"a","points":` + square + `}]}`, "0@1 100px"},
 		"half size":           {`{"imageWidth":32,"imageHeight":24,"shapes":[` + polygon("a", square) + `]}`, "0@1 400px"},
+		"size as text":        {`{"imageWidth":"32","imageHeight":"24","shapes":[` + polygon("a", square) + `]}`, "0@1 400px"},
 		"byte-order mark":     {"\ufeff" + accents, two},
 		"UTF-16":              {utf16, two},
 		"Windows-1252":        {latin1, two},
