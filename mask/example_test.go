@@ -34,7 +34,7 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(read.IDs(), read.Pix)
+	fmt.Printf("%d %d\n", read.IDs(), read.Pix)
 	fmt.Println(mask.Color(3))
 	// Output:
 	// [3 7] [0 3 0 0 0 0 7 0]

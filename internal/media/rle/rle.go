@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"image"
 	"iter"
+	"math"
 
 	"github.com/physeg/physeg/internal/media/limits"
 	"github.com/physeg/physeg/mask"
@@ -112,13 +113,14 @@ func (m *Mask) UnmarshalJSON(data []byte) error {
 		return nil
 	}
 	var raw struct {
-		Size   []int           `json:"size"`
+		Size   []float64       `json:"size"`
 		Counts json.RawMessage `json:"counts"`
 	}
 	if err := json.Unmarshal(data, &raw); err != nil || len(raw.Size) != 2 || len(raw.Counts) == 0 {
 		return errors.New(`a mask must be RLE, {"size": [height, width], "counts": ...}; convert polygons with pycocotools`)
 	}
-	parsed := Mask{Width: raw.Size[1], Height: raw.Size[0]}
+	side := func(length float64) int { return int(max(0, min(length, math.MaxInt32))) }
+	parsed := Mask{Width: side(raw.Size[1]), Height: side(raw.Size[0])}
 	err := limits.CheckSize(parsed.Width, parsed.Height)
 	if err == nil {
 		parsed.Counts, err = parseCounts(raw.Counts)
@@ -131,7 +133,8 @@ func (m *Mask) UnmarshalJSON(data []byte) error {
 		total += uint64(count)
 	}
 	if total != uint64(parsed.Width*parsed.Height) {
-		return fmt.Errorf("RLE mask: its runs cover %d pixels, but %dx%d has %d", total, parsed.Width, parsed.Height, parsed.Width*parsed.Height)
+		return fmt.Errorf("RLE mask: its runs cover %d pixels, but %dx%d has %d",
+			total, parsed.Width, parsed.Height, parsed.Width*parsed.Height)
 	}
 	*m = parsed
 	return nil

@@ -103,6 +103,7 @@ var Optional = []Kind{
 		Name: "prores", File: "cutout.mov", About: "Transparent video for editors",
 		Soft: true, Video: true, open: cutoutIn(video.ProRes),
 	},
+	{Name: "rgba", File: "rgba", About: "Transparent PNG frames", Soft: true, PerFrame: true, open: openRGBA},
 	{Name: "mattes", File: "mattes", About: "Grey mattes of each object", Soft: true, PerFrame: true, open: openMattes},
 	{
 		Name: "inverted", File: "inverted", About: "Grey mattes of the background",

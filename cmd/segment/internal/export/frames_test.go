@@ -154,12 +154,18 @@ func readPNG[T image.Image](t *testing.T, run Run, folder string, frame int) T {
 }
 
 func TestSoftExportsFollowThePicture(t *testing.T) {
-	run := exportLabels(t, "mattes inverted", squareLabels(), mask.NewLabels(vt.Width, vt.Height))
+	run := exportLabels(t, "mattes inverted rgba", squareLabels(), mask.NewLabels(vt.Width, vt.Height))
 	matte, inverted := readPNG[*image.Gray](t, run, "mattes/9", 0), readPNG[*image.Gray](t, run, "inverted", 0)
 	for i, alpha := range matte.Pix {
 		at := image.Pt(i%vt.Width, i/vt.Width)
 		if (alpha > 127) != at.In(vt.Square(0)) || inverted.Pix[i] != 255-alpha {
 			t.Fatalf("at %v the matte is %d, and the inverted one %d", at, alpha, inverted.Pix[i])
+		}
+	}
+	cut, scene := readPNG[*image.NRGBA](t, run, "rgba", 0), vt.Scene(0)
+	for i, alpha := range matte.Pix {
+		if want := append(scene.Pix[4*i:][:3:3], alpha); !bytes.Equal(cut.Pix[4*i:][:4], want) {
+			t.Fatalf("pixel %d of the cut-out is %v, not %v", i, cut.Pix[4*i:][:4], want)
 		}
 	}
 	absent, background := readPNG[*image.Gray](t, run, "mattes/9", 1), readPNG[*image.Gray](t, run, "inverted", 1)

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/physeg/physeg/internal/numeric/matting"
+	"github.com/physeg/physeg/video"
 )
 
 // softSink gives its sink frames whose objects have mattes.
@@ -99,13 +100,29 @@ func openInverted(_ context.Context, run Run, folder string) (Sink, error) {
 
 func (s invertedSink) Write(frame *Frame) error {
 	return s.write(s.folder, frame, func() (image.Image, error) {
-		clear(s.matte.Pix)
-		for _, object := range frame.Objects {
-			matting.Add(s.matte, object.Matte)
-		}
+		joinMattes(s.matte, frame)
 		for i, alpha := range s.matte.Pix {
 			s.matte.Pix[i] = ^alpha
 		}
 		return s.grey(), nil
 	})
 }
+
+// rgbaSink writes the objects on transparency.
+type rgbaSink struct {
+	*sequence
+	cutter *video.Cutter
+}
+
+func openRGBA(ctx context.Context, run Run, folder string) (Sink, error) {
+	return rgbaSink{newSequence(run, folder), video.NewCutter(ctx, run.Source)}, nil
+}
+
+func (s rgbaSink) Write(frame *Frame) error {
+	return s.write(s.folder, frame, func() (image.Image, error) {
+		joinMattes(s.matte, frame)
+		return s.cutter.Cut(frame.Frame, s.matte)
+	})
+}
+
+func (s rgbaSink) Close() { s.cutter.Close() }

@@ -5,18 +5,11 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"image"
 	"maps"
 	"path"
 	"slices"
 	"strconv"
-
-	"github.com/physeg/physeg/internal/media/rle"
-	"github.com/physeg/physeg/mask"
 )
-
-// unnamedCategory is what physeg's own exports call an object without a name.
-const unnamedCategory = "object"
 
 // cocoFile is a COCO dataset, a YouTube-VIS one with videos instead of images, or only the annotations of either.
 type cocoFile struct {
@@ -45,7 +38,7 @@ type annotation struct {
 	Image        word `json:"image_id"`
 	Category     word `json:"category_id"`
 	Segmentation json.RawMessage
-	Box          []float64 `json:"bbox"`
+	Box          []json.Number `json:"bbox"`
 	// Tools differ in where they put an object's identity across frames.
 	Track      word `json:"track_id"`
 	Instance   word `json:"instance_id"`
@@ -157,14 +150,6 @@ func (l loader) place(images []*cocoImage) (map[int]*cocoImage, error) {
 	return placed, nil
 }
 
-// cocoReader turns annotations into drafts.
-type cocoReader struct {
-	loader
-	names map[word]string
-	// tracksAreIDs means that every track's number can be an object's id.
-	tracksAreIDs bool
-}
-
 func (l loader) fromCOCO(file cocoFile) ([]*draft, error) {
 	file.unrollVideos()
 	images, err := file.markedImages()
@@ -195,133 +180,4 @@ func (l loader) fromCOCO(file cocoFile) ([]*draft, error) {
 		l.note(fmt.Sprintf("it marks %d frames, and each is a prompt; write FRAME: before it to use only one", len(placed)))
 	}
 	return drafts, nil
-}
-
-func tracksAreIDs(images map[int]*cocoImage) bool {
-	categoryOf := map[word]word{}
-	for _, picture := range images {
-		for _, a := range picture.annotations {
-			track := a.track()
-			category, known := categoryOf[track]
-			if _, isID := parseID(string(track)); !isID || (known && category != a.Category) {
-				return false
-			}
-			categoryOf[track] = a.Category
-		}
-	}
-	return true
-}
-
-func (r cocoReader) read(picture *cocoImage) ([]*draft, error) {
-	scratch, err := r.newCanvas(picture.Width, picture.Height)
-	if err != nil {
-		return nil, fmt.Errorf("image %q: %w", picture.File, err)
-	}
-	objects := r.newCollage()
-	for i, a := range picture.annotations {
-		if err := r.add(objects, a, scratch); err != nil {
-			return nil, fmt.Errorf("annotation %s: %w", cmp.Or(string(a.ID), strconv.Itoa(i+1)), err)
-		}
-	}
-	for _, d := range objects.drafts {
-		if d.Mask != nil {
-			d.Box = image.Rectangle{}
-		}
-	}
-	return objects.finish(), nil
-}
-
-func (r cocoReader) add(objects *collage, a annotation, scratch canvas) error {
-	labels, err := r.draw(a.Segmentation, scratch)
-	var box image.Rectangle
-	if err == nil && labels == nil {
-		box, err = r.box(a.Box, scratch)
-	}
-	if err != nil {
-		return err
-	}
-	if labels == nil && box.Empty() {
-		r.note("left out the annotations that cover no pixel")
-		return nil
-	}
-	d, err := r.objectOf(objects, a)
-	if err != nil {
-		return err
-	}
-	if d.Box = d.Box.Union(box); labels == nil {
-		return nil
-	}
-	return objects.paint(d, labels, 1)
-}
-
-// objectOf knows an object by its track or, without one, by its category.
-func (r cocoReader) objectOf(objects *collage, a annotation) (*draft, error) {
-	name, track := r.names[a.Category], a.track()
-	d := &draft{key: nameKey(cmp.Or(name, "category "+string(a.Category)))}
-	if name != unnamedCategory {
-		d.name = name
-	}
-	if track != "" {
-		d.key = fmt.Sprintf("track %s of %s", track, d.key)
-	}
-	if r.tracksAreIDs {
-		d.ID, _ = parseID(string(track))
-	}
-	for _, known := range objects.drafts {
-		if known.key == d.key && track != "" {
-			return known, nil
-		}
-		if known.key == d.key {
-			known.repeated, d.repeated = true, true
-		}
-	}
-	return d, objects.add(d)
-}
-
-// draw marks a segmentation with 1, at the frames' size. It gives nil for one without pixels.
-func (r cocoReader) draw(segmentation json.RawMessage, scratch canvas) (*mask.Labels, error) {
-	if len(segmentation) > 0 && segmentation[0] == '{' {
-		var runs rle.Mask
-		if err := runs.UnmarshalJSON(segmentation); err != nil || runs.Area() == 0 {
-			return nil, err
-		}
-		return r.fit(runs.Labels(1))
-	}
-	outlines := make([][]float64, 1)
-	if len(segmentation) > 0 && json.Unmarshal(segmentation, &outlines[0]) != nil && json.Unmarshal(segmentation, &outlines) != nil {
-		return nil, errors.New(`its "segmentation" is neither polygons, [[x, y, x, y, ...]], nor RLE`)
-	}
-	if areFractions(slices.Concat(outlines...)) {
-		return nil, errFractions
-	}
-	clear(scratch.Pix)
-	for _, outline := range outlines {
-		points, err := verticesOf(outline)
-		if err != nil {
-			return nil, err
-		}
-		scratch.fill(scratch.scaled(points), 1)
-	}
-	if len(scratch.IDs()) == 0 {
-		return nil, nil
-	}
-	return scratch.Labels, nil
-}
-
-func (r cocoReader) box(xywh []float64, scratch canvas) (image.Rectangle, error) {
-	if len(xywh) == 0 {
-		return image.Rectangle{}, nil
-	}
-	if areFractions(xywh) {
-		return image.Rectangle{}, errFractions
-	}
-	corners, err := verticesOf(xywh)
-	if err != nil || len(corners) != 2 {
-		return image.Rectangle{}, cmp.Or(err, errors.New(`its "bbox" is not [x, y, width, height]`))
-	}
-	corners[1] = vertex{corners[0].x + corners[1].x, corners[0].y + corners[1].y}
-	if box := boundsOf(scratch.scaled(corners)); !box.Empty() {
-		return r.cut(box)
-	}
-	return image.Rectangle{}, nil
 }
