@@ -12,7 +12,8 @@ import (
 // void marks the pixels of a palette file that nobody labelled.
 const void = 255
 
-// Color gives an id its colour in the DAVIS (PASCAL VOC) palette, which deals the id's bits out to red, green and blue in turn.
+// Color gives an id its colour in the DAVIS (PASCAL VOC) palette, which deals the id's bits out to red, green and blue
+// in turn.
 func Color(id uint8) color.RGBA {
 	c := color.RGBA{A: 0xff}
 	for shift := 7; id != 0; shift, id = shift-1, id>>3 {
@@ -48,5 +49,6 @@ func (l *Labels) WritePNG(w io.Writer) error {
 	if len(l.Pix) != l.Width*l.Height {
 		return fmt.Errorf("mask: %d labels do not fill %dx%d pixels", len(l.Pix), l.Width, l.Height)
 	}
-	return pngEncoder.Encode(w, &image.Paletted{Pix: l.Pix, Stride: l.Width, Rect: image.Rect(0, 0, l.Width, l.Height), Palette: davisPalette})
+	bounds := image.Rect(0, 0, l.Width, l.Height)
+	return pngEncoder.Encode(w, &image.Paletted{Pix: l.Pix, Stride: l.Width, Rect: bounds, Palette: davisPalette})
 }

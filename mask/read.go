@@ -16,16 +16,18 @@ const brightLevel = 100
 
 var (
 	errColors = errors.New("its colours are neither object ids nor the DAVIS palette; save it as a palette PNG")
-	errShades = errors.New("it has white and other light greys, which are soft edges or shades and not object ids; threshold it to 0 and 255, or save it as a palette PNG")
+	errShades = errors.New("it has white and other light greys, which are soft edges or shades and not object ids; " +
+		"threshold it to 0 and 255, or save it as a palette PNG")
 
 	white = color.RGBA{R: 0xff, G: 0xff, B: 0xff, A: 0xff}
 )
 
 // ReadLabels reads a dataset's annotation or a tracker's result, and guesses nothing.
 //
-// Palette indices and grey values are the ids, and 255 is void, which becomes 0. A grey file that holds only 0 and 255, or a
-// 1-bit one, is object 1. RGB files must use the DAVIS colours, with white as void, or else be grey. A palette that only lists
-// those colours in another order, as ImageMagick's does, or only the 256 greys, is read by colour. Anything else is an error.
+// Palette indices and grey values are the ids, and 255 is void, which becomes 0. A grey file that holds only 0 and 255,
+// or a 1-bit one, is object 1. RGB files must use the DAVIS colours, with white as void, or else be grey. A palette
+// that only lists those colours in another order, as ImageMagick's does, or only the 256 greys, is read by colour.
+// Anything else is an error.
 func ReadLabels(path string) (*Labels, error) {
 	picture, err := imagefile.Read(path)
 	if err != nil {
@@ -86,7 +88,8 @@ func isGreyRamp(palette color.Palette) bool {
 	return len(palette) == void+1
 }
 
-// isReordered is true of a palette that an editor cut down to the DAVIS colours in use, so that its indices mean nothing.
+// isReordered is true of a palette that an editor cut down to the DAVIS colours in use, so that its indices mean
+// nothing.
 func isReordered(palette color.Palette) bool {
 	seen, colored, moved := map[color.RGBA]bool{}, false, false
 	for index, entry := range palette {

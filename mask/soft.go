@@ -1,7 +1,7 @@
 package mask
 
-// Window places a grid of samples on a frame. Sample (i, j) sits at frame position (X + i·Step, Y + j·Step), where whole
-// numbers are the centres of pixels.
+// Window places a grid of samples on a frame. Sample (i, j) sits at frame position (X + i·Step, Y + j·Step), where
+// whole numbers are the centres of pixels.
 type Window struct {
 	X, Y, Step    float64
 	Width, Height int

@@ -35,8 +35,8 @@ func newMattes(objects []Object, picture *image.RGBA) *mattes {
 	return m
 }
 
-// Matte is an object's alpha at the frame's size. It is 255 within the object and 0 away from it, and between them follows
-// the picture's own edge. Id 0 gives all objects together.
+// Matte is an object's alpha at the frame's size. It is 255 within the object and 0 away from it, and between them
+// follows the picture's own edge. Id 0 gives all objects together.
 //
 // The first call works out the mattes of all objects from Labels, so make it before changing those.
 func (r *Result) Matte(id uint8) *image.Alpha {

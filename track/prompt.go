@@ -57,7 +57,8 @@ func checkMask(p Prompt, frame image.Rectangle) error {
 	case !p.Box.Empty() || len(p.Points) > 0:
 		return errors.New("it has both a mask and a box or points; give one or the other")
 	case m.Width != frame.Dx() || m.Height != frame.Dy() || len(m.Pix) != m.Width*m.Height:
-		return fmt.Errorf("its mask is %d×%d, and must have the frame's size, %d×%d", m.Width, m.Height, frame.Dx(), frame.Dy())
+		return fmt.Errorf("its mask is %d×%d, and must have the frame's size, %d×%d",
+			m.Width, m.Height, frame.Dx(), frame.Dy())
 	case bytes.IndexByte(m.Pix, p.ID) < 0:
 		return errors.New("its mask has no pixel with that id")
 	}

@@ -12,7 +12,8 @@ import (
 )
 
 const (
-	// inset is the share of a neighbourhood that the annotation must cover. It keeps the old background out of a cut-out.
+	// inset is the share of a neighbourhood that the annotation must cover. It keeps the old background out of a
+	// cut-out.
 	inset, insetRadius = 0.75, 2
 	// drift is how far the cut-out moves each frame, in the photograph's pixels.
 	drift = 3.3
@@ -28,7 +29,8 @@ type photo struct {
 	truth   *mask.Labels
 }
 
-// composite lays one photograph's objects, enlarged, over another that is tiled, and so keeps its fine detail at any size.
+// composite lays one photograph's objects, enlarged, over another that is tiled, and so keeps its fine detail at any
+// size.
 type composite struct {
 	front, back photo
 	height      int

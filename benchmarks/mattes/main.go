@@ -75,7 +75,8 @@ func readVideos(path string, options dataset.Options) ([][]photo, error) {
 			return nil, err
 		}
 		if !v.Annotated() || len(v.Frames) < realFrames {
-			return nil, fmt.Errorf("%s has fewer than %d annotated frames; use a split with full annotations", name, realFrames)
+			return nil, fmt.Errorf("%s has fewer than %d annotated frames; use a split with full annotations",
+				name, realFrames)
 		}
 		for _, frame := range v.Frames[:realFrames] {
 			p, err := readPhoto(v, frame)
@@ -98,7 +99,8 @@ func readPhoto(v *dataset.Video, frame dataset.Frame) (photo, error) {
 		return photo{}, err
 	}
 	if picture.Rect.Size() != image.Pt(truth.Width, truth.Height) {
-		return photo{}, fmt.Errorf("%s is not the size of %s; give each mask its frame's size", frame.Truth, frame.Image)
+		return photo{}, fmt.Errorf("%s is not the size of %s; give each mask its frame's size",
+			frame.Truth, frame.Image)
 	}
 	return photo{picture: picture, truth: threshold(truth.Pix, 0, picture.Rect.Size())}, nil
 }
@@ -127,7 +129,8 @@ func (b bench) reportComposites(ctx context.Context, heights []int) error {
 				sums.add(truth, result.Labels, matte)
 			}
 			n := float64(sums.frames)
-			cli.Printf(b.out, "| %d | %d | %.2f | %.2f | %.2f | %.0f |", height, 2*blur+1, sums.ofMask/n, sums.ofMatte/n,
+			cli.Printf(b.out, "| %d | %d | %.2f | %.2f | %.2f | %.0f |",
+				height, 2*blur+1, sums.ofMask/n, sums.ofMatte/n,
 				100*float64(sums.stained)/float64(sums.away), float64(sums.took.Milliseconds())/n)
 		}
 	}
@@ -161,7 +164,8 @@ func (b bench) reportReal(ctx context.Context) error {
 	var scores [2][]eval.Score
 	for _, frames := range b.videos {
 		tracker := b.engine.NewTracker()
-		if _, err := tracker.Step(ctx, detector.Frame{Image: frames[0].picture}, track.MaskPrompts(frames[0].truth)...); err != nil {
+		given := track.MaskPrompts(frames[0].truth)
+		if _, err := tracker.Step(ctx, detector.Frame{Image: frames[0].picture}, given...); err != nil {
 			return err
 		}
 		for i, frame := range frames[1:] {

@@ -7,8 +7,8 @@ import (
 	"github.com/physeg/physeg/internal/media/limits"
 )
 
-// The compressed form spells each count as a signed number in five-bit digits, lowest first, one character a digit. From the
-// fourth count on, the number is the difference from the count two places before.
+// The compressed form spells each count as a signed number in five-bit digits, lowest first, one character a digit.
+// From the fourth count on, the number is the difference from the count two places before.
 const (
 	firstChar  = '0'
 	digitBits  = 5

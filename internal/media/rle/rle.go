@@ -1,4 +1,5 @@
-// Package rle reads and writes the run-length masks of COCO and YouTube-VIS JSON files, in the forms that pycocotools uses.
+// Package rle reads and writes the run-length masks of COCO and YouTube-VIS JSON files, in the forms that pycocotools
+// uses.
 package rle
 
 import (
@@ -106,8 +107,8 @@ func (m Mask) MarshalJSON() ([]byte, error) {
 	}{[2]int{m.Height, m.Width}, compress(m.Counts)})
 }
 
-// UnmarshalJSON reads counts as a compressed string or a plain list. It checks the size against the frame limits, and that the
-// runs fill it exactly.
+// UnmarshalJSON reads counts as a compressed string or a plain list. It checks the size against the frame limits, and
+// that the runs fill it exactly.
 func (m *Mask) UnmarshalJSON(data []byte) error {
 	if string(data) == "null" {
 		return nil
@@ -117,7 +118,8 @@ func (m *Mask) UnmarshalJSON(data []byte) error {
 		Counts json.RawMessage `json:"counts"`
 	}
 	if err := json.Unmarshal(data, &raw); err != nil || len(raw.Size) != 2 || len(raw.Counts) == 0 {
-		return errors.New(`a mask must be RLE, {"size": [height, width], "counts": ...}; convert polygons with pycocotools`)
+		return errors.New(`a mask must be RLE, {"size": [height, width], "counts": ...}; ` +
+			`convert polygons with pycocotools`)
 	}
 	side := func(length float64) int { return int(max(0, min(length, math.MaxInt32))) }
 	parsed := Mask{Width: side(raw.Size[1]), Height: side(raw.Size[0])}

@@ -13,7 +13,8 @@ const (
 	noiseVariance = 10
 	// evidenceGain turns the squared Mahalanobis distance between the two sides into a weight, of up to maxEvidence.
 	evidenceGain, maxEvidence = 0.05, 3
-	// deadZone is how many deviations from a side's mean colour still count as pure, up to maxDeadZone of the way across.
+	// deadZone is how many deviations from a side's mean colour still count as pure, up to maxDeadZone of the way
+	// across.
 	deadZone, maxDeadZone = 0.25, 0.3
 	// overshoot bounds how far past 0 and 1 a colour can pull.
 	overshoot = 0.3
@@ -78,8 +79,8 @@ type discriminant struct {
 	offset, weight float32
 }
 
-// fit finds Fisher's discriminant, scaled to run from 0 at the background's colour to 1 at the object's. A blend of the two
-// then gives its alpha.
+// fit finds Fisher's discriminant, scaled to run from 0 at the background's colour to 1 at the object's. A blend of the
+// two then gives its alpha.
 func (s *sides) fit() discriminant {
 	if s.front[0] < leastWeight || s.back[0] < leastWeight {
 		return discriminant{}
@@ -141,7 +142,8 @@ type colourModel struct {
 }
 
 func newColourModel(l *level, shape, depth grid) *colourModel {
-	m := &colourModel{level: l, shape: shape, depth: depth, columns: shape.width/cellSide + 1, rows: shape.height/cellSide + 1}
+	m := &colourModel{level: l, shape: shape, depth: depth}
+	m.columns, m.rows = shape.width/cellSide+1, shape.height/cellSide+1
 	m.cells = newLazyGrid(m.columns, m.rows, m.sumCell)
 	m.fits = newLazyGrid(m.columns+1, m.rows+1, m.fitCorner)
 	return m

@@ -10,8 +10,8 @@ const (
 	pixelBytes = 4
 	// thinAlpha is the least that smoothing leaves of a sample in the mask, so that thin parts stay.
 	thinAlpha = 160
-	// lostDetail is how far a mask differs from its reduced form where that was too coarse for it. Along a straight edge
-	// the two differ by three eighths at most.
+	// lostDetail is how far a mask differs from its reduced form where that was too coarse for it. Along a straight
+	// edge the two differ by three eighths at most.
 	lostDetail = 150
 )
 
@@ -105,7 +105,8 @@ func (l *level) colour(x, y int) vector {
 // halve averages blocks of 2 × 2.
 func (l *level) halve() *level {
 	width, height := (l.mask.width+1)/2, (l.mask.height+1)/2
-	out := &level{mask: newGrid(width, height), rgba: make([]uint8, width*height*pixelBytes), stride: width * pixelBytes}
+	out := &level{mask: newGrid(width, height), stride: width * pixelBytes}
+	out.rgba = make([]uint8, height*out.stride)
 	mean := func(upper, lower []uint8, left, right int) uint8 {
 		return uint8((int(upper[left]) + int(upper[right]) + int(lower[left]) + int(lower[right]) + 2) / 4)
 	}
@@ -137,7 +138,8 @@ func (l *level) smoothedMask() grid {
 	return alpha
 }
 
-// enlarge brings the alpha of the next coarser level to this one, and puts back what was too fine for that level's mask.
+// enlarge brings the alpha of the next coarser level to this one, and puts back what was too fine for that level's
+// mask.
 func (l *level) enlarge(coarseAlpha, coarseMask grid) grid {
 	alpha, blurred := newGrid(l.mask.width, l.mask.height), make([]uint8, l.mask.width)
 	for y := range alpha.height {

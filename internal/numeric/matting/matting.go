@@ -1,9 +1,9 @@
 // Package matting turns hard masks into alpha mattes whose edges follow the picture.
 //
 // A tracker's outline is off by a small share of the object's size, which in a large frame is many pixels. So the work
-// starts on a picture so much reduced that the error is a few samples, and goes on through each doubling to the frame's own
-// size. At each size a band along the outline is estimated again from the colours on its two sides. Where those are alike,
-// the mask's outline stays. Nothing outside the band changes.
+// starts on a picture so much reduced that the error is a few samples, and goes on through each doubling to the frame's
+// own size. At each size a band along the outline is estimated again from the colours on its two sides. Where those are
+// alike, the mask's outline stays. Nothing outside the band changes.
 package matting
 
 import (
@@ -18,8 +18,8 @@ const (
 	opaque = 0xff
 	// coarsestSize is the most samples across an object at the size where the work starts.
 	coarsestSize = 333
-	// reach bounds how far the bands of all sizes together go from the outline, and margin how far the colours that they
-	// are fitted to do. Both count samples of the coarsest size.
+	// reach bounds how far the bands of all sizes together go from the outline, and margin how far the colours that
+	// they are fitted to do. Both count samples of the coarsest size.
 	reach, margin = 7, 12
 )
 
@@ -44,8 +44,8 @@ func (o Outline) Area(frame image.Rectangle) image.Rectangle {
 	return area
 }
 
-// Mattes gives a matte for each outline, covering only the part of the frame where it is not 0. Together they never pass
-// 255, and they leave no seam where objects touch. Boxes must not be empty.
+// Mattes gives a matte for each outline, covering only the part of the frame where it is not 0. Together they never
+// pass 255, and they leave no seam where objects touch. Boxes must not be empty.
 //
 // The pictures, one for each outline, must cover its Area. A nil picture gives the mask with a smoothed edge.
 func Mattes(labels *mask.Labels, outlines []Outline, pictures []*image.RGBA) []*image.Alpha {

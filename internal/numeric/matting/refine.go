@@ -31,7 +31,8 @@ type unknown struct {
 	weight, pull float32
 }
 
-// refine estimates alpha again in a band along the outline of shape, from the colours, the neighbours and its own value.
+// refine estimates alpha again in a band along the outline of shape, from the colours, the neighbours and its own
+// value.
 func (l *level) refine(alpha, shape grid, p pass) {
 	depth := shape.blur(p.radius)
 	colours := newColourModel(l, shape, depth)

@@ -42,7 +42,8 @@ type Object struct {
 	ID    uint8
 	Score float32
 	Box   image.Rectangle
-	// Confidence is how sure the tracker is that the mask lies on the right thing, and InDoubt that it is not sure enough.
+	// Confidence is how sure the tracker is that the mask lies on the right thing, and InDoubt that it is not sure
+	// enough.
 	Confidence float32
 	InDoubt    bool
 	// Matte covers only the part of the frame where it is not 0. Kind.Open fills it in for the soft kinds.

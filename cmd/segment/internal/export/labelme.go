@@ -73,7 +73,8 @@ func (s *labelMeSink) shapes(frame *Frame) []labelMeShape {
 	for _, object := range frame.Objects {
 		for _, points := range polygons(frame.Labels, object) {
 			shapes = append(shapes, labelMeShape{
-				Label: s.names[object.ID], Points: points, Group: object.ID, Type: "polygon", Confidence: object.Confidence,
+				Label: s.names[object.ID], Points: points, Group: object.ID, Type: "polygon",
+				Confidence: object.Confidence,
 			})
 		}
 	}

@@ -67,8 +67,9 @@ func (s *visSink) Finish() error {
 			parts = append(parts, literal(","))
 		}
 		id := s.run.Objects[i].ID
-		parts = append(parts, literal(`{"id":`), id, literal(`,"video_id":1,"iscrowd":0,"category_id":`), categoryOf[id])
-		parts = append(parts, literal(","), extent, literal(`,"score":`), float32(track.scoreSum/float64(max(1, track.seen))))
+		score := float32(track.scoreSum / float64(max(1, track.seen)))
+		parts = append(parts, literal(`{"id":`), id, literal(`,"video_id":1,"iscrowd":0,`), extent)
+		parts = append(parts, literal(`,"category_id":`), categoryOf[id], literal(`,"score":`), score)
 		for k, key := range visKeys {
 			parts = append(parts, literal(","), key, literal(":"), track.lists[k])
 		}

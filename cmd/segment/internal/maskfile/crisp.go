@@ -9,11 +9,13 @@ import (
 
 const (
 	maxCrispColors = 256
-	// A step of a soft edge is at most minStep pixels wide, or 1/stepsAcross of the picture in a mask that was enlarged.
+	// A step of a soft edge is at most minStep pixels wide, or 1/stepsAcross of the picture in a mask that was
+	// enlarged.
 	minStep, stepsAcross = 3, 60
 	// roundingSlack is how far rounding takes a blend off the line between its two colours.
 	roundingSlack = 2
-	// blendShare of a colour's runs must be steps for it to be a soft edge. An object that lies against another reaches about half.
+	// blendShare of a colour's runs must be steps for it to be a soft edge. An object that lies against another reaches
+	// about half.
 	blendShare = 0.8
 	// speckShare of a colour's pixels must stand alone for it to be noise.
 	speckShare = 0.25
@@ -23,8 +25,8 @@ const (
 	noiseColors, noisePixels = 3, 8
 )
 
-// colorStats counts a colour's pixels, its runs along rows and columns, the runs that are short steps from one colour towards
-// another, and the pixels that touch none of their own colour.
+// colorStats counts a colour's pixels, its runs along rows and columns, the runs that are short steps from one colour
+// towards another, and the pixels that touch none of their own colour.
 type colorStats struct{ pixels, runs, steps, alone int }
 
 func (s *colorStats) isBlend() bool {
@@ -104,7 +106,8 @@ func (s survey) crisp() bool {
 }
 
 func (p *picture) exactRegions(background rgb, stats survey) regions {
-	colors := slices.DeleteFunc(slices.SortedFunc(maps.Keys(stats), rgb.compare), func(c rgb) bool { return c == background })
+	colors := slices.SortedFunc(maps.Keys(stats), rgb.compare)
+	colors = slices.DeleteFunc(colors, func(c rgb) bool { return c == background })
 	labels := mask.NewLabels(p.width, p.height)
 	for i, c := range p.pix {
 		if rank, found := slices.BinarySearchFunc(colors, c, rgb.compare); found {

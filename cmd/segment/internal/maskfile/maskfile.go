@@ -1,5 +1,5 @@
-// Package maskfile finds the objects in a mask that a person made, however it was saved. Datasets, which follow a convention, are
-// read by mask.ReadLabels instead.
+// Package maskfile finds the objects in a mask that a person made, however it was saved. Datasets, which follow a
+// convention, are read by mask.ReadLabels instead.
 package maskfile
 
 import (
@@ -36,7 +36,8 @@ type Mask struct {
 	*mask.Labels
 	// OwnIDs means that the file gave the ids. Otherwise the labels only count the objects from 1.
 	OwnIDs bool
-	// Colors names the objects of a coloured file without ids, such as "#ff0000", so that another file can refer to them.
+	// Colors names the objects of a coloured file without ids, such as "#ff0000", so that another file can refer to
+	// them.
 	Colors map[uint8]string
 }
 
@@ -107,7 +108,8 @@ func (r regions) davisIDs() ([]uint8, bool) {
 		}
 		id := 1
 		for ; id <= void; id++ {
-			if want := rgbOf(mask.Color(uint8(id))); c == want || (r.isNear(c, want) && (id < davisCoarseIDs || id == void)) {
+			want := rgbOf(mask.Color(uint8(id)))
+			if c == want || (r.isNear(c, want) && (id < davisCoarseIDs || id == void)) {
 				break
 			}
 		}
@@ -123,8 +125,8 @@ func (r regions) isNear(c, want rgb) bool {
 	return c == want || (!r.exact && c.distance(want) <= davisSlack)
 }
 
-// greyIDs takes grey values as ids. White is void beside small ids; otherwise it is an object, and shows that the values were
-// picked to be seen.
+// greyIDs takes grey values as ids. White is void beside small ids; otherwise it is an object, and shows that the
+// values were picked to be seen.
 func (r regions) greyIDs() ([]uint8, bool) {
 	if len(r.colors) == 0 {
 		return nil, true
@@ -140,7 +142,8 @@ func (r regions) greyIDs() ([]uint8, bool) {
 	return ids, true
 }
 
-// fromPalette takes the indices as ids, unless the palette only compresses a picture, as an optimiser's or a GIF's does.
+// fromPalette takes the indices as ids, unless the palette only compresses a picture, as an optimiser's or a GIF's
+// does.
 func fromPalette(img *image.Paletted) (*Mask, error) {
 	size := img.Rect.Size()
 	indices := mask.NewLabels(size.X, size.Y)
@@ -185,7 +188,8 @@ func isDAVIS(palette color.Palette, used [256]bool) bool {
 	return true
 }
 
-// showsIndicesAlike is true of a palette that was never meant to be looked at, and of some that were fitted to a photograph.
+// showsIndicesAlike is true of a palette that was never meant to be looked at, and of some that were fitted to a
+// photograph.
 func showsIndicesAlike(palette color.Palette, used [256]bool) bool {
 	seen := map[color.NRGBA]bool{}
 	for index, entry := range palette[:min(len(palette), len(used))] {

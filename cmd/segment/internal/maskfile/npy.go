@@ -28,8 +28,9 @@ const (
 
 var (
 	errNPYHeader = errors.New("its NumPy header is damaged; save it again with numpy.save")
-	errNPYType   = errors.New("its array holds Python objects, text or records; save the mask alone, as booleans or numbers")
-	errNoPlane   = errors.New("a mask has the shape (height, width), or one more axis for several masks")
+	errNPYType   = errors.New("its array holds Python objects, text or records; " +
+		"save the mask alone, as booleans or numbers")
+	errNoPlane = errors.New("a mask has the shape (height, width), or one more axis for several masks")
 
 	npyType  = regexp.MustCompile(`['"]descr['"]\s*:\s*['"]([<>|=]?)([biuf][1248])['"]`)
 	npyOrder = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
@@ -82,7 +83,8 @@ func parseNPY(data []byte) (*array, error) {
 	if itemType == nil || string(itemType[2]) == "f1" {
 		return nil, errNPYType
 	}
-	a := &array{data: items, kind: itemType[2][0], width: int(itemType[2][1] - '0'), bigEndian: string(itemType[1]) == ">"}
+	a := &array{data: items, kind: itemType[2][0], width: int(itemType[2][1] - '0')}
+	a.bigEndian = string(itemType[1]) == ">"
 	const maxAxes = 64 // as in NumPy
 	for _, digits := range npyLength.FindAll(shape[1], maxAxes) {
 		length, err := strconv.Atoi(string(digits))
@@ -192,7 +194,8 @@ func npyPages(data []byte) ([]Page, error) {
 		pages[k] = newPage(imagefile.Upright, channels[k].find)
 	}
 	if a.isPicture(planes) {
-		return []Page{newPage(imagefile.Upright, func() (*Mask, error) { return fromImage(pictureOf(channels), false) })}, nil
+		find := func() (*Mask, error) { return fromImage(pictureOf(channels), false) }
+		return []Page{newPage(imagefile.Upright, find)}, nil
 	}
 	return pages, nil
 }
@@ -226,10 +229,12 @@ func npzPages(data []byte, note func(string)) ([]Page, error) {
 	left := uint64(maxUnzipped)
 	for _, file := range archive.File {
 		if !strings.HasSuffix(file.Name, ".npy") {
-			return nil, fmt.Errorf("the archive holds %q, which is not a NumPy array; unpack it, and give the folder", file.Name)
+			return nil, fmt.Errorf("the archive holds %q, which is not a NumPy array; unpack it, and give the folder",
+				file.Name)
 		}
 		if file.UncompressedSize64 > left || len(pages) > maxPlanes {
-			return nil, fmt.Errorf("its arrays are past the limit of %d MB or %d masks; save fewer of them", maxUnzipped>>20, maxPlanes)
+			return nil, fmt.Errorf("its arrays are past the limit of %d MB or %d masks; save fewer of them",
+				maxUnzipped>>20, maxPlanes)
 		}
 		left -= file.UncompressedSize64
 		found, err := zippedPages(file)

@@ -11,8 +11,8 @@ import (
 // Page finds at least one object on one page of a file, or says why it cannot.
 type Page func() (*Mask, error)
 
-// Pages opens a picture or a NumPy file. A TIFF file has any number of pages, and an array has one for each of its planes.
-// Data in no known format gives imagefile.ErrFormat.
+// Pages opens a picture or a NumPy file. A TIFF file has any number of pages, and an array has one for each of its
+// planes. Data in no known format gives imagefile.ErrFormat.
 func Pages(data []byte, note func(string)) ([]Page, error) {
 	if isNPY(data) {
 		return npyPages(data)
@@ -30,7 +30,8 @@ func Pages(data []byte, note func(string)) ([]Page, error) {
 	var pages []Page
 	for _, picture := range pictures {
 		if picture.UnusedChannels > 0 {
-			return nil, fmt.Errorf("%d of its channels are neither colour nor alpha; save each object as a page of its own",
+			return nil, fmt.Errorf("%d of its channels are neither colour nor alpha; "+
+				"save each object as a page of its own",
 				picture.UnusedChannels)
 		}
 		pages = append(pages, picturePages(picture)...)

@@ -62,7 +62,8 @@ func (c rgb) between(a, b rgb, slack int) bool {
 type picture struct {
 	width, height int
 	pix           []rgb
-	// opaque marks the painted part of a file that has transparency, and is nil for other files. The rest of pix is black.
+	// opaque marks the painted part of a file that has transparency, and is nil for other files. The rest of pix is
+	// black.
 	opaque          []bool
 	greyFile, lossy bool
 }
@@ -152,5 +153,8 @@ func commonestFirst(counts map[rgb]int) []rgb {
 // cross gives the four pixels at that reach from pixel i, or the nearest that are inside the picture.
 func (p *picture) cross(i, reach int) [4]int {
 	x, y := i%p.width, i/p.width
-	return [4]int{i - min(reach, x), i + min(reach, p.width-1-x), i - min(reach, y)*p.width, i + min(reach, p.height-1-y)*p.width}
+	return [4]int{
+		i - min(reach, x), i + min(reach, p.width-1-x),
+		i - min(reach, y)*p.width, i + min(reach, p.height-1-y)*p.width,
+	}
 }

@@ -6,8 +6,8 @@ import (
 	"github.com/physeg/physeg/mask"
 )
 
-// A soft mask has an object for each colour that fills a flat patch, its "paint". Every other pixel is an edge or noise, and goes
-// to the nearest object if it is at least halfway from the background to that object's paint.
+// A soft mask has an object for each colour that fills a flat patch, its "paint". Every other pixel is an edge or
+// noise, and goes to the nearest object if it is at least halfway from the background to that object's paint.
 const (
 	// Paints differ by more than 1/contrastParts of the picture's contrast, and by more than lossyTolerance after JPEG.
 	contrastParts, lossyTolerance = 6, 40
@@ -15,10 +15,11 @@ const (
 	minPatch = 9
 	// These bound the work on a photograph. No more than six paints fit along a channel.
 	maxCandidates, maxPaints = 2048, 6 * 6 * 6
-	// peakShare of the pixels near a paint must be very near it, if it could be a blend of others. An even ramp reaches a third.
+	// peakShare of the pixels near a paint must be very near it, if it could be a blend of others. An even ramp reaches
+	// a third.
 	peakShare = 0.55
-	// In a mask, paintedShare of all pixels are close to a paint or the background, and pureShare of those deep inside objects
-	// are their paint. In a photograph they are not.
+	// In a mask, paintedShare of all pixels are close to a paint or the background, and pureShare of those deep inside
+	// objects are their paint. In a photograph they are not.
 	paintedShare, pureShare, deepReach = 0.5, 0.6, 2
 	// A lone object may instead be a matte, in which shadeShare of the deep pixels are shades of its paint.
 	shadeShare = 0.97
@@ -92,7 +93,9 @@ func (p *picture) findPaints(background rgb, stats survey) paints {
 	if found.match(strongest, 2*found.tolerance) != 0 || strongest.distance(background) <= found.tolerance {
 		all.colors = all.colors[:len(found.colors)]
 	}
-	found.colors = slices.DeleteFunc(found.colors, func(c rgb) bool { return all.couldBeBlend(c, found.tolerance/2) && !p.hasPeakAt(c, found.tolerance) })
+	found.colors = slices.DeleteFunc(found.colors, func(c rgb) bool {
+		return all.couldBeBlend(c, found.tolerance/2) && !p.hasPeakAt(c, found.tolerance)
+	})
 	if len(found.colors) == 0 && len(all.colors) > 0 {
 		found.colors = []rgb{strongest}
 	}
@@ -154,7 +157,8 @@ func (p *picture) owners(s paints) *mask.Labels {
 		if c.distance(s.background) <= s.tolerance {
 			continue
 		}
-		if label := s.match(c, s.tolerance/2); label != 0 && (!needsPatch[label] || p.isFlat(i, s.tolerance, widePatch)) {
+		label := s.match(c, s.tolerance/2)
+		if label != 0 && (!needsPatch[label] || p.isFlat(i, s.tolerance, widePatch)) {
 			owners.Pix[i], queue = label, append(queue, int32(i))
 		}
 	}

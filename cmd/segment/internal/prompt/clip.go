@@ -18,7 +18,8 @@ type Clip struct {
 	Size image.Point
 	// PixelAspect is a pixel's shown width over its height. 0 stands for 1.
 	PixelAspect float64
-	// Start and End are the first and last frames to segment, and Frames counts the source's, or is 0 if that is unknown.
+	// Start and End are the first and last frames to segment, and Frames counts the source's, or is 0 if that is
+	// unknown.
 	Start, End, Frames int
 	// Name is the video's or folder's own, and Files are a folder's pictures, one for each frame.
 	Name  string
@@ -66,9 +67,11 @@ func (l loader) checkShape(size image.Point) error {
 	case sameShape(size, l.Size):
 		l.note(fmt.Sprintf("scaled from %s to the frames' %s", drawn, frames))
 	case sameShape(size, l.shown()):
-		l.note(fmt.Sprintf("scaled from %s, the shape in which the video is displayed, to the frames' %s", drawn, frames))
+		l.note(fmt.Sprintf("scaled from %s, the shape in which the video is displayed, to the frames' %s",
+			drawn, frames))
 	case sameShape(turned, l.Size) || sameShape(turned, l.shown()):
-		return fmt.Errorf("its size is %s, but the frames are %s when upright; rotate it to match the video as it plays",
+		return fmt.Errorf("its size is %s, but the frames are %s when upright; "+
+			"rotate it to match the video as it plays",
 			drawn, frames)
 	default:
 		return fmt.Errorf("its size is %s, another shape than the frames' %s; draw it on a whole frame of this video",
@@ -91,7 +94,8 @@ func (l loader) fit(labels *mask.Labels) (*mask.Labels, error) {
 		}
 	}
 	if len(resized.IDs()) != len(labels.IDs()) {
-		return nil, fmt.Errorf("an object is too small to survive scaling to %s; draw the mask at that size", spell(l.Size))
+		return nil, fmt.Errorf("an object is too small to survive scaling to %s; draw the mask at that size",
+			spell(l.Size))
 	}
 	return resized, nil
 }

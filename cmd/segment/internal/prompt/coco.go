@@ -92,7 +92,8 @@ func (f *cocoFile) markedImages() ([]*cocoImage, error) {
 	var marked []*cocoImage
 	for i, a := range f.Annotations {
 		if byID[a.Image] == nil && len(f.Images) > 0 {
-			return nil, fmt.Errorf(`annotation %d has the image_id %q, which is not in "images"; mend or delete it`, i+1, a.Image)
+			return nil, fmt.Errorf(`annotation %d has the image_id %q, which is not in "images"; mend or delete it`,
+				i+1, a.Image)
 		}
 		picture := cmp.Or(byID[a.Image], &cocoImage{ID: a.Image})
 		if picture.annotations == nil {
@@ -177,7 +178,8 @@ func (l loader) fromCOCO(file cocoFile) ([]*draft, error) {
 		return nil, l.noneWanted()
 	}
 	if len(placed) > 1 {
-		l.note(fmt.Sprintf("it marks %d frames, and each is a prompt; write FRAME: before it to use only one", len(placed)))
+		l.note(fmt.Sprintf("it marks %d frames, and each is a prompt; write FRAME: before it to use only one",
+			len(placed)))
 	}
 	return drafts, nil
 }

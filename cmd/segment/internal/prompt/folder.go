@@ -84,8 +84,10 @@ func (l loader) loadFolder(folder string) (drafts []*draft, err error) {
 		return nil, err
 	}
 	inner := l.within(folder)
-	if others := slices.Concat(found.strays, found.folders); len(others) > 0 && len(found.masks)+len(found.labelMe) > 0 {
-		inner.note(fmt.Sprintf("left out %d of its entries as not masks, such as %s", len(others), filepath.Base(others[0])))
+	others := slices.Concat(found.strays, found.folders)
+	if len(others) > 0 && len(found.masks)+len(found.labelMe) > 0 {
+		inner.note(fmt.Sprintf("left out %d of its entries as not masks, such as %s",
+			len(others), filepath.Base(others[0])))
 	}
 	switch {
 	case namesFrames(found.labelMe): // LabelMe keeps its files beside the frames, which are no masks
@@ -99,7 +101,8 @@ func (l loader) loadFolder(folder string) (drafts []*draft, err error) {
 	case len(found.folders) > 0:
 		drafts, err = inner.loadSequences(found.folders)
 	default:
-		err = fmt.Errorf("%s holds no mask pictures, NumPy arrays or LabelMe files; give the folder that has them", folder)
+		err = fmt.Errorf("%s holds no mask pictures, NumPy arrays or LabelMe files; give the folder that has them",
+			folder)
 	}
 	if err == nil && len(drafts) == 0 {
 		err = fmt.Errorf("%s: %w", folder, l.noneWanted())
@@ -185,7 +188,8 @@ func (l loader) loadSequences(folders []string) (drafts []*draft, err error) {
 			return nil, err
 		}
 		if !namesFrames(found.masks) {
-			return nil, fmt.Errorf("%s holds no masks that are named after frames; give the folder that has the masks", folder)
+			return nil, fmt.Errorf("%s holds no masks that are named after frames; give the folder that has the masks",
+				folder)
 		}
 		sequence, err := l.loadFrames(found.masks)
 		if err != nil {

@@ -33,8 +33,8 @@ func (b *idBook) fresh(spec Spec) (uint8, error) {
 	return uint8(id), nil
 }
 
-// reserve takes the ids that a frame's masks and boxes state. Those on later frames, and on clicks, are left free: they may
-// refer to an object that has yet to get its id.
+// reserve takes the ids that a frame's masks and boxes state. Those on later frames, and on clicks, are left free: they
+// may refer to an object that has yet to get its id.
 func (b *idBook) reserve(drafts []*draft, frame int) {
 	for _, d := range drafts {
 		if d.Frame != frame || d.ID == 0 || d.spec.Kind == Click || d.spec.Kind == Background {

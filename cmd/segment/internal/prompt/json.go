@@ -49,7 +49,8 @@ func unmarshal(text []byte, format string, into any) error {
 func (l loader) parseJSON(text []byte) ([]*draft, error) {
 	if !utf8.Valid(text) {
 		// Labels only tell objects apart, and any one-byte code page keeps different ones different.
-		l.note("the text is not UTF-8, so it is read as Latin-1; save it as UTF-8 if that fails or the labels look wrong")
+		l.note("the text is not UTF-8, so it is read as Latin-1; " +
+			"save it as UTF-8 if that fails or the labels look wrong")
 		text, _ = charmap.ISO8859_1.NewDecoder().Bytes(text) // every byte is a Latin-1 character
 	}
 	var coco cocoFile
@@ -73,7 +74,8 @@ func (l loader) parseJSON(text []byte) ([]*draft, error) {
 	case bool(has.Counts):
 		coco.Annotations = []annotation{{Segmentation: bytes.TrimSpace(text)}}
 	default:
-		err = errors.New(`it has neither LabelMe's "shapes" nor COCO's "annotations"; save it in one of those formats, ` +
+		err = errors.New(`it has neither LabelMe's "shapes" nor COCO's "annotations"; ` +
+			`save it in one of those formats, ` +
 			"or if it is a file of prompts, give it with --prompts")
 	}
 	if err != nil {

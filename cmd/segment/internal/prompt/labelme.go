@@ -109,7 +109,8 @@ func (l loader) parseLabelMe(text []byte) ([]*draft, error) {
 		return nil, err
 	}
 	if len(file.Shapes) > maxShapes {
-		return nil, fmt.Errorf("its %d shapes are past the limit of %d; delete or join some", len(file.Shapes), maxShapes)
+		return nil, fmt.Errorf("its %d shapes are past the limit of %d; delete or join some",
+			len(file.Shapes), maxShapes)
 	}
 	if areFractions(file.coordinates()) {
 		return nil, errFractions
@@ -138,10 +139,12 @@ func (l loader) frameShownBy(picture string) (int, error) {
 	frame, found := l.frames.ofPicture(picture)
 	switch {
 	case !found:
-		l.note(fmt.Sprintf("it was drawn on %q, which names no frame, so it marks frame %d; %s", picture, l.Start, remedy))
+		l.note(fmt.Sprintf("it was drawn on %q, which names no frame, so it marks frame %d; %s",
+			picture, l.Start, remedy))
 		return FirstFrame, nil
 	case !l.covers(frame):
-		return 0, fmt.Errorf("it was drawn on %q, frame %d, which lies outside --start and --end; %s", picture, frame, remedy)
+		return 0, fmt.Errorf("it was drawn on %q, frame %d, which lies outside --start and --end; %s",
+			picture, frame, remedy)
 	case frame != l.Start:
 		l.note(fmt.Sprintf("it was drawn on %q, so it marks frame %d, counting from 0; %s", picture, frame, remedy))
 	}
@@ -251,7 +254,8 @@ func (o *labelMeObjects) addPoints(s shape, points []vertex) error {
 	var clicks []mask.Point
 	for _, p := range points {
 		if p.x >= 0 && p.y >= 0 && p.x <= float64(o.Size.X) && p.y <= float64(o.Size.Y) {
-			clicks = append(clicks, mask.Point{X: min(int(p.x), o.Size.X-1), Y: min(int(p.y), o.Size.Y-1), Background: s.isHole()})
+			x, y := min(int(p.x), o.Size.X-1), min(int(p.y), o.Size.Y-1)
+			clicks = append(clicks, mask.Point{X: x, Y: y, Background: s.isHole()})
 		} else if owner == nil {
 			return o.outside()
 		} else {
@@ -265,8 +269,9 @@ func (o *labelMeObjects) addPoints(s shape, points []vertex) error {
 	return err
 }
 
-// objectOf follows LabelMe: shapes are one object if they share a label and a group id. Here they also are if their label
-// is an id. A point joins its group, whatever its label, or without a group the latest outline or box with its label.
+// objectOf follows LabelMe: shapes are one object if they share a label and a group id. Here they also are if their
+// label is an id. A point joins its group, whatever its label, or without a group the latest outline or box with its
+// label.
 func (o *labelMeObjects) objectOf(s shape) (*draft, error) {
 	label, isPoint := string(s.Label), s.kind() == pointShape
 	key := nameKey(label)

@@ -112,7 +112,8 @@ func (l loader) loadMasks(spec Spec) ([]*draft, error) {
 		return nil, err
 	}
 	named := l.frames.ofMask(spec.Path)
-	if drafts[0].Frame == FirstFrame && named.found && named.frame != l.Start && (l.Frames == 0 || named.frame < l.Frames) {
+	exists := named.found && (l.Frames == 0 || named.frame < l.Frames)
+	if drafts[0].Frame == FirstFrame && exists && named.frame != l.Start {
 		l.note(fmt.Sprintf("%s is named like frame %d, but marks frame %d; write --mask %[2]d:%[1]s if that is wrong",
 			spec.Path, named.frame, l.Start))
 	}
@@ -192,7 +193,8 @@ func (l loader) noneWanted() error {
 	return errors.New("it marks nothing on the frames to segment; check --start and --end")
 }
 
-// choose applies @ID to a file: it picks that object from several with ids, and otherwise makes them all that one object.
+// choose applies @ID to a file: it picks that object from several with ids, and otherwise makes them all that one
+// object.
 func choose(drafts []*draft, id uint8) ([]*draft, error) {
 	hasIDs := !slices.ContainsFunc(drafts, func(d *draft) bool { return d.ID == 0 })
 	if hasIDs && slices.ContainsFunc(drafts, func(d *draft) bool { return d.ID != drafts[0].ID }) {

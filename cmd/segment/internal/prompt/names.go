@@ -40,7 +40,8 @@ func stem(file string) string {
 // frameIndex finds the frames that files are named after.
 type frameIndex struct {
 	clipName string
-	// byName and byNumber lead to a folder's frames, and are nil for a video. A key that several share gives FirstFrame.
+	// byName and byNumber lead to a folder's frames, and are nil for a video. A key that several share gives
+	// FirstFrame.
 	byName   map[string]int
 	byNumber map[int]int
 }
@@ -102,7 +103,8 @@ func (x frameIndex) parse(file string) frameName {
 func (x frameIndex) parseByName(name string) frameName {
 	try := func(part, rest string) frameName {
 		frame, ok := x.byName[part]
-		if !ok || frame == FirstFrame || (isWhole(part) && len(part) < paddedDigits && rest != "") || objectWord.MatchString(rest) {
+		countsObjects := (isWhole(part) && len(part) < paddedDigits && rest != "") || objectWord.MatchString(rest)
+		if !ok || frame == FirstFrame || countsObjects {
 			return frameName{}
 		}
 		return frameName{found: true, frame: frame, rest: x.objectIn(rest)}
@@ -144,7 +146,8 @@ func (x frameIndex) ofMask(file string) frameName {
 	return named
 }
 
-// ofPicture finds the frame that a picture shows. The number of a photograph, such as IMG_1234.jpg, is not a video's frame.
+// ofPicture finds the frame that a picture shows. The number of a photograph, such as IMG_1234.jpg, is not a video's
+// frame.
 func (x frameIndex) ofPicture(file string) (frame int, found bool) {
 	named := x.parse(file)
 	return named.frame, named.found && (named.rest == "" || (x.byName != nil && !named.short))

@@ -125,8 +125,8 @@ func (l loader) fromPage(page maskfile.Page) ([]*draft, error) {
 	return drafts, l.hold()
 }
 
-// collage gathers objects that were drawn apart into one mask. Where they overlap the smaller wins, as it is usually held
-// or worn by the larger.
+// collage gathers objects that were drawn apart into one mask. Where they overlap the smaller wins, as it is usually
+// held or worn by the larger.
 type collage struct {
 	loader
 	labels *mask.Labels
@@ -211,7 +211,9 @@ func (c *collage) finish() []*draft {
 		return c.drafts
 	}
 	visible, all := c.labels.IDs(), len(c.drafts)
-	c.drafts = slices.DeleteFunc(c.drafts, func(d *draft) bool { return d.Mask != nil && !slices.Contains(visible, d.label) })
+	c.drafts = slices.DeleteFunc(c.drafts, func(d *draft) bool {
+		return d.Mask != nil && !slices.Contains(visible, d.label)
+	})
 	if hidden := all - len(c.drafts); hidden > 0 {
 		c.note("left out " + cli.Count(hidden, "object") + " that others cover entirely")
 	}

@@ -43,7 +43,8 @@ func (s *Set) At(frame int) []mask.Prompt {
 	return prompts
 }
 
-// Checksum identifies the prompts. A run stores it and resumes only if it is the same, so what it hashes must not change.
+// Checksum identifies the prompts. A run stores it and resumes only if it is the same, so what it hashes must not
+// change.
 func (s *Set) Checksum() string {
 	hash := sha256.New()
 	_, _ = fmt.Fprint(hash, s.Objects) // a hash takes everything

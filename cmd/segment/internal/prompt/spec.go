@@ -65,7 +65,8 @@ func Parse(kind Kind, text string) (Spec, error) {
 		return kind == MaskFile && err == nil
 	}
 	body, id, hasID := cutID(text)
-	if frame, rest, ok := strings.Cut(text, ":"); ok && isWhole(strings.TrimPrefix(frame, "-")) && !isFile(text) && !isFile(body) {
+	frame, rest, hasColon := strings.Cut(text, ":")
+	if hasColon && isWhole(strings.TrimPrefix(frame, "-")) && !isFile(text) && !isFile(body) {
 		var err error
 		if spec.Frame, err = strconv.Atoi(frame); err != nil || spec.Frame < 0 || spec.Frame > MaxFrame {
 			return Spec{}, fmt.Errorf("FRAME counts from 0 up to %d", MaxFrame)
