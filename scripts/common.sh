@@ -33,6 +33,8 @@ go_tool() {
 	echo "$program"
 }
 
+golangci_lint() { go_tool github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0; }
+
 # python_tools NAME REQUIREMENTS prints the bin folder of a virtual environment
 # that holds the packages listed in the file REQUIREMENTS.
 python_tools() {

@@ -4,7 +4,7 @@
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
-golangci=$(go_tool github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0)
+golangci=$(golangci_lint)
 python=$(python_tools lint scripts/lint-requirements.txt)
 
 failed=()

@@ -2,7 +2,7 @@
 # Installs the system packages that are missing: those that physeg needs, and
 # those of each further purpose named.
 #
-# usage: scripts/setup.sh [lint] [ci]
+# usage: scripts/setup.sh [lint] [ci] [gocv]
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
@@ -29,12 +29,20 @@ for purpose; do
 		need python3-venv python3 -I -c 'import ensurepip, venv'
 		need g++ compiles c++ c++
 		;;
+	gocv)
+		need g++ compiles c++ c++
+		need pkg-config have pkg-config
+		need libopencv-dev pkg-config --exists opencv4
+		need xvfb have xvfb-run
+		need xauth have xauth
+		need xdotool have xdotool
+		;;
 	ci)
 		while read -r package _; do
 			need "$package" installed "$package"
 		done < <(grep '^[a-z]' .ci/packages.txt)
 		;;
-	*) fail "unknown purpose '$purpose'; use lint or ci" ;;
+	*) fail "unknown purpose '$purpose'; use lint, ci or gocv" ;;
 	esac
 done
 
