@@ -1,13 +1,13 @@
 #!/usr/bin/env bash
-# Builds segment and times it beside EdgeTAM; "run.sh memory" measures long
-# videos instead, and "run.sh --help" lists the options. Paths count from the
+# "run.sh DAVIS" builds segment and times it beside EdgeTAM; "run.sh memory" measures
+# long videos instead, and "run.sh --help" lists the options. Paths count from the
 # top of the checkout. Without --python, the first run installs PyTorch (several GB).
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/../../scripts/common.sh"
 
 make --silent build >&2
 case " $* " in
-*" memory "* | *" --python"* | *" --peer-frames"[\ =]"0 "* | *" --help "*) ;;
+"  " | *" memory "* | *" --python"* | *" --peer-frames"[\ =]"0 "* | *" --help "*) ;;
 *)
 	venv=$(python_tools edgetam benchmarks/speed/requirements.txt)
 	set -- --python "$venv/python" "$@"

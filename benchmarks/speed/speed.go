@@ -44,21 +44,29 @@ type speedOptions struct {
 	video, mask, python, plot string
 	frames, peerFrames        int
 	scores                    map[string]string
+	footage                   footage
 }
 
 func newSpeedCommand(w *workspace) *cobra.Command {
 	var o speedOptions
 	cmd := &cobra.Command{
-		Use:   "speed",
+		Use:   "speed (DAVIS | --video FILE --mask FILE)",
 		Short: "Time the whole segment command beside EdgeTAM",
-		Example: "  benchmarks/speed/run.sh\n" +
-			"  benchmarks/speed/run.sh --scores fast=out/fast,balanced=out/balanced,best=out/best --plot speed.svg",
-		Args: cobra.NoArgs,
-		RunE: w.inScratch(func(cmd *cobra.Command) error { return w.compareSpeed(cmd, o) }),
+		Long:  "Time the whole segment command beside EdgeTAM, on " + davisVideo + " of DAVIS 2017 or on your own footage.",
+		Example: "  benchmarks/speed/run.sh DAVIS\n" +
+			"  benchmarks/speed/run.sh DAVIS --scores fast=out/fast,balanced=out/balanced,best=out/best --plot speed.svg",
+		Args: cobra.MaximumNArgs(1),
+		RunE: w.inScratch(func(cmd *cobra.Command) (err error) {
+			o.footage, err = chooseFootage(cmd.Flags().Arg(0), o.video, o.mask)
+			if err != nil {
+				return err
+			}
+			return w.compareSpeed(cmd, o)
+		}),
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&o.video, "video", "../shared/data/video/dogs-jump.mp4", "the `FILE` to scale to each size")
-	flags.StringVar(&o.mask, "mask", "../shared/data/davis2017/Annotations/480p/dogs-jump/00000.png", "its first mask, a `FILE` with three objects or more")
+	flags.StringVar(&o.video, "video", "", "your own video, a `FILE` to scale to each size")
+	flags.StringVar(&o.mask, "mask", "", "its first mask, a `FILE` with three objects or more")
 	flags.IntVar(&o.frames, "frames", 100, "use at most this many frames")
 	flags.StringVar(&o.python, "python", "", "a `PROGRAM` that can import EdgeTAM")
 	flags.IntVar(&o.peerFrames, "peer-frames", 8, "frames to time EdgeTAM on; 0 leaves it out")
@@ -110,7 +118,7 @@ func (w *workspace) compareSpeed(cmd *cobra.Command, o speedOptions) error {
 			baseline.size, baseline.objects, peer.rate(), results[baseline].rate()/peer.rate(), peer.ownMemory/megabyte)
 	}
 	cli.Printf(out, "\nOne run each on %s. physeg: the whole command, from start to exit, on %d frames of `%s`.",
-		cli.Count(runtime.GOMAXPROCS(0), "core"), results[baseline].frames, filepath.Base(o.video))
+		cli.Count(runtime.GOMAXPROCS(0), "core"), results[baseline].frames, o.footage.name)
 	if peer.frames > 0 {
 		cli.Printf(out, "EdgeTAM: PyTorch with random weights, tracking alone on %s, without loading, decoding or writing.",
 			cli.Count(peer.frames, "frame"))
@@ -148,21 +156,21 @@ func (w *workspace) arguments(t trial) []string {
 
 // prepare writes the clip and the mask of every trial.
 func (w *workspace) prepare(ctx context.Context, o speedOptions) error {
-	labels, err := mask.ReadLabels(o.mask)
+	labels, err := mask.ReadLabels(o.footage.mask)
 	if err != nil {
-		return fmt.Errorf("%w; name your own footage with --video and --mask", err)
+		return err
 	}
 	ids := largestFirst(labels)
 	for _, t := range trials {
 		if len(ids) < t.objects {
-			return fmt.Errorf("%s has %s; use a mask with %d", o.mask, cli.Count(len(ids), "object"), t.objects)
+			return fmt.Errorf("%s has %s; use a mask with %d", o.footage.mask, cli.Count(len(ids), "object"), t.objects)
 		}
 		if err := atomicfile.Write(w.maskPath(t), scaled(labels, sizes[t.size], ids[:t.objects]).WritePNG); err != nil {
 			return err
 		}
 	}
 	for name, size := range sizes {
-		err := encode(ctx, w.clipPath(trial{size: name}), "-i", "file:"+o.video,
+		err := encode(ctx, w.clipPath(trial{size: name}), "-i", o.footage.input,
 			"-vf", fmt.Sprintf("scale=%d:%d,setsar=1", size.X, size.Y), "-frames:v", strconv.Itoa(o.frames))
 		if err != nil {
 			return err
