@@ -18,8 +18,10 @@ EOF
 }
 
 # The oldest NVRTC of CUDA 12, so that every CUDA 12 driver accepts its PTX.
-nvrtc='nvidia-cuda-nvrtc-cu12==12.0.140 --hash=sha256:8e94e991d85c422de4da87bdc7472fdc1364367bd4aace7000b559cd33122071'
-headers='nvidia-cuda-runtime-cu12==12.9.79 --hash=sha256:25bba2dfb01d48a9b59ca474a1ac43c6ebf7011f1b0b8cc44f54eb6ac48a96c3'
+nvrtc='nvidia-cuda-nvrtc-cu12==12.0.140'
+nvrtc+=' --hash=sha256:8e94e991d85c422de4da87bdc7472fdc1364367bd4aace7000b559cd33122071'
+headers='nvidia-cuda-runtime-cu12==12.9.79'
+headers+=' --hash=sha256:25bba2dfb01d48a9b59ca474a1ac43c6ebf7011f1b0b8cc44f54eb6ac48a96c3'
 
 package=$PWD/physarum/cuda
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/physeg/cuda
@@ -64,7 +66,8 @@ compile_loader() {
 	need cc build-essential
 	cc -E -P "$include/cuda.h" | tr "\n" " " | grep -oE 'CUresult +cu\w+' | sort -u |
 		sed -E 's/CUresult +(.*)/__attribute__((weak)) int \1(void) { return 801; }/' >unsupported.c &&
-		cc -c -O2 -fPIC -fvisibility=hidden -Wall -Wextra -Werror -I"$include" "$package/loader/loader.c" unsupported.c &&
+		cc -c -O2 -fPIC -fvisibility=hidden -Wall -Wextra -Werror -I"$include" \
+			"$package/loader/loader.c" unsupported.c &&
 		ld -r loader.o unsupported.o -o driver.o &&
 		ar rcs libcuda.a driver.o
 }
@@ -77,6 +80,7 @@ compile_stand_in() {
 
 # search_first HEADERS LIBRARIES puts two folders before an installed toolkit's, which gorgonia.org/cu names with -I
 # and -L, so that CPATH and LIBRARY_PATH would lose. `go env` keeps the default -O2.
+# shellcheck disable=SC2089,SC2090 # Go reads the quotes
 search_first() {
 	CGO_CFLAGS="'-I$1' $(go env CGO_CFLAGS)"
 	CGO_LDFLAGS="'-L$2' $(go env CGO_LDFLAGS)"
@@ -86,10 +90,11 @@ search_first() {
 use_driver() {
 	[[ $(uname -sm) == "Linux x86_64" ]] ||
 		fail "only Linux on x86-64 is set up here; elsewhere, install CUDA toolkit 12 and build with -tags physarum_cuda"
-	local wheel loader
+	local wheel version loader
 	wheel=$(cached "headers-$(digest <<<"$headers")" unpack_wheel "$headers")
 	include=$wheel/nvidia/cuda_runtime/include
-	loader=$(cached "loader-$(cat "$package/loader/loader.c" - <<<"$headers $(declare -f compile_loader)" | digest)" compile_loader)
+	version=$(cat "$package/loader/loader.c" - <<<"$headers $(declare -f compile_loader)" | digest)
+	loader=$(cached "loader-$version" compile_loader)
 	search_first "$include" "$loader"
 	export CGO_ENABLED=1 CGO_LDFLAGS="$CGO_LDFLAGS -ldl"
 }
@@ -114,8 +119,9 @@ use_wrong_toolkit() {
 }
 
 use_stand_in() {
-	local folder
-	folder=$(cached "stand-in-$(cat "$package"/testdata/*.{cc,h} "$package"/internal/kernels/*.cu* | digest)" compile_stand_in)
+	local version folder
+	version=$(cat "$package"/testdata/*.{cc,h} "$package"/internal/kernels/*.cu* | digest)
+	folder=$(cached "stand-in-$version" compile_stand_in)
 	export LD_LIBRARY_PATH=$folder:$LD_LIBRARY_PATH PHYSARUM_STAND_IN=1
 }
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Checks all Go, Python and shell code, tests included, and reports every
-# check that fails.
+# Checks all Go, Python, JavaScript and shell code, tests included, and reports
+# every check that fails.
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
@@ -29,10 +29,12 @@ check "go vet" go vet ./...
 check golangci-lint "$golangci" run ./...
 if [[ $(uname -sm) == "Linux x86_64" ]]; then
 	# The back end's other tag, since "cuda" would also switch Gorgonia to cuDNN.
-	check "golangci-lint with CUDA" scripts/cuda.sh run "$golangci" run --build-tags physarum_cuda ./physarum/cuda/... ./internal/engine/device/...
+	check "golangci-lint with CUDA" scripts/cuda.sh run "$golangci" run --build-tags physarum_cuda \
+		./physarum/cuda/... ./internal/engine/device/...
 fi
 check ruff "$python/ruff" check --no-cache .
 check mypy typed
+check JavaScript scripts/lint-js.sh
 check shellcheck "$python/shellcheck" --external-sources .ci/run scripts/*.sh benchmarks/*/*.sh
 
 ((${#failed[@]} == 0)) || fail "failed:$(printf ' [%s]' "${failed[@]}")"

@@ -28,6 +28,7 @@ for purpose; do
 	lint)
 		need python3-venv python3 -I -c 'import ensurepip, venv'
 		need g++ compiles c++ c++
+		need npm have npm # not by package: other builds of Node.js bring their own, and clash with Debian's
 		;;
 	gocv)
 		need g++ compiles c++ c++
@@ -48,7 +49,8 @@ done
 
 ((${#missing[@]})) || exit 0
 
-have apt-get || fail "there is no apt here; install what Debian calls ${missing[*]}, then try again (see docs/install.md)"
+have apt-get ||
+	fail "there is no apt here; install what Debian calls ${missing[*]}, then try again (see docs/install.md)"
 apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
 if ((EUID != 0)); then
 	have sudo || fail "as root, run: apt-get install ${missing[*]}"

@@ -40,7 +40,8 @@ done
 shards=$1
 shift
 
-segment=$(command -v "${SEGMENT:-segment}") || fail "cannot find ${SEGMENT:-segment}; set SEGMENT to the program's path"
+segment=$(command -v "${SEGMENT:-segment}") ||
+	fail "cannot find ${SEGMENT:-segment}; set SEGMENT to the program's path"
 command -v sbatch >/dev/null || fail "cannot find sbatch; run this on a Slurm login node"
 [[ $segment == /* ]] || segment=$PWD/$segment
 
@@ -52,6 +53,7 @@ submit() { sbatch --parsable ${options[@]+"${options[@]}"} "$@" | cut -d ';' -f 
 
 array=$(submit --job-name=physeg-shard --array="1-$shards" "${BASH_SOURCE[0]}" shard-job "$shards" "$segment" "$@")
 # The merge runs after a failed shard too, to say which videos are missing and why.
-merge=$(submit --job-name=physeg-merge --dependency="afterany:$array" "${BASH_SOURCE[0]}" merge-job "$shards" "$segment" "$@")
+merge=$(submit --job-name=physeg-merge --dependency="afterany:$array" \
+	"${BASH_SOURCE[0]}" merge-job "$shards" "$segment" "$@")
 echo "Submitted $shards shards as job $array, and their merge as job $merge." >&2
 echo "$merge"

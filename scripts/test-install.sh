@@ -55,8 +55,8 @@ try_programs() {
 # try_package NAME PREFIX
 try_package() {
 	local file
-	for file in "$2"/share/{doc/physeg/{LICENSE,NOTICE,licenses/github.com/spf13/cobra/LICENSE.txt},bash-completion/completions/segment} \
-		"$2"/lib/physeg/{onnxruntime,efficientnet}*/LICENSE; do
+	for file in "$2"/share/doc/physeg/{LICENSE,NOTICE,licenses/github.com/spf13/cobra/LICENSE.txt} \
+		"$2"/share/bash-completion/completions/segment "$2"/lib/physeg/{onnxruntime,efficientnet}*/LICENSE; do
 		[[ -s $file ]] || fail "the $1 lacks $file"
 	done
 	new_user "$1" "$work/ffmpeg-only" "${offline[@]}"
