@@ -67,9 +67,6 @@ func (f *film) noteWhatIsLeftOut() {
 	if f.info.OtherVideos > 0 {
 		f.options.Log(fmt.Sprintf("%s holds %d video streams, of which only the first is read", f.path, f.info.OtherVideos+1))
 	}
-	if f.info.Codec == "tiff" && f.stream != nil {
-		f.options.Log(f.path + ": only the first page of a piped TIFF is read; give the file's name to read them all")
-	}
 }
 
 // explain names the source, and prefers a stream's own failure to what ffmpeg made of it.

@@ -168,7 +168,7 @@ func (f *folder) load(ctx context.Context, index int) (*imagefile.Picture, error
 	}
 	if picture.UnusedChannels > 0 {
 		f.notedChannels.Do(func() {
-			f.options.Log(fmt.Sprintf("%s: its first channels are taken as colours, and %d more left out", path, picture.UnusedChannels))
+			f.options.Log(path + " has more channels or layers than three colours and alpha; the others are left out")
 		})
 	}
 	if size := shownSize(picture); size != f.size && f.size != (image.Point{}) {
@@ -191,11 +191,24 @@ func (e entry) decode(ctx context.Context, path string) (*imagefile.Picture, err
 			return picture, err
 		}
 	}
-	pixels, err := ffmpeg.DecodeStill(ctx, path)
-	if err != nil {
+	return decodeThroughFFmpeg(ctx, path)
+}
+
+func decodeThroughFFmpeg(ctx context.Context, path string) (picture *imagefile.Picture, err error) {
+	picture = &imagefile.Picture{Orientation: imagefile.Upright, Pages: 1}
+	if hasExtension(path, []string{".exr"}) {
+		data, err := imagefile.ReadBytes(path)
+		if err != nil {
+			return nil, err
+		}
+		if picture.UnusedChannels, err = imagefile.InspectEXR(data); err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
+	}
+	if picture.Image, err = ffmpeg.DecodeStill(ctx, path); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return &imagefile.Picture{Image: pixels, Orientation: imagefile.Upright, Pages: 1}, nil
+	return picture, nil
 }
 
 // show fills a frame's pixels.

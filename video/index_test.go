@@ -72,9 +72,9 @@ func TestSeekGivesTheFramesOfForward(t *testing.T) {
 	for path, byPackets := range map[string]bool{
 		openGOP: true,
 		trimmed: true,
-		vt.Make(t, "uneven.mkv", 60, "-vf setpts=PTS+N*N/10 -vsync vfr -c:v libx264 -g 12"): true,
-		vt.Make(t, "unindexed.ts", 60, "-c:v mpeg4 -g 12 -bf 2"):                            false,
-		vt.Make(t, "untimed.avi", 60, "-c:v mpeg4 -g 12 -bf 2"):                             false,
+		vt.Make(t, "uneven.mkv", 60, "-vf setpts=PTS+N*N/10 -fps_mode vfr -c:v libx264 -g 12"): true,
+		vt.Make(t, "unindexed.ts", 60, "-c:v mpeg4 -g 12 -bf 2"):                               false,
+		vt.Make(t, "untimed.avi", 60, "-c:v mpeg4 -g 12 -bf 2"):                                false,
 	} {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			v := openIndexed(t, path)

@@ -1,6 +1,7 @@
 package video
 
 import (
+	"bytes"
 	"fmt"
 	"image"
 	"io"
@@ -45,6 +46,8 @@ func readHead(path string) []byte {
 	n, _ := pathReader(path).ReadAt(head, 0)
 	return head[:n]
 }
+
+func isWebP(head []byte) bool { return bytes.HasSuffix(head, []byte("WEBP")) }
 
 // pathReader opens its file for each read, so that a folder of stacks holds no descriptors.
 type pathReader string

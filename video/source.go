@@ -1,7 +1,6 @@
 package video
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -114,7 +113,7 @@ func Open(ctx context.Context, path string, options Options) (*Source, error) {
 func openFile(ctx context.Context, path string, options Options) (*Source, error) {
 	head := readHead(path)
 	isPicture := tiff.Is(head) && !hasExtension(path, []string{".dng"})
-	if !isPicture && (hasExtension(path, commonExtensions) || bytes.HasSuffix(head, []byte("WEBP"))) {
+	if !isPicture && (hasExtension(path, commonExtensions) || isWebP(head)) {
 		data, _ := imagefile.ReadBytes(path) // ffmpeg may read what is too large for a picture
 		if animation, err := imagefile.OpenAnimation(data); err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)

@@ -2,6 +2,7 @@ package video
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"image"
@@ -92,11 +93,18 @@ func TestEveryFrameIsReadOnce(t *testing.T) {
 	}
 }
 
+// transposed gives a copy of an MP4 or MOV file whose display matrix has only these two entries, off its diagonal.
+func transposed(file []byte, upper, lower int32) []byte {
+	const matrixAt = 44 // from the box's name
+	turned := slices.Clone(file)
+	_, _ = binary.Encode(turned[bytes.Index(file, []byte("tkhd"))+matrixAt:], binary.BigEndian, []int32{0, upper, 0, lower, 0})
+	return turned
+}
+
+func turnClockwise(file []byte) []byte { return transposed(file, 1<<16, -1<<16) }
+
 func TestRotationTagTurnsFrames(t *testing.T) {
 	plain := vt.Make(t, "plain.mp4", 2, "")
-	data := vt.Read(t, plain)
-	const matrixAt = 44 // from the box's name
-	copy(data[bytes.Index(data, []byte("tkhd"))+matrixAt:], "\x00\x00\x00\x00\x00\x01\x00\x00\x00\x00\x00\x00\xff\xff\x00\x00\x00\x00\x00\x00")
 	first := func(path string) *image.RGBA {
 		source := open(t, path, Options{})
 		reader, err := source.Forward(0)
@@ -106,7 +114,7 @@ func TestRotationTagTurnsFrames(t *testing.T) {
 		vt.Check(t, reader.Next(frame))
 		return frame.Image
 	}
-	stored, turned := first(plain), first(vt.Write(t, plain+".phone.mp4", data))
+	stored, turned := first(plain), first(vt.Write(t, plain+".phone.mp4", turnClockwise(vt.Read(t, plain))))
 	if turned.Rect.Size() != image.Pt(vt.Height, vt.Width) || turned.At(vt.Height-1-44, 4) != stored.At(4, 44) {
 		t.Errorf("the frame of size %v is not turned clockwise", turned.Rect.Size())
 	}

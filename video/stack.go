@@ -2,6 +2,8 @@ package video
 
 import (
 	"fmt"
+	"image"
+	"math"
 	"os"
 	"strings"
 
@@ -79,7 +81,12 @@ func (s *stack) frame(index int) (*imagefile.Picture, error) {
 		}
 		channels = append(channels, projection)
 	}
-	picture.Image = raster.Merge(channels)
+	merged := raster.Merge(channels)
+	if picture.Image = merged; merged.Peak == math.MaxUint8 { // 8-bit pictures are never stretched
+		narrow := image.NewNRGBA(merged.Bounds())
+		raster.Levels{}.Show(narrow.Pix, merged)
+		picture.Image = narrow
+	}
 	return picture, nil
 }
 

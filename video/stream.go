@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/physeg/physeg/internal/media/ffmpeg"
+	"github.com/physeg/physeg/internal/media/tiff"
 )
 
 const (
@@ -49,6 +50,10 @@ func openStream(ctx context.Context, name string, source io.ReadCloser, options 
 		if isWhole {
 			f.input = ffmpeg.Input{Path: file.Name()}
 		}
+	}
+	if head := readHead(file.Name()); tiff.Is(head) || isWebP(head) { // ffmpeg would read one frame at most
+		s.close()
+		return nil, fmt.Errorf("%s: TIFF and WebP cannot be read from a pipe; give the file's name", name)
 	}
 	return openFilm(f)
 }

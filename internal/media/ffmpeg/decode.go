@@ -77,6 +77,9 @@ func decodeArgs(ctx context.Context, in Input, info Info, request Request) ([]st
 		}
 	}
 	filters := info.conversion(request)
+	if info.transposition != "" && !request.Uncorrected {
+		args, filters = append(args, "-noautorotate"), filters+",transpose="+info.transposition
+	}
 	if request.Skip > 0 {
 		filters = fmt.Sprintf("trim=start_frame=%d,%s", request.Skip, filters)
 	}

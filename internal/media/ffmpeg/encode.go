@@ -41,7 +41,8 @@ func (e Encoding) rate() string {
 	// An interval is rounded to nanoseconds.
 	const ntscOver, ntscUnder, tolerance = 1000, 1001, 1e-5
 	rate := 1 / e.Interval.Seconds()
-	if nominal := rate * ntscUnder / ntscOver; nominal > 1 && math.Abs(nominal-math.Round(nominal)) < tolerance*nominal {
+	isWhole := func(value float64) bool { return math.Abs(value-math.Round(value)) < tolerance*value }
+	if nominal := rate * ntscUnder / ntscOver; isWhole(nominal) && !isWhole(rate) {
 		return fmt.Sprintf("%.0f/%d", math.Round(nominal)*ntscOver, ntscUnder)
 	}
 	return strconv.FormatFloat(rate, 'g', 6, 64)

@@ -26,8 +26,6 @@ type Info struct {
 	// Counted means that the header states Frames, which is otherwise reckoned from the duration.
 	Counted bool
 
-	// Codec is ffmpeg's name for it.
-	Codec string
 	// OtherVideos counts the video streams that are not read.
 	OtherVideos int
 
@@ -45,6 +43,9 @@ type Info struct {
 	stream int
 	// retag means that the frames' own tag is not Colour's matrix.
 	retag, fullRange bool
+	// transposition is set for a turned video whose chroma is not halved alike on both sides, such as 4:2:2. To turn that,
+	// ffmpeg would convert it before its tags have been mended, so it is turned afterwards instead.
+	transposition string
 	// alphaDecoder, if it is set, is needed for the alpha.
 	alphaDecoder string
 }
@@ -109,7 +110,7 @@ func unreadable(ctx context.Context, cause error) error {
 // number gives 0 for ffprobe's "N/A".
 func number(text string) float64 {
 	value, err := strconv.ParseFloat(text, 64)
-	if err != nil {
+	if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
 		return 0
 	}
 	return value

@@ -48,6 +48,8 @@ type reportedStream struct {
 
 type sideData struct {
 	Rotation float64
+	// Matrix is printed as three rows, each after its offset.
+	Matrix   string `json:"displaymatrix"`
 	Timecode string
 }
 
@@ -60,9 +62,11 @@ type reportedFrame struct {
 }
 
 type pixelFormat struct {
-	Name       string
-	Flags      struct{ RGB, Palette, Alpha int }
-	Components []struct {
+	Name         string
+	ChromaShiftX int `json:"log2_chroma_w"`
+	ChromaShiftY int `json:"log2_chroma_h"`
+	Flags        struct{ RGB, Palette, Alpha int }
+	Components   []struct {
 		Depth int `json:"bit_depth"`
 	}
 }
@@ -99,7 +103,6 @@ func (r report) info() (Info, error) {
 		first = r.Frames[at]
 	}
 	info := Info{
-		Codec:       video.Codec,
 		Rate:        cmp.Or(rate(video.MeanRate), rate(video.BaseRate)),
 		Duration:    cmp.Or(seconds(video.Duration), seconds(r.Format.Duration)),
 		Start:       seconds(video.Start),
@@ -126,6 +129,9 @@ func (r report) describePixels(info *Info, video reportedStream, stated tags) {
 		info.Deep, info.HasAlpha = format.Components[0].Depth > 8, format.Flags.Alpha != 0
 		info.Grey = len(format.Components) < colours && format.Flags.Palette == 0
 		isYUV = len(format.Components) >= colours && format.Flags.RGB == 0 && !strings.HasPrefix(format.Name, "xyz")
+		if format.ChromaShiftX != format.ChromaShiftY {
+			info.transposition = transposition(video.SideData)
+		}
 	}
 	if video.Tags.AlphaMode == "1" && alphaDecoders[video.Codec] != "" {
 		info.HasAlpha, info.alphaDecoder = true, alphaDecoders[video.Codec]
@@ -134,6 +140,20 @@ func (r report) describePixels(info *Info, video reportedStream, stated tags) {
 		stated.Transfer = "linear"
 	}
 	info.setColour(stated, image.Pt(video.Width, video.Height), isYUV)
+}
+
+// transposition gives the transpose filter's direction for a display matrix that turns by a quarter, or else nothing.
+func transposition(sides []sideData) string {
+	const firstRow, secondRow, fields = 1, 5, 12
+	for _, side := range sides {
+		if matrix := strings.Fields(side.Matrix); len(matrix) == fields && number(matrix[firstRow]) == 0 {
+			signs := [...]bool{number(matrix[firstRow+1]) > 0, number(matrix[secondRow]) > 0}
+			return map[[2]bool]string{
+				{true, false}: "clock", {true, true}: "cclock_flip", {false, true}: "cclock", {false, false}: "clock_flip",
+			}[signs]
+		}
+	}
+	return ""
 }
 
 // fieldOrder ignores the fields of a video that is turned, as they are no longer its rows.

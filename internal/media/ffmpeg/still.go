@@ -85,7 +85,7 @@ func stillArgs(ctx context.Context, path, extension string) ([]string, error) {
 		}
 		formats = slices.DeleteFunc(slices.Sorted(maps.Keys(floatLayouts)), func(name string) bool { return !known[name] })
 	}
-	args := []string{"-loglevel", "level+info", "-nostats", "-nostdin", "-xerror", "-err_detect", "explode"}
+	args := []string{"-loglevel", "level+info", "-nostats", "-nostdin", "-xerror"}
 	if !slices.Contains(containerExtensions, extension) {
 		args = append(args, "-f", "image2", "-pattern_type", "none")
 	}

@@ -100,7 +100,7 @@ func (p *Page) checkBlocks() error {
 		return fmt.Errorf("its tiles: %w", err)
 	}
 	if p.rowBytes()*p.block.Y > maxBlockBytes {
-		return fmt.Errorf("a strip is past the limit of %d MB; save fewer channels", maxBlockBytes>>20)
+		return fmt.Errorf("a strip is %w of %d MB; save fewer channels", limits.ErrTooLarge, maxBlockBytes>>20)
 	}
 	if grid := p.grid(); min(len(p.offsets), len(p.lengths)) < grid.X*grid.Y*p.planes() {
 		return errors.New("some of its strips are missing")

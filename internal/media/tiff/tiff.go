@@ -129,7 +129,11 @@ func (f *File) findContiguousPages() {
 	if stated <= 1 || first.compression != uncompressed {
 		return
 	}
-	present := int(min((f.size-first.offsets[0])/first.storedBytes(), maxPages))
+	end := f.size
+	if f.directories[0] > first.offsets[0] {
+		end = f.directories[0]
+	}
+	present := int(min((end-first.offsets[0])/first.storedBytes(), maxPages))
 	if present <= 1 { // a frame that was saved from a stack often keeps its description
 		return
 	}
