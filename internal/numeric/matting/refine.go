@@ -14,11 +14,11 @@ var firstPass, laterPass = pass{radius: 3, trust: 0.5}, pass{radius: 2, trust: 0
 
 const (
 	// rimTrust raises the trust towards the band's rim, so that the band joins the rest without a step.
-	rimTrust = 2
+	rimTrust = 6
 	// contrast pushes the alpha so far away from one half, which makes up for the blur of enlarging it.
-	contrast = 0.3
+	contrast = 0.35
 	// smoothness is the weight of each of a sample's four neighbours.
-	smoothness = 0.3
+	smoothness = 0.7
 	// sweeps of over-relaxed Gauss-Seidel solve for the band, which is narrow.
 	sweeps, relaxation = 4, 1.3
 	// faint is the alpha under which a sample is cleared, and likewise filled at the other end.
