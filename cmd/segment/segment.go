@@ -99,7 +99,7 @@ func newSegmentCommand() *cobra.Command {
 			completeWith(cmd, string(kind))
 		}
 	}
-	addPrompt(prompt.MaskFile, "a picture or LabelMe JSON that marks objects")
+	addPrompt(prompt.MaskFile, "a mask picture or array, LabelMe or COCO JSON, or a folder of masks")
 	addPrompt(prompt.Box, "a tight box in pixels from the top left")
 	addPrompt(prompt.Click, "a click on an object")
 	addPrompt(prompt.Background, "a click on what is not the object")

@@ -4,9 +4,9 @@ import (
 	"context"
 	"fmt"
 	"image"
-	"math"
 	"path/filepath"
 
+	"github.com/physeg/physeg/internal/numeric/matting"
 	"github.com/physeg/physeg/video"
 )
 
@@ -69,12 +69,6 @@ func cutoutIn(format video.Format) func(context.Context, Run, string) (Sink, err
 func joinMattes(matte *image.Alpha, frame *Frame) {
 	clear(matte.Pix)
 	for _, object := range frame.Objects {
-		area := object.Matte.Rect
-		for y := area.Min.Y; y < area.Max.Y; y++ {
-			sums := matte.Pix[matte.PixOffset(area.Min.X, y):]
-			for x, alpha := range object.Matte.Pix[object.Matte.PixOffset(area.Min.X, y):][:area.Dx()] {
-				sums[x] += min(alpha, math.MaxUint8-sums[x])
-			}
-		}
+		matting.Add(matte, object.Matte)
 	}
 }
