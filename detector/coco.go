@@ -29,10 +29,12 @@ type cocoDetector struct {
 }
 
 // OpenProposals reads COCO-style results with RLE masks, as Detectron2 writes them: a list of {"image_id", "score",
-// "segmentation"}, or an object with that list as its "annotations" and an "images" list that gives each id a "file_name".
+// "segmentation"}, or an object with that list as its "annotations" and an "images" list that gives each id a
+// "file_name".
 //
-// A frame is named "video/frame", with any extension and folders before it. For a single video the frame's name or number is
-// enough. Classes, object ids and templates are ignored. log, if not nil, is told when the names may not fit the video.
+// A frame is named "video/frame", with any extension and folders before it. For a single video the frame's name or
+// number is enough. Classes, object ids and templates are ignored. log, if not nil, is told when the names may not fit
+// the video.
 func OpenProposals(path string, log func(string)) (Detector, error) {
 	frames, err := readCOCO(path)
 	if err != nil {
@@ -57,7 +59,8 @@ func (d *cocoDetector) Detect(_ context.Context, frame Frame, _ []Template) (pro
 	}
 	stored, ok := d.frames[key]
 	if !ok {
-		d.note("missing "+frame.Video, "%s has nothing for frame %s of %s; objects are absent wherever that is so", d.path, key.frame, frame.Video)
+		d.note("missing "+frame.Video, "%s has nothing for frame %s of %s; objects are absent wherever that is so",
+			d.path, key.frame, frame.Video)
 	}
 	size := frame.Image.Rect.Size()
 	for _, proposal := range stored {
@@ -66,8 +69,8 @@ func (d *cocoDetector) Detect(_ context.Context, frame Frame, _ []Template) (pro
 			return nil, fmt.Errorf("%s: %w", d.path, err)
 		}
 		if runs.Width != size.X || runs.Height != size.Y {
-			return nil, fmt.Errorf("%s: a mask of frame %s is %d×%d, but the frame is %d×%d; run the detector on these same frames",
-				d.path, key.frame, runs.Width, runs.Height, size.X, size.Y)
+			return nil, fmt.Errorf("%s: a mask of frame %s is %d×%d, but the frame is %d×%d; "+
+				"run the detector on these same frames", d.path, key.frame, runs.Width, runs.Height, size.X, size.Y)
 		}
 		proposals = append(proposals, Proposal{Mask: softenRuns(runs), Score: proposal.score})
 	}
@@ -91,13 +94,15 @@ func (d *cocoDetector) keyOf(frame Frame) (frameKey, error) {
 	if key := (frameKey{frame: name}); has(key) {
 		return key, nil
 	}
-	// Plain numbers that start 0, 1 count the frames. Others are those in the frames' names, as in COCO, where the names have one.
+	// Plain numbers that start 0, 1 count the frames. Others are those in the frames' names, as in COCO, where the
+	// names have one.
 	zero, one := has(frameKey{frame: "0", plain: true}), has(frameKey{frame: "1", plain: true})
 	if zero && one || !numbered {
 		name = index
 	}
 	if one && !zero && name == index {
-		d.note("origin", "%s starts at image_id 1, which is read as the second frame, since frames count from 0", d.path)
+		d.note("origin",
+			"%s starts at image_id 1, which is read as the second frame, since frames count from 0", d.path)
 	}
 	return frameKey{frame: name, plain: true}, nil
 }
@@ -110,7 +115,8 @@ func (d *cocoDetector) claimUnnamed(video string) error {
 		d.unnamed = &video
 	}
 	if !d.videos[""] || *d.unnamed != video {
-		return fmt.Errorf(`%s has no proposals for the video %q; give its frames an image_id such as "%s/00000"`, d.path, video, video)
+		return fmt.Errorf(`%s has no proposals for the video %q; give its frames an image_id such as "%s/00000"`,
+			d.path, video, video)
 	}
 	return nil
 }

@@ -45,7 +45,11 @@ func readCOCO(file string) (map[frameKey][]storedProposal, error) {
 		return nil, err
 	}
 	defer func() { _ = text.Close() }()
-	f := cocoFile{decoder: json.NewDecoder(text), results: map[frameKey][]storedProposal{}, fileNames: map[frameKey]frameKey{}}
+	f := cocoFile{
+		decoder:   json.NewDecoder(text),
+		results:   map[frameKey][]storedProposal{},
+		fileNames: map[frameKey]frameKey{},
+	}
 	frames, err := f.read()
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		err = errors.New("the JSON ends too soon; write the file again")
@@ -82,13 +86,15 @@ func (f *cocoFile) read() (map[frameKey][]storedProposal, error) {
 	frames := map[frameKey][]storedProposal{}
 	for id, name := range f.fileNames {
 		if _, taken := frames[name]; taken {
-			return nil, fmt.Errorf(`two "images" are both frame %s; name them as video/frame`, path.Join(name.video, name.frame))
+			return nil, fmt.Errorf(`two "images" are both frame %s; name them as video/frame`,
+				path.Join(name.video, name.frame))
 		}
 		frames[name] = f.results[id]
 		delete(f.results, id)
 	}
 	if len(f.results) > 0 {
-		return nil, fmt.Errorf(`results name %d image ids that are not in "images"; list every frame there`, len(f.results))
+		return nil, fmt.Errorf(`results name %d image ids that are not in "images"; list every frame there`,
+			len(f.results))
 	}
 	return frames, nil
 }
@@ -200,7 +206,8 @@ func parseFrameName(name string) frameKey {
 		frame = strings.TrimSuffix(frame, extension)
 	}
 	var key frameKey
-	if key.frame, _ = frameNumber(frame); len(parts) > 1 {
+	key.frame, _ = frameNumber(frame)
+	if len(parts) > 1 {
 		key.video = parts[len(parts)-2]
 	}
 	return key

@@ -20,7 +20,8 @@ const corner = `{"size": [3, 4], "counts": [4, 2, 2, 1, 3]}`
 func results(ids ...string) string {
 	var entries []string
 	for i, id := range ids {
-		entries = append(entries, fmt.Sprintf(`{"image_id": %s, "category_id": 3, "score": %v, "segmentation": %s}`, id, float64(i+1)/100, corner))
+		entries = append(entries, fmt.Sprintf(`{"image_id": %s, "category_id": 3, "score": %v, "segmentation": %s}`,
+			id, float64(i+1)/100, corner))
 	}
 	return "[" + strings.Join(entries, ",") + "]"
 }
@@ -32,7 +33,8 @@ func smallFrame(video, name string, index int) Frame {
 // propose returns the last frame's proposals.
 func propose(t *testing.T, text string, frames ...Frame) (proposals []Proposal, notes string, err error) {
 	t.Helper()
-	d, err := OpenProposals(fake.WriteFile(t, []byte(text), t.TempDir(), "found.json"), func(note string) { notes += note })
+	d, err := OpenProposals(fake.WriteFile(t, []byte(text), t.TempDir(), "found.json"),
+		func(note string) { notes += note })
 	for i := 0; err == nil && i < len(frames); i++ {
 		proposals, err = d.Detect(t.Context(), frames[i], nil)
 	}
@@ -42,7 +44,8 @@ func propose(t *testing.T, text string, frames ...Frame) (proposals []Proposal, 
 func TestAFileThatNeverProposesIsNoted(t *testing.T) {
 	frames := slices.Repeat([]Frame{smallFrame("dog", "00005", 5)}, silentFrames)
 	for id, want := range map[string]int{`"dog/00005"`: 0, `"dog/00006"`: 1} {
-		if _, notes, err := propose(t, results(id), frames...); err != nil || strings.Count(notes, "proposed nothing") != want {
+		_, notes, err := propose(t, results(id), frames...)
+		if err != nil || strings.Count(notes, "proposed nothing") != want {
 			t.Errorf("%s: got %q, %v", id, notes, err)
 		}
 	}
@@ -66,10 +69,13 @@ func TestProposalsFindTheirFrames(t *testing.T) {
 		{results("1", "2"), smallFrame("dog", "00001", 1), 1, "count from 0"},
 		{results("0", "4"), smallFrame("dog", "take", 4), 2, ""},
 		{results(`"dog/00006"`), fifth, 0, "nothing for frame 5"},
-		{`{"annotations": ` + results("8", "9") + `, "info": {}, "images": [{"id": 9, "file_name": "dog/00005.jpg"}, {"id": 8, "file_name": "cat/00005.jpg"}]}`, fifth, 2, ""},
+		{`{"annotations": ` + results("8", "9") + `, "info": {}, ` +
+			`"images": [{"id": 9, "file_name": "dog/00005.jpg"}, {"id": 8, "file_name": "cat/00005.jpg"}]}`,
+			fifth, 2, ""},
 	} {
 		proposals, notes, err := propose(t, c.text, c.frame)
-		if err != nil || len(proposals) != min(c.entry, 1) || c.entry > 0 && proposals[0].Score != float32(c.entry)/100 ||
+		if err != nil || len(proposals) != min(c.entry, 1) ||
+			c.entry > 0 && proposals[0].Score != float32(c.entry)/100 ||
 			!strings.Contains(notes, c.note) || c.note == "" && notes != "" {
 			t.Errorf("%s: got %+v, notes %q, %v; want entry %d", c.text, proposals, notes, err, c.entry)
 		}
@@ -78,10 +84,13 @@ func TestProposalsFindTheirFrames(t *testing.T) {
 
 func TestProposalsKeepTheBestMasks(t *testing.T) {
 	proposals, _, err := propose(t, results(slices.Repeat([]string{"0"}, 70)...), smallFrame("", "", 0))
-	if err != nil || len(proposals) != MaxProposals || proposals[0].Score != 0.7 || proposals[MaxProposals-1].Score != 0.21 {
+	if err != nil || len(proposals) != MaxProposals || proposals[0].Score != 0.7 ||
+		proposals[MaxProposals-1].Score != 0.21 {
 		t.Fatalf("got %+v, %v", proposals, err)
 	}
-	if got := proposals[0].Mask; got.Window != (mask.Window{X: 1, Y: 1, Step: 1, Width: 2, Height: 2}) || !slices.Equal(got.Prob, []float32{1, 0, 1, 1}) {
+	got := proposals[0].Mask
+	if got.Window != (mask.Window{X: 1, Y: 1, Step: 1, Width: 2, Height: 2}) ||
+		!slices.Equal(got.Prob, []float32{1, 0, 1, 1}) {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -111,6 +120,7 @@ func TestFaultyProposals(t *testing.T) {
 		entry(`"score": 87`):                    "between 0 and 1",
 		entry(`"score": "high"`):                "score cannot be a JSON string",
 		entry(`"segmentation": [[0, 0, 1, 1]]`): "polygons",
+
 		entry(`"segmentation": {"size": [4, 3], "counts": [1, 11]}`):                     "is 3×4, but the frame is 4×3",
 		`{"images": [{"id": 1, "file_name": "a"}], "annotations": ` + results("2") + "}": `not in "images"`,
 	} {

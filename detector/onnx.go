@@ -106,7 +106,8 @@ func checkInputs(inputs []ort.Port) error {
 	fits := func(size, wanted int64) bool { return size == wanted || size < 0 }
 	isPicture := (rank == 3 || rank == 4 && fits(shape[0], 1)) && fits(shape[rank-3], 3)
 	if len(inputs) != 1 || !isPicture {
-		return fmt.Errorf("it takes %s, not one picture of [1 3 height width] or [3 height width]", describePorts(inputs))
+		return fmt.Errorf("it takes %s, not one picture of [1 3 height width] or [3 height width]",
+			describePorts(inputs))
 	}
 	if size := lastTwo(shape); size.X >= 0 && size.Y >= 0 {
 		if err := limits.CheckSize(size.X, size.Y); err != nil {
@@ -231,7 +232,8 @@ func (in instance) pixels(b letterbox, margin float64) image.Rectangle {
 // likely drops the instances with a low score or no sound box, and puts the best first.
 func likely(instances []instance) []instance {
 	instances = slices.DeleteFunc(instances, func(in instance) bool {
-		return in.score < minInstanceScore || in.box.Empty() || math.IsNaN(float64(in.score)+in.box.Width()+in.box.Height())
+		hasNaN := math.IsNaN(float64(in.score) + in.box.Width() + in.box.Height())
+		return in.score < minInstanceScore || in.box.Empty() || hasNaN
 	})
 	slices.SortStableFunc(instances, func(a, b instance) int { return cmp.Compare(b.score, a.score) })
 	return instances

@@ -20,7 +20,8 @@ const (
 	maskRCNNBleed = 1.0 / maskRCNNCells
 )
 
-// maskRCNN reads torchvision's boxes [N 4], labels [N], scores [N] and masks [N 1 H W]. It holds their places among the outputs.
+// maskRCNN reads torchvision's boxes [N 4], labels [N], scores [N] and masks [N 1 H W]. It holds their places among the
+// outputs.
 type maskRCNN struct{ boxes, scores, masks int }
 
 func newMaskRCNN(input ort.Port, outputs []ort.Port) (maskRCNN, error) {

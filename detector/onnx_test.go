@@ -71,7 +71,9 @@ func redness(g *onnx.Graph, shape ...int64) string {
 func maskRCNNModel(names [4]string, order [4]int, box, scores []float32, shape ...int64) *onnx.Graph {
 	g, n := new(onnx.Graph), int64(len(scores))
 	values := [4]string{
-		g.Floats(slices.Repeat(box, len(scores)), n, 4), g.Int64s(slices.Repeat([]int64{7}, len(scores)), n), g.Floats(scores, n),
+		g.Floats(slices.Repeat(box, len(scores)), n, 4),
+		g.Int64s(slices.Repeat([]int64{7}, len(scores)), n),
+		g.Floats(scores, n),
 		g.Node("Tile", []string{redness(g, shape...), g.Int64s([]int64{n, 1, 1, 1}, 4)}),
 	}
 	for _, i := range order {
@@ -83,10 +85,13 @@ func maskRCNNModel(names [4]string, order [4]int, box, scores []float32, shape .
 func TestMaskRCNN(t *testing.T) {
 	unnamed, usual := [4]string{"a", "b", "c", "d"}, [4]int{0, 1, 2, 3}
 	scores := []float32{0.01, 0.9, float32(math.NaN())}
-	expectRedBox(t, "any size", maskRCNNModel(unnamed, usual, []float32{32, 16, 64, 48}, scores, 3, onnx.Dynamic, onnx.Dynamic), 0.9)
+	expectRedBox(t, "any size",
+		maskRCNNModel(unnamed, usual, []float32{32, 16, 64, 48}, scores, 3, onnx.Dynamic, onnx.Dynamic), 0.9)
 	named := [4]string{"boxes", "labels", "scores", "masks"}
-	expectRedBox(t, "fixed size", maskRCNNModel(named, [4]int{3, 2, 1, 0}, []float32{16, 24, 32, 40}, scores, 1, 3, inputSide, inputSide), 0.9)
-	if proposals, err := runModel(t, maskRCNNModel(named, usual, nil, nil, 3, onnx.Dynamic, onnx.Dynamic)); err != nil || len(proposals) > 0 {
+	expectRedBox(t, "fixed size",
+		maskRCNNModel(named, [4]int{3, 2, 1, 0}, []float32{16, 24, 32, 40}, scores, 1, 3, inputSide, inputSide), 0.9)
+	proposals, err := runModel(t, maskRCNNModel(named, usual, nil, nil, 3, onnx.Dynamic, onnx.Dynamic))
+	if err != nil || len(proposals) > 0 {
 		t.Errorf("no detections gave %v, %v", proposals, err)
 	}
 }
@@ -94,7 +99,8 @@ func TestMaskRCNN(t *testing.T) {
 // yoloModel has two prototypes, redness and a constant. The table's other rows are zero.
 func yoloModel(rows int, transposed bool, detections ...[]float32) *onnx.Graph {
 	g := new(onnx.Graph)
-	red := g.Node("AveragePool", []string{redness(g, 1, 3, inputSide, inputSide)}, onnx.Ints("kernel_shape", 4, 4), onnx.Ints("strides", 4, 4))
+	red := g.Node("AveragePool", []string{redness(g, 1, 3, inputSide, inputSide)},
+		onnx.Ints("kernel_shape", 4, 4), onnx.Ints("strides", 4, 4))
 	ones := g.Floats(slices.Repeat([]float32{1}, 16*16), 1, 1, 16, 16)
 	data := make([]float32, rows*len(detections[0]))
 	copy(data, slices.Concat(detections...))

@@ -30,8 +30,8 @@ func hasBuiltInNMS(session *ort.Session) bool {
 	return err == nil && strings.Contains(arguments, "'nms': True")
 }
 
-// yolo reads a table of detections, and K prototypes [1 K h w]. A mask's logit is the prototypes weighted by the last K values of
-// its detection. The table is one of:
+// yolo reads a table of detections, and K prototypes [1 K h w]. A mask's logit is the prototypes weighted by the last K
+// values of its detection. The table is one of:
 //
 //	[1 4+C+K cells]    centre and size, C class scores                 YOLOv8, YOLO11
 //	[1 3·cells 5+C+K]  centre and size, objectness, C class scores     YOLOv5
@@ -51,7 +51,8 @@ func (yolo) decode(outputs []ort.Tensor, box letterbox) (proposals []Proposal, e
 	}
 	table, ok := newYOLOTable(detections, prototypes, box)
 	if !ok {
-		return nil, fmt.Errorf("it gave %v and %v, which are not YOLO's detections and prototypes", detections.Shape, prototypes.Shape)
+		return nil, fmt.Errorf("it gave %v and %v, which are not YOLO's detections and prototypes",
+			detections.Shape, prototypes.Shape)
 	}
 	instances := make([]instance, table.rows)
 	for i := range instances {
@@ -71,6 +72,13 @@ const (
 	yoloV8 yoloLayout = iota
 	yoloV5
 	yoloEndToEnd
+)
+
+// The columns that follow a box's four.
+const (
+	yoloScoreColumn     = 4 // the first class's in YOLOv8, and the objectness in YOLOv5
+	yoloV5ClassColumn   = 5
+	yoloEndToEndWeights = 6
 )
 
 // yoloTable has a row for each detection, whichever way it is stored.
@@ -98,13 +106,14 @@ func newYOLOTable(detections, prototypes ort.Tensor, box letterbox) (_ yoloTable
 	switch {
 	case t.rows == yoloV5Anchors*cells || t.rows == yoloV5Anchors*(cells+cellsAt(2*yoloCoarsestStride)):
 		t.layout = yoloV5
-		return t, t.weights > 5
-	case t.weights == 6:
+		return t, t.weights > yoloV5ClassColumn
+	case t.weights == yoloEndToEndWeights:
 		t.layout = yoloEndToEnd
 		return t, true
 	}
-	t.rows, t.columns, t.weights = t.columns, t.rows, t.rows-int(p[1])
-	return t, t.weights > 4 && t.rows >= cells
+	t.rows, t.columns = t.columns, t.rows
+	t.weights = t.columns - int(p[1])
+	return t, t.weights > yoloScoreColumn && t.rows >= cells
 }
 
 func (t yoloTable) at(row, column int) float32 {
@@ -115,21 +124,24 @@ func (t yoloTable) at(row, column int) float32 {
 }
 
 func (t yoloTable) instance(row int) instance {
-	a, b, c, d := float64(t.at(row, 0)), float64(t.at(row, 1)), float64(t.at(row, 2)), float64(t.at(row, 3))
+	value := func(column int) float64 { return float64(t.at(row, column)) }
 	bestFrom := func(column int) (best float32) {
 		for ; column < t.weights; column++ {
 			best = max(best, t.at(row, column))
 		}
 		return best
 	}
+	in := instance{index: row, score: t.at(row, yoloScoreColumn)}
+	in.box = plane.Around(value(0), value(1), value(2), value(3))
 	switch t.layout {
 	case yoloEndToEnd:
-		return instance{row, t.at(row, 4), plane.Box{X0: a, Y0: b, X1: c, Y1: d}}
+		in.box = plane.Box{X0: value(0), Y0: value(1), X1: value(2), Y1: value(3)}
 	case yoloV5:
-		return instance{row, t.at(row, 4) * bestFrom(5), plane.Around(a, b, c, d)}
-	default:
-		return instance{row, bestFrom(4), plane.Around(a, b, c, d)}
+		in.score *= bestFrom(yoloV5ClassColumn)
+	case yoloV8:
+		in.score = bestFrom(yoloScoreColumn)
 	}
+	return in
 }
 
 // logits mixes the prototypes, each of whose cells covers a square of the input's pixels.
@@ -153,7 +165,8 @@ func distinct(sorted []instance) (kept []instance) {
 			return !shared.Empty() && area(shared) > yoloMaxOverlap*(area(in.box)+area(other.box)-area(shared))
 		})
 		if !duplicate {
-			if kept = append(kept, in); len(kept) == MaxProposals {
+			kept = append(kept, in)
+			if len(kept) == MaxProposals {
 				break
 			}
 		}

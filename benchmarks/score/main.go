@@ -1,4 +1,5 @@
-// Command score times "segment score" beside the vos-benchmark package, on the same masks and cores, and prints a Markdown table.
+// Command score times "segment score" beside the vos-benchmark package, on the same masks and cores, and prints a
+// Markdown table.
 //
 //	go run ./benchmarks/score [--python PROGRAM] TRUTH PREDICTIONS
 //
@@ -21,6 +22,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/physeg/physeg/internal/sys/atomicfile"
 	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/mask"
 )
@@ -66,8 +68,11 @@ func compare(ctx context.Context, python string, rounds int, truthSource, predic
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(work)) }()
-	segment, truth, predicted := filepath.Join(work, "segment"), filepath.Join(work, "truth"), filepath.Join(work, "predicted")
-	if output, err := exec.CommandContext(ctx, "go", "build", "-o", segment, "github.com/physeg/physeg/cmd/segment").CombinedOutput(); err != nil {
+	segment := filepath.Join(work, "segment")
+	truth := filepath.Join(work, "truth")
+	predicted := filepath.Join(work, "predicted")
+	build := exec.CommandContext(ctx, "go", "build", "-o", segment, "github.com/physeg/physeg/cmd/segment")
+	if output, err := build.CombinedOutput(); err != nil {
 		return fmt.Errorf("go build: %w\n%s", err, output)
 	}
 	frames, err := copyAsPalette(truthSource, truth)
@@ -79,7 +84,10 @@ func compare(ctx context.Context, python string, rounds int, truthSource, predic
 	}
 
 	cores := runtime.GOMAXPROCS(0)
-	commands := [2][]string{{segment, "score", truth, predicted, "--json"}, {python, "-c", peerScript, truth, predicted, strconv.Itoa(cores)}}
+	commands := [2][]string{
+		{segment, "score", truth, predicted, "--json"},
+		{python, "-c", peerScript, truth, predicted, strconv.Itoa(cores)},
+	}
 	var best [2]measurement
 	for round := range rounds {
 		for i, command := range commands {
@@ -97,7 +105,8 @@ func compare(ctx context.Context, python string, rounds int, truthSource, predic
 	}
 	fmt.Printf("| Scorer, on %d frames and %d cores | J&F | Seconds | Speed |\n|---|---|---|---|\n", frames, cores)
 	for i, name := range []string{"segment score", "vos-benchmark"} {
-		fmt.Printf("| `%s` | %.4f | %.2f | %.1f× |\n", name, 100*best[i].Overall.JF, best[i].Seconds, best[1].Seconds/best[i].Seconds)
+		speed := best[1].Seconds / best[i].Seconds
+		fmt.Printf("| `%s` | %.4f | %.2f | %.1f× |\n", name, 100*best[i].Overall.JF, best[i].Seconds, speed)
 	}
 	return nil
 }
@@ -126,10 +135,11 @@ func copyAsPalette(source, target string) (frames int, err error) {
 		if err != nil {
 			return 0, err
 		}
-		var encoded bytes.Buffer
 		folder := filepath.Join(target, filepath.Base(filepath.Dir(path)))
-		err = errors.Join(labels.WritePNG(&encoded), os.MkdirAll(folder, 0o777), os.WriteFile(filepath.Join(folder, filepath.Base(path)), encoded.Bytes(), 0o666))
-		if err != nil {
+		if err := os.MkdirAll(folder, 0o777); err != nil {
+			return 0, err
+		}
+		if err := atomicfile.Write(filepath.Join(folder, filepath.Base(path)), labels.WritePNG); err != nil {
 			return 0, err
 		}
 	}

@@ -43,7 +43,8 @@ func (a Asset) Find() (string, error) {
 		if _, err := os.Stat(dir); err != nil {
 			continue
 		}
-		if problem = verify(dir); problem == nil {
+		problem = verify(dir)
+		if problem == nil {
 			return dir, nil
 		}
 	}

@@ -79,7 +79,8 @@ func (w Wheel) download(ctx context.Context, dir string) (string, error) {
 	}
 	names, _ := fs.Glob(os.DirFS(dir), "*.whl") // the pattern is valid
 	if len(names) != 1 {
-		return "", fmt.Errorf("pip saved %d wheels for %s instead of one; check `pip config list`", len(names), w.Requirement)
+		return "", fmt.Errorf("pip saved %d wheels for %s instead of one; check `pip config list`",
+			len(names), w.Requirement)
 	}
 	wheel := filepath.Join(dir, names[0])
 	got, err := describe(wheel)

@@ -63,8 +63,10 @@ func checkAssign(t *testing.T, device *Device) {
 
 func checkGradient(t *testing.T, device *Device) {
 	solver := device.NewMatchSolver(physarum.MatchOptions{Iterations: 3, Offset: 1})
-	gradients, err := solver.Backward([]physarum.Matching{{Rows: 1, Cols: 2, Cost: []float64{1, 2}}}, [][]float64{{1, 0}})
+	gradients, err := solver.Backward([]physarum.Matching{{Rows: 1, Cols: 2, Cost: []float64{1, 2}}},
+		[][]float64{{1, 0}})
 	if err != nil || gradients[0][0] >= 0 || gradients[0][1] <= 0 {
-		t.Errorf("got %v and %v; a column's share should fall with its own cost and rise with the other's", gradients, err)
+		t.Errorf("got %v and %v; a column's share should fall with its own cost and rise with the other's",
+			gradients, err)
 	}
 }

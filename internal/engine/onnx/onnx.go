@@ -16,7 +16,11 @@ const (
 )
 
 // The fields that lead from a model to its constants' values.
-const modelGraph, graphInitializer, tensorRawData = 7, 5, 9
+const (
+	modelGraph       = 7
+	graphInitializer = 5
+	tensorRawData    = 9
+)
 
 // Type is the type of a tensor's elements.
 type Type int64
@@ -80,7 +84,12 @@ func (g *Graph) Node(operator string, inputs []string, attributes ...Attribute) 
 
 // Marshal returns the contents of the .onnx file.
 func (g *Graph) Marshal() []byte {
-	const modelIRVersion, modelOpset, graphName, opsetNumber = 1, 8, 2, 2
+	const (
+		modelIRVersion = 1
+		modelOpset     = 8
+		graphName      = 2
+		opsetNumber    = 2
+	)
 	return message{}.number(modelIRVersion, irVersion).
 		bytes(modelGraph, append(message{}.text(graphName, "graph"), g.fields...)).
 		bytes(modelOpset, message{}.number(opsetNumber, opsetVersion))
@@ -92,7 +101,14 @@ func (g *Graph) newName() string {
 }
 
 func (g *Graph) node(operator string, inputs []string, result string, attributes []Attribute) {
-	const graphNode, input, output, name, opType, attribute = 1, 1, 2, 3, 4, 5
+	const (
+		graphNode = 1
+		input     = 1
+		output    = 2
+		name      = 3
+		opType    = 4
+		attribute = 5
+	)
 	node := message{}.text(output, result).text(name, operator+result).text(opType, operator)
 	for _, in := range inputs {
 		node = node.text(input, in)
@@ -104,7 +120,11 @@ func (g *Graph) node(operator string, inputs []string, result string, attributes
 }
 
 func (g *Graph) constant(typ Type, raw []byte, shape []int64) string {
-	const dims, dataType, name = 1, 2, 8
+	const (
+		dims     = 1
+		dataType = 2
+		name     = 8
+	)
 	result := g.newName()
 	tensor := message{}.number(dims, shape...).number(dataType, int64(typ)).text(name, result).bytes(tensorRawData, raw)
 	g.fields = g.fields.bytes(graphInitializer, tensor)
@@ -113,9 +133,14 @@ func (g *Graph) constant(typ Type, raw []byte, shape []int64) string {
 
 func valueInfo(name string, typ Type, shape []int64) message {
 	const (
-		valueName, valueType                 = 1, 2
-		tensorType, elementType, tensorShape = 1, 1, 2
-		shapeDim, dimValue, dimParam         = 1, 1, 2
+		valueName   = 1
+		valueType   = 2
+		tensorType  = 1
+		elementType = 1
+		tensorShape = 2
+		shapeDim    = 1
+		dimValue    = 1
+		dimParam    = 2
 	)
 	var dims message
 	for axis, size := range shape {
@@ -135,17 +160,26 @@ func valueInfo(name string, typ Type, shape []int64) message {
 // Attribute is a setting of a node.
 type Attribute struct{ fields message }
 
-const attributeName, attributeType = 1, 20
+const (
+	attributeName = 1
+	attributeType = 20
+)
 
 // Int returns an attribute that holds one integer.
 func Int(name string, value int64) Attribute {
-	const field, typ = 3, 2
+	const (
+		field = 3
+		typ   = 2
+	)
 	return Attribute{message{}.text(attributeName, name).number(field, value).number(attributeType, typ)}
 }
 
 // Ints returns an attribute that holds a list of integers.
 func Ints(name string, values ...int64) Attribute {
-	const field, typ = 8, 7
+	const (
+		field = 8
+		typ   = 7
+	)
 	return Attribute{message{}.text(attributeName, name).number(field, values...).number(attributeType, typ)}
 }
 

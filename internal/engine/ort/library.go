@@ -28,9 +28,18 @@ const (
 )
 
 var builds = map[string]struct{ platform, library, sha256 string }{
-	"linux-amd64":  {"manylinux_2_28_x86_64", linuxLibrary, "99e1074c4b2197accd5073052a465361be17b89c093b8ffb6e6bd8f986c52df8"},
-	"linux-arm64":  {"manylinux_2_28_aarch64", linuxLibrary, "e36c187006e7a7c8b8d6d57f1a209dd63f52430dca6c282b177718ad6b841054"},
-	"darwin-arm64": {"macosx_14_0_arm64", macLibrary, "d52510bbbcc880c13b826f7d75cdf33ac5cf0bb864d960000fc29ce73f0cb83e"},
+	"linux-amd64": {
+		"manylinux_2_28_x86_64", linuxLibrary,
+		"99e1074c4b2197accd5073052a465361be17b89c093b8ffb6e6bd8f986c52df8",
+	},
+	"linux-arm64": {
+		"manylinux_2_28_aarch64", linuxLibrary,
+		"e36c187006e7a7c8b8d6d57f1a209dd63f52430dca6c282b177718ad6b841054",
+	},
+	"darwin-arm64": {
+		"macosx_14_0_arm64", macLibrary,
+		"d52510bbbcc880c13b826f7d75cdf33ac5cf0bb864d960000fc29ce73f0cb83e",
+	},
 }
 
 // Asset describes the library for this machine. Its first file is the library.
@@ -38,8 +47,8 @@ func Asset() (assets.Asset, error) {
 	machine := runtime.GOOS + "-" + runtime.GOARCH
 	build, ok := builds[machine]
 	if !ok {
-		return assets.Asset{}, fmt.Errorf("ONNX Runtime %s has no build for %s; set %s to the shared library of version %s or later",
-			version, machine, EnvLibrary, oldestVersion)
+		return assets.Asset{}, fmt.Errorf("ONNX Runtime %s has no build for %s; "+
+			"set %s to the shared library of version %s or later", version, machine, EnvLibrary, oldestVersion)
 	}
 	return assets.Asset{
 		Title:  "ONNX Runtime " + version,
@@ -77,7 +86,8 @@ func Load(ctx context.Context, log func(string)) (Library, error) {
 	onnxruntime.SetSharedLibraryPath(library)
 	// Errors come back as values, so the library need not print them as well.
 	if err := onnxruntime.InitializeEnvironment(onnxruntime.WithLogLevelFatal()); err != nil {
-		return Library{}, fmt.Errorf("cannot load %s as ONNX Runtime %s or later (%w); run `segment doctor`", library, oldestVersion, err)
+		return Library{}, fmt.Errorf("cannot load %s as ONNX Runtime %s or later (%w); run `segment doctor`",
+			library, oldestVersion, err)
 	}
 	loaded.Library = Library{Path: library, Version: onnxruntime.GetVersion()}
 	return loaded.Library, onnxruntime.DisableTelemetry()

@@ -32,7 +32,8 @@ func sampleModel(t *testing.T) string {
 	large := g.Node("Greater", []string{x, g.Floats([]float32{100})})
 	g.Output("half", g.Node("Mul", []string{x, g.Floats([]float32{0.5})}), onnx.Float32, onnx.Dynamic)
 	g.Output("large", large, onnx.Bool)
-	g.Output("where", g.Node("Reshape", []string{g.Node("NonZero", []string{large}), g.Int64s([]int64{-1}, 1)}), onnx.Int64)
+	g.Output("where",
+		g.Node("Reshape", []string{g.Node("NonZero", []string{large}), g.Int64s([]int64{-1}, 1)}), onnx.Int64)
 	return write(t, g.Marshal())
 }
 
@@ -44,7 +45,11 @@ func TestRunConvertsTypesAndAllowsEmptyResults(t *testing.T) {
 	}
 	got, err := s.Run(Tensor{[]int64{3}, []float32{3, 200, 101}})
 	must(t, err)
-	want := []Tensor{{[]int64{3}, []float32{1.5, 100, 50.5}}, {[]int64{3}, []float32{0, 1, 1}}, {[]int64{2}, []float32{1, 2}}}
+	want := []Tensor{
+		{[]int64{3}, []float32{1.5, 100, 50.5}},
+		{[]int64{3}, []float32{0, 1, 1}},
+		{[]int64{2}, []float32{1, 2}},
+	}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}

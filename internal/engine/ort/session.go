@@ -70,8 +70,8 @@ func Open(ctx context.Context, path string, options Options) (*Session, error) {
 	}
 	if options.Device == "cuda" {
 		if err := useCUDA(settings); err != nil && options.Log != nil {
-			options.Log(fmt.Sprintf("%s stays on the CPU, as %s cannot use CUDA (%s); set %s to the library of a GPU build",
-				filepath.Base(path), library.Path, oneLine(err), EnvLibrary))
+			options.Log(fmt.Sprintf("%s stays on the CPU, as %s cannot use CUDA (%s); "+
+				"set %s to the library of a GPU build", filepath.Base(path), library.Path, oneLine(err), EnvLibrary))
 		}
 	}
 	s := &Session{Inputs: floatPorts(options.Inputs), Outputs: floatPorts(options.Outputs)}

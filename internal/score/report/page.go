@@ -31,7 +31,10 @@ const (
 //go:embed page.html
 var pageSource string
 
-var pageTemplate = template.Must(template.New(PageFile).Funcs(template.FuncMap{"percent": percent, "measures": measures}).Parse(pageSource))
+var (
+	pageFunctions = template.FuncMap{"percent": percent, "measures": measures}
+	pageTemplate  = template.Must(template.New(PageFile).Funcs(pageFunctions).Parse(pageSource))
+)
 
 type page struct {
 	*scoring.Result
@@ -88,7 +91,11 @@ func newCard(object scoring.Object, rank int) card {
 		fmt.Fprintf(&j, "%s,%s ", x(i), y(frame.J))
 		fmt.Fprintf(&f, "%s,%s ", x(i), y(frame.F))
 	}
-	c := card{Object: object, Rank: rank, JCurve: j.String(), FCurve: f.String(), From: frames[0].Name, To: frames[len(frames)-1].Name}
+	c := card{
+		Object: object, Rank: rank,
+		JCurve: j.String(), FCurve: f.String(),
+		From: frames[0].Name, To: frames[len(frames)-1].Name,
+	}
 	if rank > picturedObjects {
 		return c
 	}

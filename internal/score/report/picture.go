@@ -18,8 +18,10 @@ import (
 const (
 	pictureWidth, pictureHeight = 400, 250
 	pictureQuality              = 80
-	// viewMargin is the size of the view over that of the two masks, and maxZoom its limit for a tiny object.
-	viewMargin, maxZoom = 1.3, 2.0
+	// viewMargin is the size of the view over that of the two masks.
+	viewMargin = 1.3
+	// maxZoom limits how much a tiny object is enlarged.
+	maxZoom = 2.0
 )
 
 // The tints are those of the legend in page.html, and stay apart for the colour-blind.
@@ -60,11 +62,14 @@ func drawFrame(object scoring.Object, frame scoring.Frame) ([]byte, error) {
 		p := view.toFrame(x, y)
 		return p.In(image.Rect(0, 0, l.Width, l.Height)) && l.Pix[p.Y*l.Width+p.X] == object.ID
 	}
+	besideTruth := func(x, y int) bool {
+		return holds(truth, x-1, y) || holds(truth, x+1, y) || holds(truth, x, y-1) || holds(truth, x, y+1)
+	}
 	marks := image.NewNRGBA(canvas.Rect)
 	for y := range pictureHeight {
 		for x := range pictureWidth {
 			switch isTrue, isPredicted := holds(truth, x, y), holds(predicted, x, y); {
-			case !isTrue && (holds(truth, x-1, y) || holds(truth, x+1, y) || holds(truth, x, y-1) || holds(truth, x, y+1)):
+			case !isTrue && besideTruth(x, y):
 				marks.SetNRGBA(x, y, truthOutline)
 			case isTrue && !isPredicted:
 				marks.SetNRGBA(x, y, missedTint)

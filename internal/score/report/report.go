@@ -36,13 +36,16 @@ func Save(ctx context.Context, folder string, result *scoring.Result) error {
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return err
 	}
-	if err := atomicfile.Write(filepath.Join(folder, CSVFile), func(w io.Writer) error { return writeCSV(w, result) }); err != nil {
+	save := func(name string, write func(io.Writer, *scoring.Result) error) error {
+		return atomicfile.Write(filepath.Join(folder, name), func(w io.Writer) error { return write(w, result) })
+	}
+	if err := save(CSVFile, writeCSV); err != nil {
 		return err
 	}
-	if err := atomicfile.Write(filepath.Join(folder, JSONFile), func(w io.Writer) error { return WriteJSON(w, result) }); err != nil {
+	if err := save(JSONFile, WriteJSON); err != nil {
 		return err
 	}
-	return atomicfile.Write(filepath.Join(folder, PageFile), func(w io.Writer) error { return writePage(ctx, w, result) })
+	return save(PageFile, func(w io.Writer, result *scoring.Result) error { return writePage(ctx, w, result) })
 }
 
 // measures lists a summary in the order of every report's columns.
@@ -59,14 +62,16 @@ func WriteTable(w io.Writer, result *scoring.Result) error {
 	names := make([]string, len(result.Objects))
 	width := len("overall")
 	for i, object := range result.Objects {
-		if names[i] = object.Video.Name; strings.ContainsFunc(names[i], unicode.IsControl) {
+		names[i] = object.Video.Name
+		if strings.ContainsFunc(names[i], unicode.IsControl) {
 			names[i] = strconv.Quote(names[i])
 		}
 		width = max(width, utf8.RuneCountInString(names[i]))
 	}
 	var table strings.Builder
 	header := func(first, second string) {
-		fmt.Fprintf(&table, "%-*s  %7s    J&F    J mean  J recall   J decay    F mean  F recall   F decay\n", width, first, second)
+		const figures = "  J&F    J mean  J recall   J decay    F mean  F recall   F decay"
+		fmt.Fprintf(&table, "%-*s  %7s  %s\n", width, first, second, figures)
 	}
 	row := func(name string, number int, s eval.Summary) {
 		fmt.Fprintf(&table, "%-*s  %7d  %5s", width, name, number, percent(s.JF()))
@@ -97,7 +102,11 @@ func WriteTable(w io.Writer, result *scoring.Result) error {
 
 // writeCSV gives each object a row. A video that failed gets one with no figures, so that it cannot go unnoticed.
 func writeCSV(w io.Writer, result *scoring.Result) error {
-	rows := [][]string{{"video", "object", "J_mean", "J_recall", "J_decay", "F_mean", "F_recall", "F_decay", "frames", "category", "seen", "error"}}
+	rows := [][]string{{
+		"video", "object",
+		"J_mean", "J_recall", "J_decay", "F_mean", "F_recall", "F_decay",
+		"frames", "category", "seen", "error",
+	}}
 	for _, object := range result.Objects {
 		row := []string{asText(object.Video.Name), strconv.Itoa(int(object.ID))}
 		for _, value := range measures(object.Summary) {

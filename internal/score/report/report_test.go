@@ -27,7 +27,8 @@ func sample(t *testing.T) *scoring.Result {
 	t.Helper()
 	root, out := t.TempDir(), t.TempDir()
 	frames := []int{0, 5, 10}
-	fake.YouTube(t, root, map[string]fake.Video{awkwardName: {1: frames, 2: frames}}, map[uint8]any{1: "dog", 2: "@kite"}, true)
+	fake.YouTube(t, root, map[string]fake.Video{awkwardName: {1: frames, 2: frames}},
+		map[uint8]any{1: "dog", 2: "@kite"}, true)
 	predicted := fake.Stripes(1, 9)
 	predicted.Pix = bytes.ReplaceAll(predicted.Pix, []byte{9}, []byte{2})
 	for _, n := range frames {
@@ -58,7 +59,9 @@ func TestTable(t *testing.T) {
 	if err := WriteTable(&table, sample(t)); err != nil {
 		t.Fatal(err)
 	}
-	const want = "overall 2 50.0 50.0 50.0 0.0 50.0 50.0 0.0 seen 1 100.0 100.0 100.0 0.0 100.0 100.0 0.0 unseen 1 0.0 0.0 0.0 0.0 0.0 0.0 0.0 G 50.0"
+	const want = "overall 2 50.0 50.0 50.0 0.0 50.0 50.0 0.0 " +
+		"seen 1 100.0 100.0 100.0 0.0 100.0 100.0 0.0 " +
+		"unseen 1 0.0 0.0 0.0 0.0 0.0 0.0 0.0 G 50.0"
 	if !strings.HasSuffix(strings.Join(strings.Fields(table.String()), " "), want) {
 		t.Errorf("got\n%s", &table)
 	}
@@ -71,7 +74,8 @@ func TestCSVKeepsTextAsText(t *testing.T) {
 	if err != nil || len(rows) != 4 {
 		t.Fatalf("got %q, %v", rows, err)
 	}
-	if got := strings.Join(rows[2], ","); got != "'"+awkwardName+",2"+strings.Repeat(",0.00000000", 6)+",2,'@kite,false," {
+	got := strings.Join(rows[2], ",")
+	if got != "'"+awkwardName+",2"+strings.Repeat(",0.00000000", 6)+",2,'@kite,false," {
 		t.Errorf("got %s", got)
 	}
 	if got := strings.Join(rows[3], ","); got != " '-a;'+b\t'=c-d,,,,,,,,,,,lost" {
@@ -114,7 +118,8 @@ func TestPage(t *testing.T) {
 	if len(links) != 4 {
 		t.Fatalf("got %d pictures, want two for each object", len(links))
 	}
-	data, err := base64.StdEncoding.DecodeString(strings.TrimPrefix(html.UnescapeString(links[0][1]), "data:image/jpeg;base64,"))
+	encoded := strings.TrimPrefix(html.UnescapeString(links[0][1]), "data:image/jpeg;base64,")
+	data, err := base64.StdEncoding.DecodeString(encoded)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -13,11 +13,12 @@ import (
 	"github.com/physeg/physeg/dataset"
 )
 
-// Folders scores a folder of predictions against whatever dataset.OpenTruth takes. The predictions are <video>/<frame>.png, or
-// the output folder of a benchmark run; those of a single video need no folder of its name.
+// Folders scores a folder of predictions against whatever dataset.OpenTruth takes. The predictions are
+// <video>/<frame>.png, or the output folder of a benchmark run; those of a single video need no folder of its name.
 func Folders(ctx context.Context, truth, predictions string, options dataset.Options) (*Result, error) {
 	if !isDir(predictions) {
-		return nil, fmt.Errorf("%s: no such folder; give the folder that holds the predicted <video>/<frame>.png", predictions)
+		return nil, fmt.Errorf("%s: no such folder; give the folder that holds the predicted <video>/<frame>.png",
+			predictions)
 	}
 	predictions = firstDir(filepath.Join(predictions, "Annotations"), predictions)
 	options.ListedOnly = true
@@ -33,7 +34,8 @@ func Folders(ctx context.Context, truth, predictions string, options dataset.Opt
 		return nil, err
 	}
 	if options.Truth == "" && len(videos) > 0 && videos[0].Objects != nil && !Annotated(videos) {
-		return nil, fmt.Errorf("%s has only each object's first mask, so there is nothing to score against; add --truth DIR, or upload the submission.zip of 'segment bench'", d)
+		return nil, fmt.Errorf("%s has only each object's first mask, so there is nothing to score against; "+
+			"add --truth DIR, or upload the submission.zip of 'segment bench'", d)
 	}
 
 	var tasks []Task
@@ -45,7 +47,8 @@ func Folders(ctx context.Context, truth, predictions string, options dataset.Opt
 		if isDir(folder) {
 			tasks = append(tasks, Task{v, folder})
 		} else {
-			failures = append(failures, Failure{v.Name, folder + " is missing; predict this video too, or name the others with --videos"})
+			reason := folder + " is missing; predict this video too, or name the others with --videos"
+			failures = append(failures, Failure{Video: v.Name, Reason: reason})
 		}
 	}
 	result, err := Score(ctx, d, tasks, nil)
@@ -72,7 +75,8 @@ func splitOf(truth, predictions string) string {
 	return d.Split
 }
 
-// LoadVideos lists the files of all a dataset's videos, and sets the faulty ones aside. The only error is the context's.
+// LoadVideos lists the files of all a dataset's videos, and sets the faulty ones aside. The only error is the
+// context's.
 func LoadVideos(ctx context.Context, d *dataset.Dataset) (videos []*dataset.Video, failures []Failure, err error) {
 	loaded, errs := make([]*dataset.Video, len(d.Names)), make([]error, len(d.Names))
 	var group errgroup.Group
@@ -98,8 +102,8 @@ func LoadVideos(ctx context.Context, d *dataset.Dataset) (videos []*dataset.Vide
 	return videos, failures, nil
 }
 
-// Annotated reports whether the videos come with truth. Half of them decide it, so that one damaged video is a failure, and does
-// not change what a run does.
+// Annotated reports whether the videos come with truth. Half of them decide it, so that one damaged video is a failure,
+// and does not change what a run does.
 func Annotated(videos []*dataset.Video) bool {
 	annotated := 0
 	for _, v := range videos {

@@ -1,6 +1,7 @@
 package scoring
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -55,6 +56,10 @@ func (r *Result) AddFailures(failures []Failure) {
 	SortFailures(r.Failures)
 }
 
+func (r *Result) notef(format string, args ...any) {
+	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
+}
+
 // SortFailures orders failures by video.
 func SortFailures(failures []Failure) {
 	slices.SortFunc(failures, func(a, b Failure) int { return strings.Compare(a.Video, b.Video) })
@@ -68,8 +73,8 @@ func (r *Result) Protocol() string {
 	return "DAVIS protocol: the first and last frames are not scored"
 }
 
-// Groups averages all objects, and then the seen and the unseen if every category is known. There are no groups if a video
-// failed, because an average of the rest would pass for the benchmark's figure.
+// Groups averages all objects, and then the seen and the unseen if every category is known. There are no groups if a
+// video failed, because an average of the rest would pass for the benchmark's figure.
 func (r *Result) Groups() (groups []Group) {
 	if len(r.Failures) > 0 {
 		return nil

@@ -30,8 +30,8 @@ type frameResult struct {
 	err    error
 }
 
-// Score scores the videos, frame by frame over all cores. A video that cannot be scored becomes one of the result's Failures, so
-// the only error is the context's. advance, if not nil, hears of each frame done.
+// Score scores the videos, frame by frame over all cores. A video that cannot be scored becomes one of the result's
+// Failures, so the only error is the context's. advance, if not nil, hears of each frame done.
 func Score(ctx context.Context, d *dataset.Dataset, tasks []Task, advance func(frames int)) (*Result, error) {
 	frames := make([][]frameResult, len(tasks))
 	var group errgroup.Group
@@ -80,7 +80,8 @@ func (t Task) scoreFrame(i int) frameResult {
 		return frameResult{}
 	}
 	if frame.Truth == "" {
-		return frameResult{err: fmt.Errorf("frame %s has no truth; give --truth a folder with every frame's mask", frame.Name)}
+		err := fmt.Errorf("frame %s has no truth; give --truth a folder with every frame's mask", frame.Name)
+		return frameResult{err: err}
 	}
 	truth, err := v.ReadLabels(frame.Truth)
 	if err != nil {
@@ -142,7 +143,7 @@ func (r *Result) add(task Task, frames []frameResult) error {
 			row.Frames = append(row.Frames, Frame{Frame: v.Frames[i], Prediction: task.predictionPath(i), Score: score})
 		}
 		if len(scores) == 0 {
-			r.Notes = append(r.Notes, fmt.Sprintf("%s: object %d has no frame to score after its first", v.Name, object.ID))
+			r.notef("%s: object %d has no frame to score after its first", v.Name, object.ID)
 			continue
 		}
 		row.Summary = eval.Summarize(scores)
@@ -151,7 +152,7 @@ func (r *Result) add(task Task, frames []frameResult) error {
 	if len(r.Objects) == before {
 		return errors.New("nothing to score: the truth is empty, or has no scored frame after an object's first")
 	}
-	r.noteStrangers(v, objects, frames)
+	r.noteUnknownIDs(v, objects, frames)
 	return nil
 }
 
@@ -170,18 +171,20 @@ func discoverObjects(frames []frameResult) (objects []dataset.Object) {
 	return objects
 }
 
-// noteStrangers tells of ids that belong to no object, since they often mean that the predictions are numbered differently.
-func (r *Result) noteStrangers(v *dataset.Video, objects []dataset.Object, frames []frameResult) {
-	var strangers []uint8
+// noteUnknownIDs tells of ids that belong to no object, since they often mean that the predictions are numbered
+// differently.
+func (r *Result) noteUnknownIDs(v *dataset.Video, objects []dataset.Object, frames []frameResult) {
+	var unknownIDs []uint8
 	for _, frame := range frames {
 		for id := range frame.scores {
-			if !slices.Contains(strangers, id) && !slices.ContainsFunc(objects, func(o dataset.Object) bool { return o.ID == id }) {
-				strangers = append(strangers, id)
+			known := slices.ContainsFunc(objects, func(o dataset.Object) bool { return o.ID == id })
+			if !known && !slices.Contains(unknownIDs, id) {
+				unknownIDs = append(unknownIDs, id)
 			}
 		}
 	}
-	if len(strangers) > 0 {
-		slices.Sort(strangers)
-		r.Notes = append(r.Notes, fmt.Sprintf("%s: the masks hold ids %d, which are none of its objects and count as background", v.Name, strangers))
+	if len(unknownIDs) > 0 {
+		slices.Sort(unknownIDs)
+		r.notef("%s: the masks hold ids %d, which are none of its objects and count as background", v.Name, unknownIDs)
 	}
 }

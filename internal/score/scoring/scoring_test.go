@@ -79,7 +79,8 @@ func TestDAVISProtocol(t *testing.T) {
 		filepath.Join(root, "Annotations", "480p", "a"): filepath.Join(out, "Annotations", "a"),
 	} {
 		result := score(t, truth, predictions)
-		if got := rows(result); got != "a/1:4:1.00 a/3:4:0.25" || len(result.Groups()) != 1 || result.Groups()[0].J.Mean != 0.625 {
+		got := rows(result)
+		if got != "a/1:4:1.00 a/3:4:0.25" || len(result.Groups()) != 1 || result.Groups()[0].J.Mean != 0.625 {
 			t.Errorf("%s: got %s and %+v", truth, got, result.Groups())
 		}
 		if len(result.Notes) != 1 || !strings.Contains(result.Notes[0], "ids [2]") {
@@ -124,7 +125,8 @@ func TestYouTubeProtocol(t *testing.T) {
 func TestFirstMasksAloneGiveNoScore(t *testing.T) {
 	root := t.TempDir()
 	fake.YouTube(t, root, map[string]fake.Video{"a": {1: {0, 5, 10}}}, nil, false)
-	if _, err := scoring.Folders(t.Context(), root, t.TempDir(), dataset.Options{}); err == nil || !strings.Contains(err.Error(), "--truth") {
+	_, err := scoring.Folders(t.Context(), root, t.TempDir(), dataset.Options{})
+	if err == nil || !strings.Contains(err.Error(), "--truth") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -27,7 +27,8 @@ func Write(path string, fill func(io.Writer) error) error {
 		return writeError(path, temp, err)
 	}
 	buffered := bufio.NewWriter(file)
-	if err = fill(buffered); err == nil {
+	err = fill(buffered)
+	if err == nil {
 		err = buffered.Flush()
 	}
 	if err == nil {

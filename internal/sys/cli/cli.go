@@ -46,8 +46,8 @@ func Main(root *cobra.Command) {
 	os.Exit(Execute(ctx, root))
 }
 
-// Execute runs a command, prints its error as one message and returns the exit code. Whatever fails before a RunE starts, such
-// as an unknown flag, is wrong usage.
+// Execute runs a command, prints its error as one message and returns the exit code. Whatever fails before a RunE
+// starts, such as an unknown flag, is wrong usage.
 func Execute(ctx context.Context, root *cobra.Command) int {
 	root.SilenceErrors, root.SilenceUsage = true, true
 	if root.Version == "" {
@@ -84,8 +84,8 @@ func onStart(cmd *cobra.Command, notify func()) {
 	}
 }
 
-// Printf writes a message and a line end. Control characters, which a file's name can hold, are spelled out so that they do not
-// act on the terminal. A message that cannot be written has nowhere else to go, so there is no error.
+// Printf writes a message and a line end. Control characters, which a file's name can hold, are spelled out so that
+// they do not act on the terminal. A message that cannot be written has nowhere else to go, so there is no error.
 func Printf(w io.Writer, format string, args ...any) {
 	var line strings.Builder
 	for _, r := range fmt.Sprintf(format, args...) {

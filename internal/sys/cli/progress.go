@@ -19,8 +19,8 @@ const (
 	clearLine = "\r\x1b[K"
 )
 
-// Progress shows how far a task is, how fast it goes and how long is left: as a bar on a terminal, and as a line now and then
-// anywhere else. Several goroutines may use it at once.
+// Progress shows how far a task is, how fast it goes and how long is left: as a bar on a terminal, and as a line now
+// and then anywhere else. Several goroutines may use it at once.
 type Progress struct {
 	mu           sync.Mutex
 	out          io.Writer
@@ -32,7 +32,8 @@ type Progress struct {
 	now          func() time.Time
 }
 
-// NewProgress starts timing a task of total units, such as "frames". The total may be an estimate, or 0 if it is unknown.
+// NewProgress starts timing a task of total units, such as "frames". The total may be an estimate, or 0 if it is
+// unknown.
 func NewProgress(out io.Writer, label, unit string, total int) *Progress {
 	p := &Progress{out: out, label: label, unit: unit, total: total, now: time.Now}
 	p.start, p.shown = p.now(), p.now()

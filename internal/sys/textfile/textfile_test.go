@@ -9,7 +9,9 @@ import (
 )
 
 func TestReadDecodes(t *testing.T) {
-	for _, saved := range []string{"aé", "\ufeffaé", "\xff\xfea\x00\xe9\x00", "\xfe\xff\x00a\x00\xe9", "a\x00\xe9\x00", "\x00a\x00\xe9"} {
+	for _, saved := range []string{
+		"aé", "\ufeffaé", "\xff\xfea\x00\xe9\x00", "\xfe\xff\x00a\x00\xe9", "a\x00\xe9\x00", "\x00a\x00\xe9",
+	} {
 		path := filepath.Join(t.TempDir(), "text")
 		if err := os.WriteFile(path, []byte(saved), 0o666); err != nil {
 			t.Fatal(err)
@@ -21,7 +23,10 @@ func TestReadDecodes(t *testing.T) {
 }
 
 func TestExplainJSONNamesTheLine(t *testing.T) {
-	for text, want := range map[string]string{"{\n\n,": "line 3 is not valid JSON", "{\n\"N\": []}": `line 2: unexpected array in "N"`} {
+	for text, want := range map[string]string{
+		"{\n\n,":        "line 3 is not valid JSON",
+		"{\n\"N\": []}": `line 2: unexpected array in "N"`,
+	} {
 		err := ExplainJSON([]byte(text), json.Unmarshal([]byte(text), new(struct{ N int })))
 		if !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)

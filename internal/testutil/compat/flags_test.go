@@ -29,7 +29,8 @@ func wantFlagsKept(t *testing.T, old, today string, subcommand ...string) {
 		t.Errorf("%s %v lists no flags", old, args)
 	}
 	for _, flag := range was {
-		if !slices.ContainsFunc(is, func(kept string) bool { return strings.HasSuffix(kept, strings.TrimSpace(flag)) }) {
+		isFlag := func(kept string) bool { return strings.HasSuffix(kept, strings.TrimSpace(flag)) }
+		if !slices.ContainsFunc(is, isFlag) {
 			t.Errorf("%s %v has lost %s", today, subcommand, flag)
 		}
 	}

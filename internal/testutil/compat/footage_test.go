@@ -83,7 +83,8 @@ func (c clip) writeDAVIS(t *testing.T, frames int, split string, videos ...strin
 		list = append(list, video+"\n"...)
 		for n := range frames {
 			picture, truth := c.frame(n)
-			datasettest.WriteFile(t, vt.JPEG(t, picture, 95), "davis/JPEGImages/480p", video, datasettest.Name(n)+".jpg")
+			datasettest.WriteFile(t, vt.JPEG(t, picture, 95),
+				"davis/JPEGImages/480p", video, datasettest.Name(n)+".jpg")
 			datasettest.WriteMask(t, truth, "davis/Annotations/480p", video, pngName(n))
 		}
 	}

@@ -120,7 +120,8 @@ func TestASnapshotWithALostObjectOpensWholeAndFindsIt(t *testing.T) {
 func TestASnapshotOfAFirstFrameGoesOnWithTheUsersModel(t *testing.T) {
 	eachRelease(t, func(t *testing.T, old, _ build) {
 		var c clip
-		snapshot := takeSnapshot(t, old, c, 1, "--model", old.model(), "--box", c.boxFlag(ball, 0), "--point", "126,108@2")
+		snapshot := takeSnapshot(t, old, c, 1, "--model", old.model(),
+			"--box", c.boxFlag(ball, 0), "--point", "126,108@2")
 		model, err := track.ReadModel(bytes.NewReader(vt.Read(t, old.model())))
 		vt.Check(t, err)
 		wantGoesOn(t, snapshot, model, c, 1, 3)

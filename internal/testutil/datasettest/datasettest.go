@@ -146,7 +146,8 @@ func DAVIS(t testing.TB, root, split string, videos map[string]Video, fullTruth 
 	var list []byte
 	for name, v := range videos {
 		list = append(list, name+"\n"...)
-		v.Write(t, filepath.Join(root, "JPEGImages", "480p", name), filepath.Join(root, "Annotations", "480p", name), fullTruth)
+		images := filepath.Join(root, "JPEGImages", "480p", name)
+		v.Write(t, images, filepath.Join(root, "Annotations", "480p", name), fullTruth)
 	}
 	WriteFile(t, list, root, "ImageSets", split+".txt")
 }

@@ -41,14 +41,16 @@ func Make(t testing.TB, name string, frames int, options string) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), name)
 	source := fmt.Sprintf("testsrc2=s=%dx%d:r=10,trim=end_frame=%d", Width, Height, frames)
-	Run(t, "ffmpeg", slices.Concat([]string{"-f", "lavfi", "-i", source}, strings.Fields(options), []string{"file:" + path})...)
+	args := slices.Concat([]string{"-f", "lavfi", "-i", source}, strings.Fields(options), []string{"file:" + path})
+	Run(t, "ffmpeg", args...)
 	return path
 }
 
 // Probe gives the values of ffprobe's entries, such as "stream=width", for a stream such as "v".
 func Probe(t testing.TB, path, stream, entries string) []string {
 	t.Helper()
-	return strings.Fields(string(Run(t, "ffprobe", "-select_streams", stream, "-show_entries", entries, "-of", "default=nw=1:nk=1", "file:"+path)))
+	args := []string{"-select_streams", stream, "-show_entries", entries, "-of", "default=nw=1:nk=1", "file:" + path}
+	return strings.Fields(string(Run(t, "ffprobe", args...)))
 }
 
 // Square is where Scene's red square is on a frame.
@@ -57,8 +59,10 @@ func Square(frame int) image.Rectangle { return image.Rect(4, 8, 20, 24).Add(ima
 // Scene draws a red square that moves a pixel a frame, over blue.
 func Scene(frame int) *image.RGBA {
 	picture := image.NewRGBA(image.Rect(0, 0, Width, Height))
-	draw.Draw(picture, picture.Rect, image.NewUniform(color.RGBA{R: 20, G: 60, B: 160, A: 0xff}), image.Point{}, draw.Src)
-	draw.Draw(picture, Square(frame), image.NewUniform(color.RGBA{R: 220, G: 40, B: 30, A: 0xff}), image.Point{}, draw.Src)
+	blue := color.RGBA{R: 20, G: 60, B: 160, A: 0xff}
+	red := color.RGBA{R: 220, G: 40, B: 30, A: 0xff}
+	draw.Draw(picture, picture.Rect, image.NewUniform(blue), image.Point{}, draw.Src)
+	draw.Draw(picture, Square(frame), image.NewUniform(red), image.Point{}, draw.Src)
 	return picture
 }
 
@@ -109,7 +113,8 @@ func Orient(file []byte, orientation byte) []byte {
 	segment := func(body string) []byte {
 		return append(binary.BigEndian.AppendUint16([]byte{0xff, 0xe1}, uint16(len(body)+2)), body...)
 	}
-	exif := "Exif\x00\x00MM\x00\x2a\x00\x00\x00\x08\x00\x01\x01\x12\x00\x03\x00\x00\x00\x01\x00" + string(rune(orientation)) + "\x00\x00\x00\x00\x00\x00"
+	exif := "Exif\x00\x00MM\x00\x2a\x00\x00\x00\x08\x00\x01\x01\x12\x00\x03\x00\x00\x00\x01\x00" +
+		string(rune(orientation)) + "\x00\x00\x00\x00\x00\x00"
 	return slices.Concat(file[:2], segment("XMP"), segment(exif), file[2:])
 }
 

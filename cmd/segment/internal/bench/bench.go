@@ -48,7 +48,8 @@ type Plan struct {
 	config             Config
 	out                *folder
 	videos, unfinished []*dataset.Video
-	// finished counts the videos that an earlier run left whole, and inherited those of them that another version tracked.
+	// finished counts the videos that an earlier run left whole, and inherited those of them that another version
+	// tracked.
 	finished, inherited int
 	hasTruth            bool
 }
@@ -107,7 +108,8 @@ func (p *Plan) String() string {
 	if p.sharded() {
 		text += fmt.Sprintf(", shard %d/%d", p.config.Shard.Index, p.config.Shard.Count)
 	}
-	text += fmt.Sprintf(": %s to track (%s)", cli.Count(len(p.unfinished), "video"), cli.Count(totalLength(p.unfinished), "frame"))
+	text += fmt.Sprintf(": %s to track (%s)",
+		cli.Count(len(p.unfinished), "video"), cli.Count(totalLength(p.unfinished), "frame"))
 	if p.finished > 0 {
 		text += fmt.Sprintf(", %d already finished", p.finished)
 	}
@@ -120,8 +122,8 @@ func (p *Plan) String() string {
 	return text + ", with first masks only."
 }
 
-// Run tracks the unfinished videos, each with a new tracker, and then scores or packs them all. A video's failure is part of the
-// outcome; an error concerns the whole run.
+// Run tracks the unfinished videos, each with a new tracker, and then scores or packs them all. A video's failure is
+// part of the outcome; an error concerns the whole run.
 func (p *Plan) Run(ctx context.Context, newTracker func() Tracker) (*Outcome, error) {
 	var stale []string
 	if p.config.Force {

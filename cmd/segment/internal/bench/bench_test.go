@@ -174,7 +174,8 @@ func TestALaterVersionKeepsTheFinishedVideosAndSaysSo(t *testing.T) {
 	r.Settings = "version=0.2.0 quality=fast"
 	r.run()
 	r.expectTracked("b")
-	if plan, err := NewPlan(t.Context(), r.Config); err != nil || !strings.Contains(plan.String(), "4 already finished (3 by another version") {
+	plan, err := NewPlan(t.Context(), r.Config)
+	if err != nil || !strings.Contains(plan.String(), "4 already finished (3 by another version") {
 		t.Errorf("the plan is %v (%v)", plan, err)
 	}
 }
@@ -225,7 +226,8 @@ func TestBadVideosDoNotStopTheOthers(t *testing.T) {
 				t.Errorf("%+v lacks %q", outcome.Failures[i], reason)
 			}
 		}
-		if files := fake.Contents(t, r.Out); files["/"+submissionFile] != "" || strings.Contains(files["/scores.json"], "overall") {
+		files := fake.Contents(t, r.Out)
+		if files["/"+submissionFile] != "" || strings.Contains(files["/scores.json"], "overall") {
 			t.Error("an incomplete run left a submission or an overall score")
 		}
 	}

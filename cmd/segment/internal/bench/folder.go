@@ -46,12 +46,14 @@ func (r run) differences(other run) string {
 		return fmt.Sprintf("format version %d", r.Version)
 	}
 	theirs := strings.Fields(other.Settings)
-	return strings.Join(slices.DeleteFunc(strings.Fields(r.Settings), func(word string) bool { return slices.Contains(theirs, word) }), " ")
+	isTheirs := func(word string) bool { return slices.Contains(theirs, word) }
+	return strings.Join(slices.DeleteFunc(strings.Fields(r.Settings), isTheirs), " ")
 }
 
 // continues reports whether r may keep the results of an earlier run.
 func (r run) continues(earlier run) bool {
-	return r.Version == earlier.Version && r.Dataset == earlier.Dataset && fingerprint.Continues(earlier.Settings, r.Settings)
+	return r.Version == earlier.Version && r.Dataset == earlier.Dataset &&
+		fingerprint.Continues(earlier.Settings, r.Settings)
 }
 
 // record is written when a video ends, and holds either a digest of its files or an error.
@@ -80,7 +82,10 @@ func (f *folder) recordOf(v *dataset.Video) string {
 // inspectFolder refuses an output folder that holds another run's results, or files in their place that no run wrote.
 func inspectFolder(config Config) (*folder, error) {
 	d := config.Dataset
-	f := &folder{path: config.Out, run: run{Version: stateVersion, Dataset: d.Kind.String() + " " + d.Split, Settings: config.Settings}}
+	f := &folder{
+		path: config.Out,
+		run:  run{Version: stateVersion, Dataset: d.Kind.String() + " " + d.Split, Settings: config.Settings},
+	}
 	masks := filepath.Join(f.path, masksFolder)
 	for _, input := range d.Folders() {
 		if isWithin(input, masks) {
@@ -105,9 +110,11 @@ func inspectFolder(config Config) (*folder, error) {
 	case err != nil:
 		return nil, fmt.Errorf("%w; choose another --out", err)
 	case earlier.Dataset != f.run.Dataset:
-		return nil, fmt.Errorf("%s holds results for %s; choose another --out, or discard them with --force", f.path, earlier.Dataset)
+		return nil, fmt.Errorf("%s holds results for %s; choose another --out, or discard them with --force",
+			f.path, earlier.Dataset)
 	case !f.run.continues(earlier):
-		return nil, fmt.Errorf("%s holds results of another model or other settings (%s); repeat that run's flags, choose another --out, or discard them with --force",
+		return nil, fmt.Errorf("%s holds results of another model or other settings (%s); "+
+			"repeat that run's flags, choose another --out, or discard them with --force",
 			f.path, earlier.differences(f.run))
 	}
 	return f, nil
@@ -156,7 +163,8 @@ func (f *folder) fill(v *dataset.Video, track func(saveFunc) error) (err error) 
 			err = writeErr
 		}
 	}()
-	if err := errors.Join(os.RemoveAll(f.recordOf(v)), os.RemoveAll(f.masksOf(v)), os.MkdirAll(f.masksOf(v), 0o777)); err != nil {
+	err = errors.Join(os.RemoveAll(f.recordOf(v)), os.RemoveAll(f.masksOf(v)), os.MkdirAll(f.masksOf(v), 0o777))
+	if err != nil {
 		return err
 	}
 	err = track(func(frame dataset.Frame, labels *mask.Labels) error {
@@ -188,8 +196,8 @@ func (f *folder) check(v *dataset.Video) (run, error) {
 	return ending.Run, nil
 }
 
-// digest covers a video's masks and what they were made from. Pictures count by name and size: reading them all would slow a
-// resume, and their times differ between copies of a dataset.
+// digest covers a video's masks and what they were made from. Pictures count by name and size: reading them all would
+// slow a resume, and their times differ between copies of a dataset.
 func (f *folder) digest(v *dataset.Video) (string, error) {
 	var summary bytes.Buffer
 	var files []string

@@ -24,8 +24,8 @@ func ParseShard(text string) (Shard, error) {
 	return Shard{index, count}, nil
 }
 
-// share deals the videos out, longest first, each to the shard with the fewest frames so far. Every shard works this out alike.
-// The first reports the videos that could not be listed.
+// share deals the videos out, longest first, each to the shard with the fewest frames so far. Every shard works this
+// out alike. The first reports the videos that could not be listed.
 func (s Shard) share(videos []*dataset.Video, failures []scoring.Failure) (mine []*dataset.Video, _ []scoring.Failure) {
 	loads := make([]int, min(s.Count, len(videos)))
 	for _, v := range longestFirst(videos) {
@@ -42,5 +42,6 @@ func (s Shard) share(videos []*dataset.Video, failures []scoring.Failure) (mine 
 }
 
 func longestFirst(videos []*dataset.Video) []*dataset.Video {
-	return slices.SortedStableFunc(slices.Values(videos), func(a, b *dataset.Video) int { return length(b) - length(a) })
+	longerFirst := func(a, b *dataset.Video) int { return length(b) - length(a) }
+	return slices.SortedStableFunc(slices.Values(videos), longerFirst)
 }

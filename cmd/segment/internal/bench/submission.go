@@ -67,7 +67,8 @@ func addVideo(archive *zip.Writer, out *folder, v *dataset.Video) error {
 		if err != nil {
 			return err
 		}
-		entry, err := archive.CreateHeader(&zip.FileHeader{Name: entryName(v, frame), Method: zip.Deflate, Modified: entryTime})
+		header := &zip.FileHeader{Name: entryName(v, frame), Method: zip.Deflate, Modified: entryTime}
+		entry, err := archive.CreateHeader(header)
 		if err != nil {
 			return err
 		}
@@ -78,8 +79,8 @@ func addVideo(archive *zip.Writer, out *folder, v *dataset.Video) error {
 	return nil
 }
 
-// checkSubmission reads the archive back. It must hold each listed frame and nothing else, as a palette PNG of the frame's size,
-// with every object in the frame that gives it and none before that.
+// checkSubmission reads the archive back. It must hold each listed frame and nothing else, as a palette PNG of the
+// frame's size, with every object in the frame that gives it and none before that.
 func checkSubmission(ctx context.Context, file string, videos []*dataset.Video) error {
 	archive, err := zip.OpenReader(file)
 	if err != nil {

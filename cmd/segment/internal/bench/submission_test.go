@@ -89,7 +89,8 @@ func TestSubmissionOfTheRealValidSplit(t *testing.T) {
 }
 
 func TestDAVISSubmissionHasVideosAtItsRoot(t *testing.T) {
-	if got := entriesOf(t, newRig(t, fourVideos(t, false)).run().Submission); len(got) != 18 || got[0] != "a/00000.png" {
+	got := entriesOf(t, newRig(t, fourVideos(t, false)).run().Submission)
+	if len(got) != 18 || got[0] != "a/00000.png" {
 		t.Errorf("got %q", got)
 	}
 }

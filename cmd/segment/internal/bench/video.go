@@ -15,7 +15,8 @@ import (
 
 // Tracker follows the objects of one video.
 type Tracker interface {
-	// Step labels the next frame. given is nil, or holds the objects that start here; its zeros say nothing about the others.
+	// Step labels the next frame. given is nil, or holds the objects that start here; its zeros say nothing about the
+	// others.
 	Step(ctx context.Context, frame detector.Frame, given *mask.Labels) (*mask.Labels, error)
 }
 
@@ -86,9 +87,14 @@ func trackVideo(ctx context.Context, tracker Tracker, v *dataset.Video, save sav
 			return err
 		}
 		var labels *mask.Labels
-		if started = started || given != nil; !started {
+		started = started || given != nil
+		if started {
+			input := detector.Frame{Image: picture, Video: v.Name, Name: frame.Name, Index: i}
+			labels, err = tracker.Step(ctx, input, given)
+		} else {
 			labels = mask.NewLabels(size.X, size.Y)
-		} else if labels, err = tracker.Step(ctx, detector.Frame{Image: picture, Video: v.Name, Name: frame.Name, Index: i}, given); err != nil {
+		}
+		if err != nil {
 			return fmt.Errorf("frame %s: %w", frame.Name, err)
 		}
 		if frame.Listed {
@@ -101,8 +107,8 @@ func trackVideo(ctx context.Context, tracker Tracker, v *dataset.Video, save sav
 	return nil
 }
 
-// givenAt returns the masks of the objects that start at frame i, or nil. With full truth the file holds the other objects too,
-// and the tracker must not see those.
+// givenAt returns the masks of the objects that start at frame i, or nil. With full truth the file holds the other
+// objects too, and the tracker must not see those.
 func givenAt(v *dataset.Video, i int, size image.Point) (*mask.Labels, error) {
 	var kept [256]uint8
 	path := ""

@@ -32,7 +32,8 @@ func (d *Dir) Write(name string, fill func(io.Writer) error) error {
 	}
 	hash := sha256.New()
 	buffered := bufio.NewWriter(io.MultiWriter(file, hash))
-	if err = fill(buffered); err == nil {
+	err = fill(buffered)
+	if err == nil {
 		err = buffered.Flush()
 	}
 	return d.publish(name, file, digest(hash.Sum(nil)), err)
@@ -88,7 +89,8 @@ func (d *Dir) keep(name string) error {
 		for n := 2; exists(d.Path(d.keptIn)); n++ {
 			d.keptIn = fmt.Sprintf("kept-%d", n)
 		}
-		d.note(fmt.Sprintf("%s is not as physeg wrote it: moving it, and any others like it, to %s", d.Path(name), d.Path(d.keptIn)))
+		d.note(fmt.Sprintf("%s is not as physeg wrote it: moving it, and any others like it, to %s",
+			d.Path(name), d.Path(d.keptIn)))
 	}
 	target := d.Path(path.Join(d.keptIn, name))
 	if err := os.MkdirAll(filepath.Dir(target), 0o777); err != nil {

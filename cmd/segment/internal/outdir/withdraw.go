@@ -11,8 +11,8 @@ import (
 	"github.com/physeg/physeg/cmd/segment/internal/journal"
 )
 
-// Withdraw removes what was written under the given names, files or folders. Files that have changed since are moved aside
-// instead. Earlier marks no longer hold afterwards.
+// Withdraw removes what was written under the given names, files or folders. Files that have changed since are moved
+// aside instead. Earlier marks no longer hold afterwards.
 func (d *Dir) Withdraw(names ...string) error {
 	var kept [][]byte
 	for cursor := d.ledger.From(0); ; {
