@@ -13,7 +13,7 @@ import (
 
 // masksKind stands for what the command always writes.
 var masksKind = export.Kind{
-	Name: "masks", File: run.MasksFolder, About: "A mask for each frame, with the list of frames to check", PerFrame: true,
+	Name: "masks", File: run.MasksFolder, About: "A mask picture for each frame", PerFrame: true,
 }
 
 func exportKinds() []export.Kind {

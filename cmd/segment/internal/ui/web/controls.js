@@ -61,8 +61,11 @@ function timeLeft() {
   return seconds < 100 ? `, ${seconds} s left` : `, ${Math.round(seconds / 60)} min left`;
 }
 
-/** @param {string} text */
-const capitalized = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+/**
+ * Leaves a path at the start as it is.
+ * @param {string} text
+ */
+const capitalized = (text) => text.replace(/^[a-z](?=[a-z]*( |$))/, (letter) => letter.toUpperCase());
 
 function drawTracking() {
   const { job, forward, backward, marks, video } = app.state;
@@ -102,7 +105,9 @@ function drawTransport() {
 const drawProblems = whenChanged(() => {
   /** @param {string} text */
   const dismiss = (text) => update({ problems: app.problems.filter((other) => other !== text) });
-  const lines = app.problems.map((text) => make("p", {}, text, iconButton("close", "Dismiss", () => dismiss(text))));
+  const lines = app.problems.map((text) =>
+    make("p", {}, capitalized(text), iconButton("close", "Dismiss", () => dismiss(text))),
+  );
   element("problems").replaceChildren(...(app.offline ? [make("p", {}, OFFLINE)] : lines));
 });
 
