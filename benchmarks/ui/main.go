@@ -21,17 +21,15 @@ import (
 	"github.com/physeg/physeg/internal/testutil/browser"
 )
 
-const (
-	shortVideo, longVideo = 1000, 10_000
-	// keyGap is x264's default, and the longest that is common. A jump decodes up to that many frames.
-	keyGap = 250
-)
+// keyGap is x264's default, and the longest that is common. A jump decodes up to that many frames.
+const keyGap = 250
 
 var sizes = map[int]image.Point{480: {X: 854, Y: 480}, 1080: {X: 1920, Y: 1080}}
 
 type benchmark struct {
 	segment, chromium, clip string
 	heights                 []int
+	lengths                 []int
 	samples                 int
 
 	dir     string
@@ -44,13 +42,16 @@ func main() {
 	cmd.Flags().StringVar(&b.segment, "segment", "bin/segment", "the `PROGRAM` to measure")
 	cmd.Flags().StringVar(&b.chromium, "chromium", "chromium", "the browser's `PROGRAM`")
 	cmd.Flags().IntSliceVar(&b.heights, "heights", []int{480, 1080}, "480, 1080 or both")
+	cmd.Flags().IntSliceVar(&b.lengths, "frames", []int{1000, 10_000}, "the lengths of the videos, in multiples of 500")
 	cmd.Flags().IntVar(&b.samples, "samples", 15, "how often to time each action")
 	cli.Main(cmd)
 }
 
 func (b *benchmark) run(cmd *cobra.Command, args []string) (err error) {
-	if b.samples < 1 || slices.ContainsFunc(b.heights, func(height int) bool { return sizes[height].Y == 0 }) {
-		return cli.Usagef("--samples is at least 1, and --heights lists 480 and 1080")
+	badHeight := slices.ContainsFunc(b.heights, func(height int) bool { return sizes[height].Y == 0 })
+	badLength := slices.ContainsFunc(b.lengths, func(frames int) bool { return frames <= 0 || frames%(2*keyGap) != 0 })
+	if b.samples < 1 || badHeight || badLength {
+		return cli.Usagef("--samples is at least 1, --heights lists 480 and 1080, and --frames multiples of 500")
 	}
 	ctx := cmd.Context()
 	b.clip = args[0]
@@ -64,7 +65,7 @@ func (b *benchmark) run(cmd *cobra.Command, args []string) (err error) {
 	defer b.browser.Close()
 	var trials []*trial
 	for _, height := range b.heights {
-		for _, frames := range []int{shortVideo, longVideo} {
+		for _, frames := range b.lengths {
 			cli.Printf(cmd.ErrOrStderr(), "%dp, %d frames", height, frames)
 			t := &trial{benchmark: b, size: sizes[height], frames: frames, times: map[string][]float64{}}
 			if err := t.run(ctx); err != nil {
@@ -117,6 +118,7 @@ func printTable(out io.Writer, trials []*trial) {
 			return fmt.Sprintf("%.0f (%.0f)", times[len(times)/2], times[len(times)-1])
 		})
 	}
+	row("Reading through, to the next 10 s", func(t *trial) string { return fmt.Sprintf("%.0f", t.readThrough.Seconds()) })
 	const megabyte = 1e6
 	row("Peak memory of `segment`, MB", func(t *trial) string { return fmt.Sprintf("%.0f", t.memory/megabyte) })
 	row("Disk after the jumps, MB", func(t *trial) string { return fmt.Sprintf("%.0f", t.disk/megabyte) })

@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -24,19 +25,22 @@ import (
 // The actions that are timed.
 const (
 	firstFrame    = "First frame, from the command's start"
-	jump          = "Jump to any frame"
+	coldJump      = "Jump, before the video has been read through"
+	jump          = "Jump, afterwards"
+	sharpJump     = "Jump, afterwards, until full size"
 	step          = "Step to the next frame"
 	click         = "A click's mask"
 	stepTracking  = "Step, while tracking"
 	clickTracking = "A click's mask, while tracking"
 )
 
-var actions = []string{firstFrame, jump, step, click, stepTracking, clickTracking}
+var actions = []string{firstFrame, coldJump, jump, sharpJump, step, click, stepTracking, clickTracking}
 
 const (
 	// pause is the time between a quick user's actions.
-	pause  = 200 * time.Millisecond
-	starts = 3
+	pause       = 200 * time.Millisecond
+	starts      = 3
+	proxiesPoll = 10 * time.Second
 	// clicksPerObject is how many clicks refine an object before the next is begun.
 	clicksPerObject = 5
 	// stopwatch times the page from the next input event to the drawing that passes a test.
@@ -62,6 +66,7 @@ type trial struct {
 	// times are in milliseconds, and memory and disk in bytes.
 	times        map[string][]float64
 	memory, disk float64
+	readThrough  time.Duration
 }
 
 func (t *trial) run(ctx context.Context) error {
@@ -107,7 +112,10 @@ func (t *trial) session(ctx context.Context, video string, work bool) (err error
 	t.tab.Open(strings.TrimSpace(address))
 	t.times[firstFrame] = append(t.times[firstFrame], float64(time.Since(began).Milliseconds()))
 	if work {
-		t.jumpAbout()
+		t.jumpAbout(coldJump)
+		t.awaitProxies()
+		t.jumpAbout(jump)
+		t.jumpAbout(sharpJump)
 		t.disk = folderSize(out)
 		t.stepAndClick()
 		t.stepAndClickWhileTracking()
@@ -127,17 +135,33 @@ func (t *trial) time(action, event string, target int, test string, do func()) {
 }
 
 func (t *trial) goTo(action string, frame int) {
+	test := "canvas.dataset.frame == target"
+	if action == sharpJump {
+		test += " && !app.shown.picture.reduced"
+	}
 	t.tab.Click("#frame")
-	t.time(action, "keydown", frame, "canvas.dataset.frame == target", func() { t.tab.Enter(strconv.Itoa(frame)) })
+	t.time(action, "keydown", frame, test, func() { t.tab.Enter(strconv.Itoa(frame)) })
+	t.tab.Settle()
 }
 
-func (t *trial) jumpAbout() {
-	random := rand.New(rand.NewPCG(1, 1))
+func (t *trial) jumpAbout(action string) {
+	random := rand.New(rand.NewPCG(1, uint64(slices.Index(actions, action))))
 	// The frame before a key frame is the furthest from one.
-	t.goTo(jump, t.frames-keyGap-1)
+	t.goTo(action, t.frames-keyGap-1)
 	for range t.samples - 1 {
-		t.goTo(jump, 1+random.IntN(t.frames-1))
+		t.goTo(action, 1+random.IntN(t.frames-1))
 	}
+}
+
+// awaitProxies leaves the page alone until the command has been through the video, or has no room for more proxies.
+func (t *trial) awaitProxies() {
+	began := time.Now()
+	for proxies, before := 0, -1; proxies < t.frames && proxies > before; {
+		before = proxies
+		time.Sleep(proxiesPoll)
+		t.tab.Eval("app.state.video.proxies", &proxies)
+	}
+	t.readThrough = time.Since(began)
 }
 
 func (t *trial) stepFrom(action string, frame int) {

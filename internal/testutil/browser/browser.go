@@ -173,7 +173,7 @@ func (t *Tab) Until(expression string) {
 
 // Settle waits until the edits so far are saved, and the screen shows their masks on the wanted frame.
 func (t *Tab) Settle() {
-	t.Until(`app.unsavedEdits === 0 && $("#picture").dataset.frame == app.frame && !app.shown.draft &&
+	t.Until(`app.unsavedEdits === 0 && $("#picture").dataset.frame == app.frame && !app.shown.picture.reduced &&
 		$("#picture").dataset.masks === masksVersion()`)
 }
 

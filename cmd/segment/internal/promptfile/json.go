@@ -145,11 +145,13 @@ func (f File) Write(w io.Writer) error {
 func lines[T any](items []T) (string, error) {
 	var lines []string
 	for _, item := range items {
-		data, err := json.Marshal(item)
-		if err != nil {
+		var line strings.Builder
+		encoder := json.NewEncoder(&line)
+		encoder.SetEscapeHTML(false)
+		if err := encoder.Encode(item); err != nil {
 			return "", err
 		}
-		lines = append(lines, "\n    "+string(data))
+		lines = append(lines, "\n    "+strings.TrimSpace(line.String()))
 	}
 	return strings.Join(lines, ","), nil
 }

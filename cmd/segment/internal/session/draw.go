@@ -105,7 +105,7 @@ func (s *Session) outline(k *sketch, frame int) error {
 	if err := k.Check(image.Rectangle{Max: s.Size()}); err != nil {
 		return err
 	}
-	picture, err := s.viewer.get(frame, false)
+	picture, err := s.viewer.get(s.ctx, frame, false)
 	if err != nil {
 		return err
 	}

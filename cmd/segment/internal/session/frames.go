@@ -7,8 +7,6 @@ import (
 	"io"
 	"slices"
 	"sync"
-	"sync/atomic"
-	"time"
 
 	"github.com/physeg/physeg/video"
 )
@@ -22,12 +20,7 @@ const (
 	// readOnPixels is about what can be decoded and converted in the time of a seek.
 	readOnPixels = 20 * 1920 * 1080
 	maxReadOn    = 50
-
-	// quietTime is how long the user must have been still for the frames to be counted on.
-	quietTime = time.Second
-	// maxYield keeps a stream of requests from halting a job altogether.
-	maxYield = 300 * time.Millisecond
-	pollTime = 5 * time.Millisecond
+	pixelBytes   = 4
 )
 
 // ErrNoFrame means that a frame lies past the end of the video.
@@ -48,12 +41,11 @@ type frameCache struct {
 	// recent has the most recently used frame last.
 	recent []*video.Frame
 	// offered holds another reader's latest frames, apart so that they do not push out those in use.
-	offered []*video.Frame
+	offered   []*video.Frame
 	revisions int
 }
 
 func newFrameCache(source *video.Source, index *video.Index, bytes int) *frameCache {
-	const pixelBytes = 4
 	return &frameCache{source: source, index: index, room: max(minCached, bytes/(pixelBytes*source.Size.X*source.Size.Y))}
 }
 
@@ -92,7 +84,7 @@ func (c *frameCache) offer(frame *video.Frame) {
 }
 
 // get gives a frame. With backward, a seek also fills the cache with the frames before it.
-func (c *frameCache) get(index int, backward bool) (*video.Frame, error) {
+func (c *frameCache) get(ctx context.Context, index int, backward bool) (*video.Frame, error) {
 	if frame := c.cached(index); frame != nil {
 		return frame, nil
 	}
@@ -100,6 +92,9 @@ func (c *frameCache) get(index int, backward bool) (*video.Frame, error) {
 	defer c.reading.Unlock()
 	if frame := c.cached(index); frame != nil {
 		return frame, nil
+	}
+	if err := ctx.Err(); err != nil { // the user has moved on meanwhile
+		return nil, err
 	}
 	frame, err := c.read(index, backward)
 	if err != nil {
@@ -151,100 +146,9 @@ func (c *frameCache) close() {
 	c.source.Close()
 }
 
-// Frame gives a frame, which the caller must not change. Backward says that the ones before it will be wanted next.
-func (s *Session) Frame(index int, backward bool) (*video.Frame, error) {
-	if err := s.checkFrame(index); err != nil {
-		return nil, err
-	}
-	return s.viewer.get(index, backward)
-}
-
 func (s *Session) checkFrame(index int) error {
 	if index < 0 || index >= s.index.State().Frames {
 		return fmt.Errorf("frame %d: %w", index, ErrNoFrame)
-	}
-	return nil
-}
-
-// attention lets work in the background give way to the user.
-type attention struct {
-	waiting atomic.Int32
-	// latest is when the user last waited, in Unix nanoseconds.
-	latest atomic.Int64
-}
-
-// Attend says that the user is waiting for something, until done is called.
-func (s *Session) Attend() (done func()) {
-	s.user.waiting.Add(1)
-	return func() {
-		s.user.latest.Store(time.Now().UnixNano())
-		s.user.waiting.Add(-1)
-	}
-}
-
-func (a *attention) yield() {
-	for waited := time.Duration(0); a.waiting.Load() > 0 && waited < maxYield; waited += pollTime {
-		time.Sleep(pollTime)
-	}
-}
-
-func (a *attention) isQuiet() bool {
-	return a.waiting.Load() == 0 && time.Since(time.Unix(0, a.latest.Load())) > quietTime
-}
-
-// awaitIdle returns once neither the user nor a job wants the processor.
-func (s *Session) awaitIdle(ctx context.Context) error {
-	for ctx.Err() == nil && (!s.user.isQuiet() || s.runningJob() != nil) {
-		select {
-		case <-ctx.Done():
-		case <-time.After(quietTime / 4):
-		}
-	}
-	return ctx.Err()
-}
-
-// countFrames reads the whole video in idle moments, which proves the frames' numbers and lets a seek find any of them.
-func (s *Session) countFrames() {
-	s.Attend()()
-	for !s.index.State().Exact {
-		if err := s.countOn(); s.ctx.Err() != nil {
-			return
-		} else if err != nil {
-			s.noteProblem(err.Error())
-			return
-		}
-	}
-	state := s.index.State()
-	if state.CutShort != nil {
-		s.noteProblem(state.CutShort.Error())
-	}
-}
-
-// countOn returns at the end of the video, or when another reader has counted further.
-func (s *Session) countOn() error {
-	if err := s.awaitIdle(s.ctx); err != nil || s.index.State().Exact {
-		return err
-	}
-	source, err := s.openSource(s.ctx)
-	if err != nil {
-		return err
-	}
-	defer source.Close()
-	next := s.index.State().Counted
-	reader, err := source.Seek(s.index, next)
-	if err != nil {
-		return err
-	}
-	defer reader.Close()
-	for frame := source.NewFrame(); s.index.State().Counted <= next+maxReadOn; next++ {
-		if err := s.awaitIdle(s.ctx); err != nil {
-			return err
-		}
-		if err := reader.Next(frame); errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
-		}
 	}
 	return nil
 }

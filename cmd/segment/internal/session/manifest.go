@@ -100,7 +100,7 @@ func (s *Session) identifyVideo() (string, error) {
 		return "", err
 	}
 	if info.IsDir() {
-		first, err := s.viewer.get(0, false)
+		first, err := s.viewer.get(s.ctx, 0, false)
 		if err != nil {
 			return "", err
 		}

@@ -27,11 +27,11 @@ func (s *Session) Masks(frame int) (Masks, error) {
 
 // Matte gives the transparency that the cut-out would have on a frame, with the masks that are shown there.
 func (s *Session) Matte(index int) (*image.Alpha, error) {
-	frame, err := s.Frame(index, false)
+	masks, err := s.Masks(index)
 	if err != nil {
 		return nil, err
 	}
-	masks, err := s.Masks(index)
+	frame, err := s.viewer.get(s.ctx, index, false)
 	if err != nil {
 		return nil, err
 	}

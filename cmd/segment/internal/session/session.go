@@ -58,6 +58,7 @@ type Session struct {
 	index     *video.Index
 	legs      *legStore
 	snapshots snapshotStore
+	proxies   proxyStore
 	user      attention
 
 	// These are for the job under way.
@@ -93,7 +94,7 @@ func Open(ctx context.Context, options Options) (*Session, error) {
 		s.Close()
 		return nil, err
 	}
-	s.workers.Go(s.countFrames)
+	s.workers.Go(s.readThrough)
 	return s, nil
 }
 
@@ -143,7 +144,10 @@ func (s *Session) openViewer() error {
 	}
 	s.index = source.NewIndex(s.ctx)
 	s.viewer = newFrameCache(source, s.index, viewerBytes)
-	_, err = s.viewer.get(0, false)
+	if s.proxies.file, err = os.CreateTemp(s.dir.Scratch(), "proxies-"); err != nil {
+		return err
+	}
+	_, err = s.viewer.get(s.ctx, 0, false)
 	return err
 }
 
@@ -161,6 +165,7 @@ func (s *Session) Close() {
 	s.closeSource()
 	if s.viewer != nil {
 		s.viewer.close()
+		_ = s.proxies.file.Close() // it goes with the scratch folder
 	}
 	if s.engine != nil {
 		_ = s.engine.Close() // the results do not depend on it

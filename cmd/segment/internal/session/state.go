@@ -39,6 +39,8 @@ type Video struct {
 	PixelAspect float64 `json:"pixelAspect"`
 	// Frames may change until all have been counted.
 	Frames int `json:"frames"`
+	// Proxies counts the first frames that can be shown at once.
+	Proxies int `json:"proxies"`
 	// Renumbered rises if frames that were shown may have had the wrong numbers.
 	Renumbered int `json:"renumbered"`
 }
@@ -99,7 +101,8 @@ func (s *Session) State() State {
 	state := State{
 		Video: Video{
 			Name: filepath.Base(s.options.Input), Width: source.Size.X, Height: source.Size.Y,
-			PixelAspect: source.PixelAspect, Frames: counted.Frames, Renumbered: counted.Revisions,
+			PixelAspect: source.PixelAspect, Frames: counted.Frames,
+			Proxies: s.proxies.count(), Renumbered: counted.Revisions,
 		},
 		Revision: s.revision, CanUndo: len(s.history.undo) > 0, CanRedo: len(s.history.redo) > 0,
 		Objects: s.plan.shownObjects(), Marks: s.plan.marks(),

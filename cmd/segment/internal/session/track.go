@@ -108,7 +108,7 @@ func (j *job) trackStretch(s stretch, prompts *prompt.Set) error {
 	t := &tracking{job: j, stretch: s, prompts: prompts, tracker: tracker}
 	for ; (s.last-next)*s.direction() >= 0 && j.ctx.Err() == nil; next += s.direction() {
 		j.user.yield()
-		frame, err := frames.get(next, s.direction() == backward)
+		frame, err := frames.get(j.ctx, next, s.direction() == backward)
 		if errors.Is(err, ErrNoFrame) && next > s.pass[len(s.pass)-1].from {
 			break
 		}

@@ -4,19 +4,12 @@ import (
 	"bytes"
 	"image"
 	"image/color"
-	"image/jpeg"
 	"image/png"
 	"net/http"
 	"strconv"
 
 	"github.com/physeg/physeg/cmd/segment/internal/session"
 	"github.com/physeg/physeg/mask"
-)
-
-const (
-	stillQuality, draftQuality = 90, 80
-	// draftPixels bounds a frame that is shown in passing, so that playing keeps its pace: 1080p gives 540p.
-	draftPixels = 1024 * 576
 )
 
 func frameNumber(r *http.Request) (int, error) {
@@ -27,48 +20,23 @@ func frameNumber(r *http.Request) (int, error) {
 	return frame, nil
 }
 
-// frame sends a JPEG. With ?draft it may be smaller, and ?backward says that the frame before it comes next.
+// frame sends a JPEG. The query names the fields of session.Want that are set.
 func (a api) frame(w http.ResponseWriter, r *http.Request) error {
 	defer a.Attend()()
 	index, err := frameNumber(r)
 	if err != nil {
 		return err
 	}
-	frame, err := a.Frame(index, r.URL.Query().Has("backward"))
+	query := r.URL.Query()
+	want := session.Want{Draft: query.Has("draft"), Proxy: query.Has("proxy"), Backward: query.Has("backward")}
+	picture, err := a.Picture(r.Context(), index, want)
 	if err != nil {
 		return err
 	}
-	size, factor, quality := a.Size(), 1, stillQuality
-	if r.URL.Query().Has("draft") {
-		quality = draftQuality
-		for (size.X/factor)*(size.Y/factor) > draftPixels {
-			factor++
-		}
-	}
-	var data bytes.Buffer
-	if err := jpeg.Encode(&data, subsample(frame.Image, factor), &jpeg.Options{Quality: quality}); err != nil {
-		return err
-	}
-	w.Header().Set("Frame-Seconds", strconv.FormatFloat(frame.Time.Seconds(), 'f', -1, 64))
-	write(w, "image/jpeg", data.Bytes())
+	w.Header().Set("Frame-Seconds", strconv.FormatFloat(picture.Time.Seconds(), 'f', -1, 64))
+	w.Header().Set("Frame-Reduced", strconv.FormatBool(picture.Reduced))
+	write(w, "image/jpeg", picture.JPEG)
 	return nil
-}
-
-// subsample keeps the middle pixel of each block of factor × factor.
-func subsample(picture *image.RGBA, factor int) *image.RGBA {
-	if factor == 1 {
-		return picture
-	}
-	const pixelBytes = 4
-	small := image.NewRGBA(image.Rectangle{Max: picture.Rect.Size().Div(factor)})
-	for y := range small.Rect.Dy() {
-		from := picture.Pix[picture.PixOffset(factor/2, y*factor+factor/2):]
-		to := small.Pix[y*small.Stride:][:small.Stride]
-		for x := 0; x < len(to); x += pixelBytes {
-			*(*[pixelBytes]byte)(to[x:]) = [pixelBytes]byte(from[x*factor:])
-		}
-	}
-	return small
 }
 
 // shape is an object's mask as the page draws it.

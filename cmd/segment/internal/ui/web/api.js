@@ -9,7 +9,8 @@
  * @typedef {{lanes: Lane[], cuts: number[]}} Timeline
  * @typedef {{erase: boolean, radius: number, path: number[][]}} Stroke
  * @typedef {{frame: number, id: number}} Place
- * @typedef {{bitmap: ImageBitmap, seconds: number}} Picture
+ * @typedef {{bitmap: ImageBitmap, seconds: number, reduced: boolean}} Picture
+ * @typedef {{draft?: boolean, proxy?: boolean, backward?: boolean}} Want
  */
 
 /**
@@ -41,6 +42,7 @@
  * @property {number} height
  * @property {number} pixelAspect
  * @property {number} frames
+ * @property {number} proxies
  * @property {number} renumbered
  */
 
@@ -80,10 +82,12 @@ export class NotFound extends Error {}
 /**
  * @param {string} path
  * @param {object} [body] makes it a POST
+ * @param {AbortSignal} [signal]
  */
-async function call(path, body) {
+async function call(path, body, signal) {
   const post = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
-  const response = await fetch(`api/${path}`, body && post).catch(() => null);
+  const response = await fetch(`api/${path}`, body ? post : { signal }).catch(() => null);
+  signal?.throwIfAborted();
   if (!response || response.status === 403) {
     throw new Offline();
   }
@@ -108,13 +112,18 @@ export const getMatte = async (frame) => createImageBitmap(await (await call(`ma
 
 /**
  * @param {number} frame
- * @param {{draft: boolean, backward: boolean}} how
+ * @param {Want} want
+ * @param {AbortSignal} [signal]
  * @returns {Promise<Picture>}
  */
-export async function getPicture(frame, { draft, backward }) {
-  const response = await call(`frames/${frame}?${draft ? "draft" : ""}&${backward ? "backward" : ""}`);
-  const seconds = Number(response.headers.get("Frame-Seconds"));
-  return { bitmap: await createImageBitmap(await response.blob()), seconds };
+export async function getPicture(frame, want, signal) {
+  const query = Object.entries(want).flatMap(([name, isSet]) => (isSet ? [name] : []));
+  const response = await call(`frames/${frame}?${query.join("&")}`, undefined, signal);
+  return {
+    bitmap: await createImageBitmap(await response.blob()),
+    seconds: Number(response.headers.get("Frame-Seconds")),
+    reduced: response.headers.get("Frame-Reduced") === "true",
+  };
 }
 
 /** @returns {Promise<Timeline>} */

@@ -15,7 +15,6 @@ import { getState, Offline } from "./api.js";
  * @typedef {object} Shown
  * @property {number} frame
  * @property {Picture} picture
- * @property {boolean} draft
  * @property {Shape[]} shapes
  * @property {ImageBitmap | null} matte
  * @property {string} version that of the masks, from masksVersion()
@@ -39,6 +38,8 @@ export const app = {
   frame: 0,
   playing: false,
   scrubbing: false,
+  /** Whether the wanted frame has been long in coming. */
+  seeking: false,
   /** Whether the picture keeps up with the tracker. */
   following: false,
   selected: NEW_OBJECT,

@@ -96,7 +96,8 @@ function drawTransport() {
   if (document.activeElement !== frameField) {
     frameField.value = String(app.frame);
   }
-  setText(element("length"), `of 0–${lastFrame()} · ${clock(app.shown?.picture.seconds ?? 0)}`);
+  const time = app.seeking ? "seeking…" : clock(app.shown?.picture.seconds ?? 0);
+  setText(element("length"), `of 0–${lastFrame()} · ${time}`);
   setText(button("next-doubt"), counted.doubts > 0 ? `Next doubt (${counted.doubts})` : "Next doubt");
   button("next-doubt").disabled = counted.doubts === 0;
   button("play").dataset.playing = String(app.playing);

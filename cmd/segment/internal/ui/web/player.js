@@ -1,47 +1,21 @@
 // Brings the wanted frame and its masks to the screen together, and plays the video.
 
-import { getMatte, getPicture, getShapes, NotFound } from "./api.js";
+import { getMatte, getShapes, NotFound } from "./api.js";
 import { app, lastFrame, masksVersion, report, update } from "./app.js";
+import { dropSpares, pictureOf, readyPicture, sparePicture } from "./pictures.js";
 
 /** @import { Picture } from "./api.js" */
 
-const CACHED_PICTURES = 8;
 /** A frame that is held for longer than this, or whose time is wrong, does not stall playing. */
 const MAX_FRAME_SECONDS = 1;
+/** A reduced picture is replaced after this long, so that quick steps do not each pay for a full one. */
+const LINGER_MS = 80;
+const SEEKING_MS = 300;
 
-/** @type {Map<string, Promise<Picture>>} */
-const pictures = new Map();
 let loading = false;
 let backward = false;
 /** When the frame on the screen was due, on the page's clock. */
 let due = 0;
-
-/**
- * @param {number} frame
- * @param {boolean} draft
- */
-function pictureOf(frame, draft) {
-  const key = `${frame}/${draft}/${app.state.video.renumbered}`;
-  const picture = pictures.get(key) ?? getPicture(frame, { draft, backward });
-  pictures.delete(key);
-  pictures.set(key, picture);
-  picture.catch(() => pictures.delete(key));
-  for (const [oldKey, old] of [...pictures].slice(0, -CACHED_PICTURES)) {
-    pictures.delete(oldKey);
-    old.then(release, () => {});
-  }
-  return picture;
-}
-
-/**
- * Frees a picture's pixels, which the garbage collector would let pile up.
- * @param {Picture} picture
- */
-function release(picture) {
-  if (picture !== app.shown?.picture) {
-    picture.bitmap.close();
-  }
-}
 
 const isPassing = () => app.playing || app.scrubbing || app.following;
 
@@ -50,32 +24,57 @@ function isUpToDate() {
   return (
     shown?.frame === app.frame &&
     shown.version === masksVersion() &&
-    (isPassing() || !shown.draft) &&
+    (isPassing() || !shown.picture.reduced) &&
     (app.view !== "cutout" || shown.matte !== null)
   );
+}
+
+/** @param {number} milliseconds */
+const sleep = (milliseconds) => new Promise((wake) => setTimeout(wake, milliseconds));
+
+/**
+ * Gives the quickest picture of a new frame, and the full one of the frame that is on the screen.
+ * @param {number} frame
+ */
+function nextPicture(frame) {
+  const { shown } = app;
+  if (shown?.frame !== frame) {
+    const isJump = !shown || app.scrubbing || (Math.abs(frame - shown.frame) > 1 && !isPassing());
+    return readyPicture(frame) ?? pictureOf(frame, { draft: true, proxy: isJump, backward });
+  }
+  return isPassing() || !shown.picture.reduced ? shown.picture : sparePicture(frame, { backward });
+}
+
+/**
+ * Fetches the picture that a step or playing will want next.
+ * @param {number} frame
+ * @param {Picture} picture
+ */
+function lookAhead(frame, { reduced }) {
+  const neighbour = frame + (backward ? -1 : 1);
+  const isWorthIt = app.playing || (!isPassing() && !reduced);
+  if (isWorthIt && frame === app.frame && neighbour >= 0 && neighbour <= lastFrame()) {
+    sparePicture(neighbour, { draft: reduced, backward });
+  }
 }
 
 /** @param {number} seconds the time of the next frame */
 async function keepPace(seconds) {
   const gap = Math.min(seconds - (app.shown?.picture.seconds ?? seconds), MAX_FRAME_SECONDS);
   due = Math.max(due + 1000 * gap, performance.now());
-  await new Promise((wake) => setTimeout(wake, due - performance.now()));
+  await sleep(due - performance.now());
 }
 
 async function load() {
   const { frame, playing } = app;
-  const draft = isPassing() && (frame !== app.shown?.frame || app.shown.draft);
   const version = masksVersion();
   const revision = app.state.revision;
   const [picture, shapes, matte] = await Promise.all([
-    pictureOf(frame, draft),
+    nextPicture(frame),
     getShapes(frame),
     app.view === "cutout" ? getMatte(frame) : null,
   ]);
-  const neighbour = frame + (backward ? -1 : 1);
-  if (!app.scrubbing && !app.following && frame === app.frame && neighbour >= 0 && neighbour <= lastFrame()) {
-    pictureOf(neighbour, draft);
-  }
+  lookAhead(frame, picture);
   if (playing) {
     await keepPace(picture.seconds);
   }
@@ -83,7 +82,30 @@ async function load() {
   const isOvertaken = app.shown?.frame === app.frame && (frame !== app.frame || revision !== app.state.revision);
   if (!isOvertaken) {
     app.shown?.matte?.close();
-    update({ shown: { frame, picture, draft, shapes, matte, version } });
+    update({ shown: { frame, picture, shapes, matte, version } });
+  }
+}
+
+/** Loads once, and says so on the page if that is slow. */
+async function loadWithNotice() {
+  const timer = setTimeout(() => update({ seeking: app.shown?.frame !== app.frame }), SEEKING_MS);
+  try {
+    await load();
+  } catch (error) {
+    if (!(error instanceof DOMException && error.name === "AbortError")) {
+      throw error;
+    }
+  } finally {
+    clearTimeout(timer);
+    update({ seeking: false });
+  }
+}
+
+/** Lets the user move on from a reduced picture before the full one is fetched. */
+async function linger() {
+  const slices = 8;
+  for (let i = 0; i < slices && app.shown?.frame === app.frame && app.shown.picture.reduced && !isPassing(); i++) {
+    await sleep(LINGER_MS / slices);
   }
 }
 
@@ -95,7 +117,8 @@ export async function refresh() {
   loading = true;
   try {
     while (!isUpToDate()) {
-      await load();
+      await loadWithNotice();
+      await linger();
       if (app.playing && app.shown?.frame === app.frame) {
         update(app.frame < lastFrame() ? { frame: app.frame + 1 } : { playing: false });
       }
@@ -115,6 +138,7 @@ export function show(frame) {
   const wanted = Math.max(0, Math.min(frame, lastFrame()));
   if (wanted !== app.frame) {
     backward = !app.scrubbing && !app.following && wanted === app.frame - 1;
+    dropSpares(wanted);
   }
   update({ frame: wanted });
   refresh();

@@ -236,7 +236,7 @@ function isDrawn() {
 
 function draw() {
   const { shown } = app;
-  canvas.dataset.cursor = app.tool === "pan" ? "pan" : app.unsavedEdits > 0 ? "busy" : "";
+  canvas.dataset.cursor = app.tool === "pan" ? "pan" : app.unsavedEdits > 0 || app.seeking ? "busy" : "";
   if (!shown || isDrawn()) {
     return;
   }
