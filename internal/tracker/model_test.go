@@ -11,7 +11,7 @@ import (
 	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/internal/tracker/model"
 	"github.com/physeg/physeg/internal/tracker/object"
-	"github.com/physeg/physeg/internal/tracker/outline/legacy"
+	"github.com/physeg/physeg/internal/tracker/outline"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/matching"
 )
@@ -24,10 +24,10 @@ func check(t *testing.T, err error) {
 }
 
 // expectLiveLayers fails if a hidden layer gives nothing but zeros. The skip connections would hide that from every other test.
-func expectLiveLayers(t *testing.T, network *nn.Network, w nn.Weights, cues exchange.Pyramid) {
+func expectLiveLayers(t *testing.T, network *nn.Network, w nn.Weights, cues []*nn.Tensor) {
 	t.Helper()
 	var inputs []nn.Tensor
-	for _, input := range cues.Inputs() {
+	for _, input := range cues {
 		inputs = append(inputs, *input)
 	}
 	nn.Walk(network, inputs, func(l *nn.Layer, in []nn.Tensor) nn.Tensor {
@@ -72,10 +72,12 @@ func TestTrainingLeftEveryLayerOfTheBuiltInModelAlive(t *testing.T) {
 	check(t, err)
 	step, err := loop.Step(t.Context(), detector.Frame{Image: second}, nil)
 	check(t, err)
-	expectLiveLayers(t, model.Mask, file.Weights, step.Cues[0].Pyramid)
+	expectLiveLayers(t, model.Mask, file.Weights, step.Cues[0].Inputs())
 
 	prompt := mask.Prompt{Box: loop.Objects[0].Seen.Pixels()}
-	look, err := legacy.LookAt(loop.Scene, model.MetricOf(file.Weights), prompt, nil, nil)
+	const blocks = 8
+	seen, err := loop.Scene.Features(outline.Window(loop.Scene.Box(), loop.Scene.Box(), blocks))
 	check(t, err)
-	expectLiveLayers(t, model.LegacyOutline, file.Weights, look.Cues(prompt, nil))
+	view := outline.NewView(seen.Window, seen.RGB, outline.LevelsOf(seen), loop.Scene.Inside(seen.Window))
+	expectLiveLayers(t, model.Region, file.Weights, view.RegionInputs(prompt, nil))
 }

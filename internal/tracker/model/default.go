@@ -7,13 +7,16 @@ import (
 	"slices"
 )
 
-// Default is the model file that `train` made for this release. docs/model.md gives the command.
+// Default is the model file that `train` made for this release. docs/model.md and docs/clicks.md give the commands.
 //
 //go:embed default.physeg
 var Default []byte
 
 // retired holds the checksum of each earlier release's built-in model. Add to it whenever Default is replaced.
-var retired = []string{"c0604d10290b8810882678d8153c1e5c88a11ca44dae4b6c63978b79a86c3cbc"}
+var retired = []string{
+	"c0604d10290b8810882678d8153c1e5c88a11ca44dae4b6c63978b79a86c3cbc",
+	"113740a6e51253227418163fddc59e9540354beb14927a5568588d46c5a1f875",
+}
 
 // Succeeds reports whether work begun with one model may go on with another, given their checksums: they must be the same, or
 // an earlier release's built-in model and this one's.
