@@ -144,30 +144,6 @@ func TestConvergedIsNeverClaimedEarly(t *testing.T) {
 	}
 }
 
-// algorithm1 is the paper's algorithm, written for clarity.
-func algorithm1(p physarum.Problem, o physarum.Options) []float64 {
-	x := slices.Clone(p.Start)
-	for range o.Iterations {
-		w := mat.NewDiagDense(len(x), nil)
-		for j, c := range p.C {
-			if c == 0 {
-				c = o.Gamma
-			}
-			w.SetDiag(j, x[j]/c)
-		}
-		var l, potentials, q mat.Dense
-		l.Product(p.A, w, p.A.T())
-		if err := potentials.Solve(&l, mat.NewVecDense(len(p.B), p.B)); err != nil {
-			panic(err)
-		}
-		q.Product(w, p.A.T(), &potentials)
-		for j := range x {
-			x[j] = max((1-o.Step)*x[j]+o.Step*q.At(j, 0), o.Floor)
-		}
-	}
-	return x
-}
-
 func TestAnExplicitStepGivesThePapersAlgorithm(t *testing.T) {
 	s := newSource(3)
 	for trial := range 100 {

@@ -23,7 +23,7 @@ var (
 )
 
 // speedTable times every solver on one batch, on one core. An empty python leaves the peers out.
-func speedTable(ctx context.Context, python string) (string, error) {
+func speedTable(ctx context.Context, python string, layers bool) (string, error) {
 	problems := draw(paperBatch, paperRows, paperCols, uniform)
 	var results []peers.Result
 	for _, k := range paperIterations {
@@ -41,13 +41,22 @@ func speedTable(ctx context.Context, python string) (string, error) {
 		results = append(results, r)
 	}
 	if python != "" {
-		others, err := peers.Matchings(ctx, python, problems)
+		others, err := timePeers(ctx, python, problems, layers)
 		if err != nil {
 			return "", err
 		}
 		results = append(results, others...)
 	}
 	return formatSpeed(problems, results), nil
+}
+
+func timePeers(ctx context.Context, python string, problems []physarum.Matching, layers bool) ([]peers.Result, error) {
+	results, err := peers.Scipy(ctx, python, problems)
+	if err != nil || !layers {
+		return results, err
+	}
+	others, err := peers.Matchings(ctx, python, problems)
+	return append(results, others...), err
 }
 
 func timePhysarum(problems []physarum.Matching, iterations int) (peers.Result, error) {

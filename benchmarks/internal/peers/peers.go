@@ -4,12 +4,13 @@ package peers
 import (
 	"bytes"
 	"context"
-	_ "embed"
+	"embed"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
@@ -18,12 +19,18 @@ import (
 )
 
 // budget is how long each measurement is repeated for, here and in Python.
-const budget = 300 * time.Millisecond
+const budget = time.Second
 
-const installHint = "it needs: pip install scipy torch cvxpylayers && pip install --no-deps qpth"
+//go:embed *.py
+var scripts embed.FS
 
-//go:embed peers.py
-var script string
+// A script is a Python program, and the command that installs what it imports.
+type script struct{ name, install string }
+
+var (
+	assignment = script{"assignment.py", "pip install scipy"}
+	layers     = script{"layers.py", "pip install torch cvxpylayers && pip install --no-deps qpth"}
+)
 
 // Result is one solver's work on a batch.
 type Result struct {
@@ -40,13 +47,21 @@ type request struct {
 	Seconds    float64
 }
 
-// Matchings runs scipy, cvxpylayers and qpth on problems of one size.
+// Scipy runs scipy's exact solver on problems of one size.
+func Scipy(ctx context.Context, python string, problems []physarum.Matching) ([]Result, error) {
+	return matchingRequest(problems).run(ctx, python, assignment)
+}
+
+// Matchings runs cvxpylayers and qpth on problems of one size.
 func Matchings(ctx context.Context, python string, problems []physarum.Matching) ([]Result, error) {
-	var r request
+	return matchingRequest(problems).run(ctx, python, layers)
+}
+
+func matchingRequest(problems []physarum.Matching) (r request) {
 	for _, p := range problems {
 		r.Rows, r.Cols, r.C = p.Rows, p.Cols, append(r.C, p.Cost)
 	}
-	return r.run(ctx, python)
+	return r
 }
 
 // Programs runs cvxpylayers and qpth on problems of one size that have no Upper.
@@ -56,25 +71,32 @@ func Programs(ctx context.Context, python string, problems []physarum.Problem) (
 		r.Rows, r.Cols = p.A.Dims()
 		r.A, r.B, r.C = append(r.A, mat.DenseCopyOf(p.A).RawMatrix().Data), append(r.B, p.B), append(r.C, p.C)
 	}
-	return r.run(ctx, python)
+	return r.run(ctx, python, layers)
 }
 
-func (r request) run(ctx context.Context, python string) ([]Result, error) {
+func (r request) run(ctx context.Context, python string, s script) (results []Result, err error) {
 	r.Seconds = budget.Seconds()
 	input, err := json.Marshal(r)
 	if err != nil {
 		return nil, err
 	}
-	cmd := exec.CommandContext(ctx, python, "-c", script)
+	folder, err := os.MkdirTemp("", "physeg-peers")
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(folder)) }()
+	if err := os.CopyFS(folder, scripts); err != nil {
+		return nil, err
+	}
+	cmd := exec.CommandContext(ctx, python, filepath.Join(folder, s.name))
 	cmd.Stdin = bytes.NewReader(input)
 	cmd.Env = append(os.Environ(), "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1")
 	output, err := cmd.Output()
 	if exit := new(exec.ExitError); errors.As(err, &exit) {
-		return nil, fmt.Errorf("%s failed (%s):\n%s", python, installHint, bytes.TrimSpace(exit.Stderr))
+		return nil, fmt.Errorf("%s failed (it needs: %s):\n%s", python, s.install, bytes.TrimSpace(exit.Stderr))
 	} else if err != nil {
 		return nil, fmt.Errorf("cannot run Python: %w", err)
 	}
-	var results []Result
 	if err := json.Unmarshal(output, &results); err != nil {
 		return nil, fmt.Errorf("reading the output of %s: %w", python, err)
 	}

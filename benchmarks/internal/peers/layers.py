@@ -1,36 +1,18 @@
-"""Time other LP solvers on one core. Reads a batch as JSON on stdin and writes the results as JSON on stdout."""
+"""Time cvxpylayers and qpth on a batch of matchings or programs."""
 
-import contextlib
-import json
-import os
-import sys
-import time
 from collections.abc import Callable, Iterator
 from importlib.metadata import version
-from typing import Any
 
 import cvxpy as cp
-import numpy as np
 import torch
 from cvxpylayers.torch import CvxpyLayer
 from qpth.qp import QPFunction
-from scipy.optimize import linear_sum_assignment
+from timing import Batch, Result, fastest, serve
 
 # qpth needs a strictly convex objective, so it gets this multiple of the identity.
 QPTH_RIDGE = 1e-4
 
-Result = dict[str, Any]
 Layer = Callable[..., torch.Tensor]
-
-
-def fastest(run: Callable[[], object], seconds: float) -> int:
-    """Return the nanoseconds of the quickest run, of at least two and as many as fit."""
-    times: list[int] = []
-    while len(times) < 2 or sum(times) < seconds * 1e9:
-        start = time.perf_counter_ns()
-        run()
-        times.append(time.perf_counter_ns() - start)
-    return min(times)
 
 
 def time_layer(package: str, layer: Layer, inputs: list[torch.Tensor], seconds: float) -> Result:
@@ -60,20 +42,9 @@ def qpth_layer(g: torch.Tensor, h: torch.Tensor) -> Layer:
     return lambda a, b, c: QPFunction(verbose=-1, check_Q_spd=False)(q, c, g, h, a, b)
 
 
-def time_scipy(costs: np.ndarray, seconds: float) -> Result:
-    matrices = list(costs)
-    forward = fastest(lambda: [linear_sum_assignment(cost) for cost in matrices], seconds)
-    x = np.zeros_like(costs)
-    for assignment, cost in zip(x, matrices, strict=True):
-        assignment[linear_sum_assignment(cost)] = 1
-    return {"Name": f"scipy {version('scipy')}", "Forward": forward, "X": x.reshape(len(x), -1).tolist()}
-
-
 def matchings(costs: torch.Tensor, seconds: float) -> Iterator[Result]:
     """Give each peer the matching in its natural form, with inequalities and no slacks."""
     _, rows, cols = costs.shape
-    yield time_scipy(costs.numpy(), seconds)
-
     x, c = cp.Variable((rows, cols)), cp.Parameter((rows, cols))
     constraints = [x >= 0, cp.sum(x, axis=1) == 1, cp.sum(x, axis=0) <= 1]
     problem = cp.Problem(cp.Minimize(cp.sum(cp.multiply(c, x))), constraints)
@@ -94,22 +65,16 @@ def programs(inputs: list[torch.Tensor], seconds: float) -> Iterator[Result]:
     yield time_layer("qpth", qpth_layer(-torch.eye(n), torch.zeros(n)), inputs, seconds)
 
 
-def main() -> None:
+def measure(batch: Batch) -> Iterator[Result]:
     torch.set_num_threads(1)
     torch.set_default_dtype(torch.float64)
     torch.manual_seed(0)
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    batch = json.load(sys.stdin)
     shape = (-1, batch["Rows"], batch["Cols"])
     a, b, c = (torch.tensor(batch[name] or [], dtype=torch.float64) for name in "ABC")
-    with contextlib.redirect_stdout(sys.stderr):
-        if batch["A"] is None:
-            results = list(matchings(c.reshape(shape), batch["Seconds"]))
-        else:
-            results = list(programs([a.reshape(shape), b, c], batch["Seconds"]))
-    json.dump(results, sys.stdout)
+    if batch["A"] is None:
+        return matchings(c.reshape(shape), batch["Seconds"])
+    return programs([a.reshape(shape), b, c], batch["Seconds"])
 
 
 if __name__ == "__main__":
-    main()
+    serve(measure)
