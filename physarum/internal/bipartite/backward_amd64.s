@@ -125,14 +125,12 @@ moreTerms:
 #define STORE_SUM(at, y, v, sum) VMOVUPD sum, at(DX)(CX*1)
 #define TAKE_WV(at, y, v, sum) VFNMADD231PD at(R12)(DX*1), sum, Y11
 
-#define LOAD_V(at, y, v, sum) \
-	VMOVUPD at(DX)(CX*1), v; \
-	VSUBPD  sum, v, v
+// The registers hold −v, which saves an instruction for each cell.
+#define LOAD_V(at, y, v, sum) VSUBPD at(DX)(CX*1), sum, v
 
 #define RETREAT(at, y, v, sum) \
-	VMOVUPD      at(R9)(DX*1), Y13;          \
-	VSUBPD       Y10, Y13, Y13;              \
-	VSUBPD       v, Y13, Y13;                \
+	VSUBPD       Y10, v, Y13;                \
+	VADDPD       at(R9)(DX*1), Y13, Y13;     \
 	VADDPD       Y9, y, Y14;                 \
 	VMOVUPD      at(R11)(DX*1), Y15;         \
 	VMULPD       Y15, Y14, Y14;              \
@@ -150,8 +148,7 @@ moreTerms:
 
 // The slacks have no u or p, and their cost needs no gradient.
 #define RETREAT_SLACK(at, y, v, sum) \
-	VMOVUPD at(R9)(CX*1), Y13;            \
-	VSUBPD  v, Y13, Y13;                  \
+	VADDPD  at(R9)(CX*1), v, Y13;         \
 	VMULPD  at(R11)(CX*1), y, Y14;        \
 	VMULPD  Y14, Y13, Y13;                \
 	VMULPD  at(R11)(CX*1), Y12, Y15;      \
@@ -159,6 +156,11 @@ moreTerms:
 	VANDPD  Y15, Y13, Y13;                \
 	VMOVUPD Y13, at(R9)(CX*1);            \
 	VMULPD  at(R12)(CX*1), Y13, sum
+
+// A batch's tapes outgrow the nearer caches. FETCH_AHEAD asks for the earlier w three turns on.
+#define FETCH_AHEAD \
+	PREFETCHT0 288(R12)(DX*1); \
+	PREFETCHT0 352(R12)(DX*1)
 
 // FINISH_V subtracts D⁻¹Wᵀu from v, and leaves it in the registers.
 #define FINISH_V(each, rows) \
@@ -200,6 +202,7 @@ rows:                                   \
 	MOVQ    $32, DI;                          \
 rows:                                         \
 	VMOVUPD (R14)(DI*1), Y11;                 \
+	FETCH_AHEAD;                              \
 	each(TAKE_WV);                            \
 	VMOVUPD Y11, (R14)(DI*1);                 \
 	NEXT_ROW(rows)
