@@ -101,7 +101,8 @@ func TestKeptStepsNeverChangeAGradient(t *testing.T) {
 	s := newSource(7)
 	draw := func(count, rows, cols int) (problems []physarum.Matching, dX [][]float64) {
 		for range count {
-			problems, dX = append(problems, s.matching(rows, cols, s.smallInteger)), append(dX, vector(rows*cols, s.NormFloat64))
+			problems = append(problems, s.matching(rows, cols, s.smallInteger))
+			dX = append(dX, vector(rows*cols, s.NormFloat64))
 		}
 		return problems, dX
 	}

@@ -54,7 +54,8 @@ func squareOn(frame int) image.Rectangle {
 // clip writes a video of a red square that lies at squareOn.
 func clip(t *testing.T) string {
 	path := filepath.Join(t.TempDir(), "square.avi")
-	scene := fmt.Sprintf("color=gray:480x270:r=25[a];color=red:%dx%[1]d:r=25[b];[a][b]overlay=60+%d*round(25*t):100", side, speed)
+	scene := fmt.Sprintf("color=gray:480x270:r=25[a];color=red:%dx%[1]d:r=25[b];[a][b]overlay=60+%d*round(25*t):100",
+		side, speed)
 	output(t, "ffmpeg", "-v", "error", "-filter_complex", scene, "-frames:v", strconv.Itoa(clipFrames), "-q:v", "2", path)
 	return path
 }
@@ -154,7 +155,8 @@ func TestADraggedBoxIsFollowedThroughAFile(t *testing.T) {
 func TestTheMaskIsShownUntilTheUserQuits(t *testing.T) {
 	still := filepath.Join(t.TempDir(), "still.avi")
 	// At a frame a second, it would play for longer than the test waits.
-	output(t, "ffmpeg", "-v", "error", "-i", clip(t), "-vf", "trim=end_frame=1,loop=-1:1,setpts=N/TB", "-r", "1", "-t", "600", still)
+	output(t, "ffmpeg", "-v", "error", "-i", clip(t), "-vf", "trim=end_frame=1,loop=-1:1,setpts=N/TB",
+		"-r", "1", "-t", "600", still)
 	wait := start(t, "-box", "60,100,80,80", still)
 	square := waitFor(t, "the mask", tintedRed)
 	xdotool(t, "mousemove %d %d sleep 0.2 key q", square.Min.X, square.Min.Y)

@@ -19,8 +19,7 @@ import (
 	"github.com/physeg/physeg/physarum"
 )
 
-// MaxItems is the most items that Fit and Soften take. The LP is dense, and its time grows with about the seventh power of their
-// number.
+// MaxItems is the most items that Fit and Soften take. The LP is dense, and takes seconds at this size.
 const MaxItems = 20
 
 // A Clustering is a dendrogram, and the relaxation that it was rounded from. In its matrices, and in their gradients,
@@ -69,7 +68,8 @@ func checkSimilarity(similarity mat.Symmetric) error {
 	for i := range n {
 		for j := range i {
 			if v := similarity.At(i, j); !(v >= 0) || math.IsInf(v, 0) {
-				return fmt.Errorf("%w: similarity[%d, %d] is %v, want a finite value of 0 or more", physarum.ErrValue, i, j, v)
+				return fmt.Errorf("%w: similarity[%d, %d] is %v, want a finite value of 0 or more",
+					physarum.ErrValue, i, j, v)
 			}
 		}
 	}

@@ -77,7 +77,8 @@ func (s *Solver) barrierWeight() float64 {
 	if before == 0 {
 		return 0
 	}
-	centring := min(max(math.Pow(after/before, 3), leastCentring), mostCentring)
+	left := after / before
+	centring := min(max(left*left*left, leastCentring), mostCentring)
 	return defaults.PowerOfTwo(centring * before / float64(len(s.x)))
 }
 
