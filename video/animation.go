@@ -21,7 +21,8 @@ type animation struct {
 
 func openAnimation(ctx context.Context, path string, file *imagefile.Animation, options Options) (*Source, error) {
 	a := &animation{Animation: file}
-	source, err := openFilm(&film{ctx: ctx, path: path, input: ffmpeg.Input{Stream: a.play}, animation: a, options: options})
+	input := ffmpeg.Input{Stream: a.play}
+	source, err := openFilm(&film{ctx: ctx, path: path, input: input, animation: a, options: options})
 	if err != nil {
 		return nil, err
 	}

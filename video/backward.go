@@ -25,8 +25,8 @@ type mark struct {
 	checksum uint32
 }
 
-// backwardReader decodes the video once to mark its frames, and then a stretch at a time into a spool file, from the last
-// stretch to the first. It seeks to each stretch, and trusts a seek only if every frame matches its mark.
+// backwardReader decodes the video once to mark its frames, and then a stretch at a time into a spool file, from the
+// last stretch to the first. It seeks to each stretch, and trusts a seek only if every frame matches its mark.
 type backwardReader struct {
 	film   *film
 	first  int
@@ -43,7 +43,8 @@ func newBackwardReader(s *Source, last, first, spoolLimit int) (Reader, error) {
 		return nil, err
 	}
 	frame := s.NewFrame()
-	r := &backwardReader{film: s.film, first: first, spool: spool, room: max(1, spoolLimit/len(frame.Image.Pix)), next: last - first}
+	room := max(1, spoolLimit/len(frame.Image.Pix))
+	r := &backwardReader{film: s.film, first: first, spool: spool, room: room, next: last - first}
 	r.held = max(0, r.next+1-r.room)
 	if err := r.markFrames(frame); isEnd(err) {
 		r.next = -1
@@ -111,16 +112,21 @@ func (r *backwardReader) refill(frame *Frame) error {
 	}
 	// Aim just before the frame, as times are rounded.
 	target := r.origin + r.marks[r.held].time - time.Millisecond
+	byTime := func(_ int, at time.Duration) bool { return at >= target }
 	for _, seek := range []time.Duration{target, target - longSeek} {
-		if seek > 0 && r.spoolFrom(input, seek, frame, func(_ int, at time.Duration) bool { return at >= target }) == nil {
+		if seek > 0 && r.spoolFrom(input, seek, frame, byTime) == nil {
 			return nil
 		}
 	}
-	return r.spoolFrom(r.film.input, 0, frame, func(decoded int, _ time.Duration) bool { return decoded == r.first+r.held })
+	byCount := func(decoded int, _ time.Duration) bool { return decoded == r.first+r.held }
+	return r.spoolFrom(r.film.input, 0, frame, byCount)
 }
 
+// frameTest is given the number of frames that were decoded before a frame, and its time.
+type frameTest func(decoded int, at time.Duration) bool
+
 // spoolFrom spools the stretch, which starts at the first frame that isStart accepts.
-func (r *backwardReader) spoolFrom(input ffmpeg.Input, seek time.Duration, frame *Frame, isStart func(decoded int, at time.Duration) bool) error {
+func (r *backwardReader) spoolFrom(input ffmpeg.Input, seek time.Duration, frame *Frame, isStart frameTest) error {
 	decoder, err := r.film.decode(input, seek)
 	if err != nil {
 		return err

@@ -26,16 +26,14 @@ func NewCutoutWriter(ctx context.Context, path string, format Format, source *So
 		return nil, err
 	}
 	w, encoding := &CutoutWriter{writer: writer, cutter: NewCutter(ctx, source)}, &writer.encoding
-	if source.folder != nil {
-		encoding.Colour = source.folder.colour
-	} else {
+	if source.film != nil {
 		// A video's samples stay YUV all the way, which rounds and clips nothing.
-		w.cutter.pixels, encoding.Colour = encoding.Stored, source.film.info.OutputColour()
+		w.cutter.pixels = encoding.Stored
 		if w.keepsTimecode = recipes[format].forEditors; w.keepsTimecode {
 			encoding.Fields = source.film.info.Fields
 		}
 	}
-	encoding.Pixels = w.cutter.pixels
+	encoding.Pixels, encoding.Colour = w.cutter.pixels, source.colour()
 	return w, nil
 }
 

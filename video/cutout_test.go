@@ -6,6 +6,7 @@ import (
 	"image"
 	"image/color"
 	"image/draw"
+	"image/png"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,7 +18,8 @@ import (
 )
 
 func flatMatte(size image.Point, alpha uint8) *image.Alpha {
-	return &image.Alpha{Pix: bytes.Repeat([]byte{alpha}, size.X*size.Y), Stride: size.X, Rect: image.Rectangle{Max: size}}
+	return &image.Alpha{Pix: bytes.Repeat([]byte{alpha}, size.X*size.Y), Stride: size.X,
+		Rect: image.Rectangle{Max: size}}
 }
 
 // cutOut writes the frames from first on.
@@ -44,33 +46,36 @@ func (c *clip) cut(t *testing.T, index int, alpha uint8) image.Image {
 	return picture
 }
 
-const colourTags = "stream=color_range,color_space,color_transfer,color_primaries"
+const colourTags = "stream=color_space,color_transfer,color_primaries"
 
 // tagged gives options that convert with one matrix and range, and then set the tags, whatever ffmpeg's version.
 func tagged(scale, pixels, matrix, transfer, primaries string) string {
-	return fmt.Sprintf("-vf scale=%s:flags=accurate_rnd,format=%s,setparams=colorspace=%s:color_trc=%s:color_primaries=%s "+
+	return fmt.Sprintf("-vf scale=%s:flags=accurate_rnd,format=%s,"+
+		"setparams=colorspace=%s:color_trc=%s:color_primaries=%s "+
 		"-colorspace %[3]s -color_trc %[4]s -color_primaries %[5]s", scale, pixels, matrix, transfer, primaries)
 }
 
 func TestCutoutMatchesItsSource(t *testing.T) {
 	const x264, ffv1, none = " -c:v libx264 -qp 0", " -c:v ffv1", "unknown"
 	const as601, as709, as2020 = "out_color_matrix=bt601", "out_color_matrix=bt709", "out_color_matrix=bt2020"
-	const hd = "tv bt709 bt709 bt709"
+	const hd = "bt709 bt709 bt709"
 	for name, c := range map[string]struct{ options, tags string }{
-		"untagged SD.mp4": {tagged(as601, "yuv420p", none, none, none) + x264, "tv smpte170m bt709 bt709"},
+		"untagged SD.mp4": {tagged(as601, "yuv420p", none, none, none) + x264, "smpte170m bt709 bt709"},
 		"untagged HD.mp4": {tagged("1280:48:"+as709, "yuv420p", none, none, none) + x264, hd},
-		"HD in 601.mp4":   {tagged("1280:48:"+as601, "yuv420p", "bt470bg", none, none) + x264, "tv bt470bg bt709 bt709"},
+		"HD in 601.mp4":   {tagged("1280:48:"+as601, "yuv420p", "bt470bg", none, none) + x264, "bt470bg bt709 bt709"},
 		"full range.mp4": {
 			tagged(as709+":out_range=pc", "yuv420p", "bt709", "iec61966-2-1", "smpte432") + " -color_range pc" + x264,
-			"tv bt709 iec61966-2-1 smpte432",
+			"bt709 iec61966-2-1 smpte432",
 		},
-		"HLG.mp4":   {tagged(as2020, "yuv420p10le", "bt2020nc", "arib-std-b67", "bt2020") + x264, "tv bt2020nc arib-std-b67 bt2020"},
-		"PQ.mkv":    {tagged(as2020, "yuv444p12le", "bt2020nc", "smpte2084", "bt2020") + ffv1, "tv bt2020nc smpte2084 bt2020"},
-		"log.mp4":   {tagged(as709, "yuv420p", "bt709", "log100", "bt709") + x264, "tv bt709 log100 bt709"},
+		"HLG.mp4": {tagged(as2020, "yuv420p10le", "bt2020nc", "arib-std-b67", "bt2020") + x264,
+			"bt2020nc arib-std-b67 bt2020"},
+		"PQ.mkv": {tagged(as2020, "yuv444p12le", "bt2020nc", "smpte2084", "bt2020") + ffv1,
+			"bt2020nc smpte2084 bt2020"},
+		"log.mp4":   {tagged(as709, "yuv420p", "bt709", "log100", "bt709") + x264, "bt709 log100 bt709"},
 		"240M.mp4":  {tagged("out_color_matrix=smpte240m", "yuv420p", "smpte240m", none, none) + x264, hd},
 		"YCgCo.mkv": {"-vf format=gbrp,zscale=matrix=ycgco:range=limited,format=yuv444p -colorspace ycgco" + ffv1, hd},
 		"RGB.mkv":   {"-pix_fmt gbrp10le" + ffv1, hd},
-		"JPEG.avi":  {"-c:v mjpeg -q:v 1", "tv bt470bg bt709 bt709"},
+		"JPEG.avi":  {"-c:v mjpeg -q:v 1", "bt470bg bt709 bt709"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -122,7 +127,8 @@ func TestTurned422IsTurnedAsFFmpegDoes(t *testing.T) {
 	data := vt.Read(t, convert(t, 1, "a.mov", "-c:v prores_ks -pix_fmt yuv422p10le"))
 	for _, turn := range [][2]int32{{one, minusOne}, {minusOne, one}, {one, one}, {minusOne, minusOne}} {
 		path := vt.Write(t, filepath.Join(t.TempDir(), "a.mov"), transposed(data, turn[0], turn[1]))
-		got, want := readClip(t, path, Options{}).frames[0].Image, readClip(t, path, Options{Uncorrected: true}).frames[0].Image
+		got := readClip(t, path, Options{}).frames[0].Image
+		want := readClip(t, path, Options{Uncorrected: true}).frames[0].Image
 		for _, at := range []image.Point{{16, 12}, {31, 12}, {16, 51}, {31, 51}} {
 			expectColour(t, fmt.Sprint(turn, at), got.At(at.X, at.Y), want.At(at.X, at.Y), 8)
 		}
@@ -168,6 +174,31 @@ func TestAlphaIsTheSourcesTimesTheMatte(t *testing.T) {
 	}
 }
 
+func TestHDRSurvivesPNGFrames(t *testing.T) {
+	options := tagged("out_color_matrix=bt2020", "yuv444p10le", "bt2020nc", "smpte2084", "bt2020")
+	source := readClip(t, convert(t, 1, "a.mkv", options+" -c:v ffv1"), Options{})
+	var file bytes.Buffer
+	vt.Check(t, png.Encode(NewCutter(t.Context(), source.Source).TagPNG(&file), source.cut(t, 0, 255)))
+	frames := readClip(t, filepath.Dir(vt.Write(t, filepath.Join(t.TempDir(), "0.png"), file.Bytes())), Options{})
+	frames.expect(t, 1, "HDR")
+	expectColour(t, "the frame", frames.frames[0].Image.At(besideX, besideY),
+		source.frames[0].Image.At(besideX, besideY), 2)
+	got := strings.Join(vt.Probe(t, frames.cutOut(t, ProRes, 0, 255), "v", colourTags), " ")
+	if got != "bt2020nc smpte2084 bt2020" {
+		t.Errorf("the cut-out is tagged %s", got)
+	}
+}
+
+func TestCutoutKeepsUnevenTiming(t *testing.T) {
+	c := readClip(t, vt.Make(t, "a.mp4", 8, uneven), Options{})
+	for _, format := range []Format{ProRes, WebM} {
+		want := []string{"0.000000", "0.100000", "0.300000", "0.500000"}
+		if got := vt.Probe(t, c.cutOut(t, format, 4, 255), "v", "packet=pts_time"); !slices.Equal(got, want) {
+			t.Errorf("format %d has frames at %v, want %v", format, got, want)
+		}
+	}
+}
+
 func TestCutterKeepsSixteenBits(t *testing.T) {
 	file := vt.TIFF{Size: image.Pt(16, 16), Pages: warming[uint16](7700, 30)}
 	file.Tags = map[uint16]uint32{vt.TagBits: 16, vt.TagOrientation: 3}
@@ -179,7 +210,8 @@ func TestCutterKeepsSixteenBits(t *testing.T) {
 
 func TestCutterFindsTheFrameWhenTheSizeChanges(t *testing.T) {
 	const options = "-c:v libx264 -qp 0 -pix_fmt yuv420p"
-	parts := slices.Concat(vt.Read(t, convert(t, 3, "a.h264", options)), vt.Read(t, convert(t, 9, "b.h264", "-s 128x96 "+options)))
+	parts := slices.Concat(vt.Read(t, convert(t, 3, "a.h264", options)),
+		vt.Read(t, convert(t, 9, "b.h264", "-s 128x96 "+options)))
 	c := readClip(t, vt.Write(t, filepath.Join(t.TempDir(), "a.h264"), parts), Options{})
 	cutter := NewCutter(t.Context(), c.Source)
 	defer cutter.Close()
@@ -187,7 +219,8 @@ func TestCutterFindsTheFrameWhenTheSizeChanges(t *testing.T) {
 		picture, err := cutter.Cut(c.frames[index], flatMatte(c.Size, 255))
 		vt.Check(t, err)
 		for x := range vt.Width {
-			if red, _, _, _ := picture.At(x, squareY).RGBA(); (red>>8 > 120) != (c.frames[index].Image.RGBAAt(x, squareY).R > 120) {
+			got, want := picture.(*image.NRGBA).NRGBAAt(x, squareY), c.frames[index].Image.RGBAAt(x, squareY)
+			if (got.R > 120) != (want.R > 120) {
 				t.Fatalf("frame %d differs in column %d", index, x)
 			}
 		}
@@ -197,9 +230,11 @@ func TestCutterFindsTheFrameWhenTheSizeChanges(t *testing.T) {
 func TestProResKeepsFieldsAndTimecode(t *testing.T) {
 	const sound = "-f lavfi -i sine=d=1 -ar 48000 -shortest "
 	for name, c := range map[string]struct{ options, field, timecode string }{
-		"a.mov":      {"-vf setfield=tff -flags +ildct -c:v prores_ks -timecode 01:02:03:23", "t", "01:02:04:00"},
-		"drop.mov":   {sound + "-vf setfield=bff,fps=30000/1001 -flags +ildct -c:v prores_ks -timecode 00:00:59;29", "b", "00:01:00;03"},
-		"mpeg2.mxf":  {sound + "-vf setfield=tff -flags +ildct+ilme -c:v mpeg2video -timecode 10:00:00:00", "t", "10:00:00:02"},
+		"a.mov": {"-vf setfield=tff -flags +ildct -c:v prores_ks -timecode 01:02:03:23", "t", "01:02:04:00"},
+		"drop.mov": {sound + "-vf setfield=bff,fps=30000/1001 -flags +ildct -c:v prores_ks -timecode 00:00:59;29",
+			"b", "00:01:00;03"},
+		"mpeg2.mxf": {sound + "-vf setfield=tff -flags +ildct+ilme -c:v mpeg2video -timecode 10:00:00:00", "t",
+			"10:00:00:02"},
 		"59.94.mp4":  {"-vf fps=60000/1001 -timecode 00:00:01:58", "p", "00:00:02:00"},
 		"23.976.mkv": {"-vf fps=24000/1001 -timecode 00:00:01:23", "p", "00:00:02:01"},
 	} {
@@ -224,7 +259,8 @@ func TestUncorrectedFramesAreFFmpegsOwn(t *testing.T) {
 		want := vt.Run(t, "ffmpeg", "-i", path, "-vf", "scale=flags=bilinear,format=rgba", "-f", "rawvideo", "-")
 		c := readClip(t, path, Options{Uncorrected: true})
 		c.expect(t, 1, "earlier version")
-		if !bytes.Equal(c.frames[0].Image.Pix, want) || bytes.Equal(readClip(t, path, Options{}).frames[0].Image.Pix, want) {
+		corrected := readClip(t, path, Options{}).frames[0]
+		if !bytes.Equal(c.frames[0].Image.Pix, want) || bytes.Equal(corrected.Image.Pix, want) {
 			t.Errorf("%s: only the uncorrected frame should be ffmpeg's own", options)
 		}
 	}
@@ -234,8 +270,8 @@ func TestUncorrectedFramesAreFFmpegsOwn(t *testing.T) {
 func withoutEncoders(t *testing.T, pattern string) {
 	t.Helper()
 	dir, program := t.TempDir(), testenv.Program(t, "ffmpeg")
-	script := fmt.Sprintf("#!/bin/sh\ncase \"$*\" in *-encoders*) '%s' \"$@\" | grep -Ev '%s';; *) exec '%[1]s' \"$@\";; esac\n",
-		program, pattern)
+	script := fmt.Sprintf("#!/bin/sh\ncase \"$*\" in *-encoders*) '%s' \"$@\" | grep -Ev '%s';; "+
+		"*) exec '%[1]s' \"$@\";; esac\n", program, pattern)
 	vt.Check(t, os.WriteFile(filepath.Join(dir, "ffmpeg"), []byte(script), 0o700))
 	t.Setenv("PATH", dir+string(os.PathListSeparator)+os.Getenv("PATH"))
 }
@@ -252,7 +288,8 @@ func TestOtherEncodersStandIn(t *testing.T) {
 		if strings.Join(got, " ") != want {
 			t.Errorf("got %v, want %s", got, want)
 		}
-		if _, _, _, alpha := readClip(t, path, Options{}).cut(t, 2, 255).At(5, 5).RGBA(); path != overlay && alpha>>10 != 128>>2 {
+		_, _, _, alpha := readClip(t, path, Options{}).cut(t, 2, 255).At(5, 5).RGBA()
+		if path != overlay && alpha>>10 != 128>>2 {
 			t.Errorf("%s has alpha %d", want, alpha>>8)
 		}
 	}

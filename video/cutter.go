@@ -11,11 +11,13 @@ import (
 	"time"
 
 	"github.com/physeg/physeg/internal/media/ffmpeg"
+	"github.com/physeg/physeg/internal/media/imagefile"
 	"github.com/physeg/physeg/internal/media/raster"
+	"github.com/physeg/physeg/internal/media/tonemap"
 )
 
-// Cutter cuts objects out of a source's frames in its own colours, depth and alpha, for which it reads the source again.
-// It may run beside the source's readers. A video's frames come quickest in rising order.
+// Cutter cuts objects out of a source's frames in its own colours, depth and alpha, for which it reads the source
+// again. It may run beside the source's readers. A video's frames come quickest in rising order.
 type Cutter struct {
 	ctx    context.Context
 	source *Source
@@ -39,8 +41,8 @@ func NewCutter(ctx context.Context, source *Source) *Cutter {
 }
 
 // Cut gives a frame whose alpha is the source's times the matte, which has the frame's size. The picture is an
-// *image.NRGBA, or an *image.NRGBA64 if the source has more than 8 bits, and is reused by the next call. Its transparent
-// parts keep their colours.
+// *image.NRGBA, or an *image.NRGBA64 if the source has more than 8 bits, and is reused by the next call. Its
+// transparent parts keep their colours.
 func (c *Cutter) Cut(frame *Frame, matte *image.Alpha) (image.Image, error) {
 	if err := c.cut(frame, matte); err != nil {
 		return nil, err
@@ -50,6 +52,16 @@ func (c *Cutter) Cut(frame *Frame, matte *image.Alpha) (image.Image, error) {
 		return &image.NRGBA64{Pix: c.pix, Stride: stride, Rect: bounds}, nil
 	}
 	return &image.NRGBA{Pix: c.pix, Stride: stride, Rect: bounds}, nil
+}
+
+// TagPNG returns the writer to encode one of Cut's pictures to as PNG. It adds the source's primaries and transfer
+// where a viewer needs them: for HDR, a wide gamut or linear light.
+func (c *Cutter) TagPNG(w io.Writer) io.Writer {
+	colour := c.source.colour()
+	if !tonemap.IsNeeded(colour) && colour.Transfer != ffmpeg.TransferLinear {
+		return w
+	}
+	return imagefile.ColourTags{Primaries: uint8(colour.Primaries), Transfer: uint8(colour.Transfer)}.TagPNG(w)
 }
 
 // cut fills pix.
@@ -86,12 +98,12 @@ func (c *Cutter) readPicture(frame *Frame) error {
 		return err
 	}
 	picture.CorrectRange()
-	if !f.deep {
+	if f.deep {
+		f.levels.Keep(c.pix, raster.From(picture.Image))
+		turnUpright(c.pix, picture, 2*rgbaBytes)
+	} else {
 		drawStraight(c.pix, picture, f.levels)
-		return nil
 	}
-	f.levels.Keep(c.pix, raster.From(picture.Image))
-	turnUpright(c.pix, picture, 2*rgbaBytes)
 	return nil
 }
 

@@ -13,7 +13,9 @@ func (f *film) chooseDisplay() (err error) {
 	if f.info.RareMatrix != "" {
 		f.tryRareMatrix()
 	}
-	f.toneMap = tonemap.New(f.info.Colour)
+	if !f.isLinear() { // linear light gets its gamma while it still has its depth
+		f.toneMap = tonemap.New(f.info.Colour)
+	}
 	switch {
 	case f.options.Uncorrected:
 		if f.toneMap != nil || f.info.Deep || f.info.IsMatrixGuessed() {
@@ -21,7 +23,7 @@ func (f *film) chooseDisplay() (err error) {
 		}
 		f.toneMap = nil
 	case tonemap.IsHDR(f.info.Colour):
-		f.options.Log(f.path + " is HDR: it is tone-mapped for tracking and the overlay, and cut-outs keep its colours")
+		noteHDR(f.path, f.options)
 	case f.toneMap == nil && f.info.Deep && f.info.Colour.Matrix == ffmpeg.MatrixRGB:
 		if f.levels, err = f.survey(); f.levels.Stretched && err == nil {
 			noteStretch(f.path, f.levels, f.options)
@@ -30,18 +32,24 @@ func (f *film) chooseDisplay() (err error) {
 	return err
 }
 
+func noteHDR(name string, options Options) {
+	options.Log(name + " is HDR: it is tone-mapped for tracking and the overlay, and cut-outs keep its colours")
+}
+
 func (f *film) tryRareMatrix() {
 	if decoder, err := ffmpeg.Decode(f.ctx, f.input, f.info, ffmpeg.Request{Pixels: ffmpeg.RGBA}); err == nil {
 		decoder.Close()
 		return
 	}
-	f.options.Log(fmt.Sprintf("%s: this ffmpeg cannot convert its %s matrix, so a common one is used and colours may be off",
-		f.path, f.info.RareMatrix))
+	f.options.Log(fmt.Sprintf("%s: this ffmpeg cannot convert its %s matrix, "+
+		"so a common one is used and colours may be off", f.path, f.info.RareMatrix))
 	f.info.RareMatrix = ""
 }
 
+func (f *film) isLinear() bool { return f.info.Colour.Transfer == ffmpeg.TransferLinear }
+
 func (f *film) deepPixels() ffmpeg.Pixels {
-	if f.info.Grey && !f.info.HasAlpha && f.toneMap == nil {
+	if f.info.Grey && !f.info.HasAlpha {
 		return ffmpeg.Grey16
 	}
 	return ffmpeg.RGBA64
@@ -51,13 +59,13 @@ func (f *film) deepPixels() ffmpeg.Pixels {
 type displayDecoder struct {
 	*ffmpeg.Decoder
 	film *film
-	// deep holds a frame before it is tone-mapped or stretched. It is nil if ffmpeg's 8 bits will do.
+	// deep holds a frame before it is stretched or given a gamma. It is nil if ffmpeg's 8 bits will do.
 	deep []byte
 }
 
 func (f *film) decode(input ffmpeg.Input, seek time.Duration) (*displayDecoder, error) {
 	request := ffmpeg.Request{Pixels: ffmpeg.RGBA, Seek: seek, Uncorrected: f.options.Uncorrected}
-	if f.toneMap != nil || f.levels.Stretched {
+	if f.levels.Stretched || (f.isLinear() && !f.options.Uncorrected) {
 		request.Pixels = f.deepPixels()
 	}
 	decoder, err := ffmpeg.Decode(f.ctx, input, f.info, request)
@@ -86,10 +94,11 @@ func (d *displayDecoder) Next(pix []byte) (time.Duration, error) {
 		return 0, err
 	}
 	f := d.film
+	if d.deep != nil {
+		f.levels.Show(pix, f.rasterOf(d.deep, d.Size))
+	}
 	if f.toneMap != nil {
-		f.toneMap.Apply(pix, d.deep)
-	} else if f.levels.Stretched {
-		f.levels.Show(pix, rasterOf(d.deep, d.Size))
+		f.toneMap.Apply(pix)
 	}
 	if f.info.HasAlpha && !f.options.Uncorrected {
 		flatten(pix)

@@ -22,7 +22,7 @@ type film struct {
 	animation *animation // nil unless the frames are decoded here
 	info      ffmpeg.Info
 	options   Options
-	// toneMap or levels, if either is set, makes 8-bit frames of deep ones.
+	// toneMap and levels, where they are set, make the frames fit to be shown.
 	toneMap *tonemap.Map
 	levels  raster.Levels
 	// origin is the decoder's time for the first frame.
@@ -65,7 +65,8 @@ func (f *film) noteWhatIsLeftOut() {
 		f.options.Log(f.path + " keeps its own timing: --fps applies only to folders and stacks")
 	}
 	if f.info.OtherVideos > 0 {
-		f.options.Log(fmt.Sprintf("%s holds %d video streams, of which only the first is read", f.path, f.info.OtherVideos+1))
+		f.options.Log(fmt.Sprintf("%s holds %d video streams, of which only the first is read", f.path,
+			f.info.OtherVideos+1))
 	}
 }
 
@@ -165,14 +166,17 @@ func (r *filmReader) end() error {
 	// A header's duration may be rounded, and may cover a last frame that is held for longer.
 	const slackFrames = 3
 	interval := intervalOf(f.info.Rate)
-	endsEarly := r.next < f.info.Frames && (r.latest+slackFrames*interval < f.info.Duration || r.next+slackFrames < f.info.Frames)
+	isFarShort := r.latest+slackFrames*interval < f.info.Duration || r.next+slackFrames < f.info.Frames
+	endsEarly := r.next < f.info.Frames && isFarShort
 	switch damage := r.decoder.Damage(); {
 	case damage != "" && endsEarly:
-		return fmt.Errorf("%s: %w or damaged: only %d of about %d frames can be read (ffmpeg: %s)", f.path, ErrCutShort, r.next, f.info.Frames, damage)
+		return fmt.Errorf("%s: %w or damaged: only %d of about %d frames can be read (ffmpeg: %s)", f.path, ErrCutShort,
+			r.next, f.info.Frames, damage)
 	case damage != "":
 		f.note(" is damaged or cut short (ffmpeg: %s); using the %d frames that can be read", damage, r.next)
 	case endsEarly && f.info.Counted:
-		f.note(" has %d frames where its header says %d: it is trimmed or cut short, or the header is wrong", r.next, f.info.Frames)
+		f.note(" has %d frames where its header says %d: it is trimmed or cut short, or the header is wrong", r.next,
+			f.info.Frames)
 	}
 	return io.EOF
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/physeg/physeg/internal/media/ffmpeg"
 	"github.com/physeg/physeg/internal/media/imagefile"
 	"github.com/physeg/physeg/internal/media/raster"
+	"github.com/physeg/physeg/internal/media/tonemap"
 )
 
 // folder is a source of picture files: a folder's frames, or one picture or stack.
@@ -28,24 +29,11 @@ type folder struct {
 	deep   bool
 	colour ffmpeg.Colour
 	levels raster.Levels
+	// toneMap is set if the pictures are tagged as HDR or with a wide gamut.
+	toneMap *tonemap.Map
 
 	// Each note is given once, however many files call for it.
 	notedFrames, notedChannels sync.Once
-}
-
-// entry is one frame.
-type entry struct {
-	file, name string
-	// stack is nil for a file of one picture. index counts a stack's frames.
-	stack *stack
-	index int
-}
-
-func (e entry) String() string {
-	if e.stack == nil {
-		return e.file
-	}
-	return fmt.Sprintf("%s (frame %d)", e.file, e.index)
 }
 
 func openFolder(ctx context.Context, path string, options Options) (*Source, error) {
@@ -92,7 +80,8 @@ func (f *folder) addFiles(files []string) error {
 			continue
 		}
 		if damage := s.file.Damage; damage != nil {
-			f.cutShort = fmt.Errorf("%s: %w: only %d of its pages can be found (%w)", path, ErrCutShort, s.file.Pages(), damage)
+			f.cutShort = fmt.Errorf("%s: %w: only %d of its pages can be found (%w)", path, ErrCutShort, s.file.Pages(),
+				damage)
 			if !alone {
 				return fmt.Errorf("%s is damaged (%w); copy it again, or remove it", path, damage)
 			}
@@ -122,7 +111,8 @@ func (f *folder) checkNames() error {
 	seen := make(map[string]int, len(f.entries))
 	for i, e := range f.entries {
 		if other, taken := seen[e.name]; taken {
-			return fmt.Errorf("%s: %v and %v are both frame %q; move one of them away", f.path, f.entries[other], e, e.name)
+			return fmt.Errorf("%s: %v and %v are both frame %q; move one of them away", f.path, f.entries[other], e,
+				e.name)
 		}
 		seen[e.name] = i
 	}
@@ -135,8 +125,12 @@ func (f *folder) inspect() error {
 	if err != nil {
 		return err
 	}
-	f.size, f.deep, f.colour = shownSize(first), raster.IsDeep(first.Image), ffmpeg.HD
-	if !f.deep {
+	f.size, f.deep = shownSize(first), raster.IsDeep(first.Image)
+	f.colour = ffmpeg.PictureColour(int(first.Tags.Primaries), int(first.Tags.Transfer))
+	if f.toneMap = tonemap.New(f.colour); tonemap.IsHDR(f.colour) && !f.options.Uncorrected {
+		noteHDR(f.path, f.options)
+	}
+	if !f.deep || f.toneMap != nil {
 		return nil
 	}
 	values := raster.From(first.Image)
@@ -152,24 +146,17 @@ func (f *folder) inspect() error {
 // load decodes a frame. Its errors name the file.
 func (f *folder) load(ctx context.Context, index int) (*imagefile.Picture, error) {
 	e := f.entries[index]
-	path := filepath.Join(f.path, e.file)
-	picture, err := e.decode(ctx, path)
+	picture, err := e.decode(ctx, filepath.Join(f.path, e.file))
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
 	if err != nil {
 		return nil, err
 	}
-	if picture.Pages > 1 && e.stack == nil {
-		f.notedFrames.Do(func() {
-			f.options.Log(fmt.Sprintf("%s holds %d frames, of which only the first is used; give the file itself to use them all",
-				path, picture.Pages))
-		})
-	}
-	if picture.UnusedChannels > 0 {
-		f.notedChannels.Do(func() {
-			f.options.Log(path + " has more channels or layers than three colours and alpha; the others are left out")
-		})
+	f.noteWhatIsLeftOut(e, picture)
+	if picture.Tags.Transfer == ffmpeg.TransferLinear && !f.options.Uncorrected {
+		values := raster.From(picture.Image)
+		values.Linear, picture.Image = true, values
 	}
 	if size := shownSize(picture); size != f.size && f.size != (image.Point{}) {
 		return nil, fmt.Errorf("%s is %dx%d, but the first frame, %v, is %dx%d; resize or remove one of them",
@@ -178,37 +165,19 @@ func (f *folder) load(ctx context.Context, index int) (*imagefile.Picture, error
 	return picture, nil
 }
 
-func (e entry) decode(ctx context.Context, path string) (*imagefile.Picture, error) {
-	if e.stack != nil {
-		picture, err := e.stack.frame(e.index)
-		if err != nil {
-			return nil, fmt.Errorf("%s, frame %d: %w", path, e.index, err)
-		}
-		return picture, nil
+func (f *folder) noteWhatIsLeftOut(e entry, picture *imagefile.Picture) {
+	path := filepath.Join(f.path, e.file)
+	if picture.Pages > 1 && e.stack == nil {
+		f.notedFrames.Do(func() {
+			f.options.Log(fmt.Sprintf("%s holds %d frames, of which only the first is used; "+
+				"give the file itself to use them all", path, picture.Pages))
+		})
 	}
-	if !hasExtension(path, ffmpegExtensions) {
-		if picture, err := imagefile.Read(path); !imagefile.IsUnsupported(err) {
-			return picture, err
-		}
+	if picture.UnusedChannels > 0 {
+		f.notedChannels.Do(func() {
+			f.options.Log(path + " has more channels or layers than three colours and alpha; the others are left out")
+		})
 	}
-	return decodeThroughFFmpeg(ctx, path)
-}
-
-func decodeThroughFFmpeg(ctx context.Context, path string) (picture *imagefile.Picture, err error) {
-	picture = &imagefile.Picture{Orientation: imagefile.Upright, Pages: 1}
-	if hasExtension(path, []string{".exr"}) {
-		data, err := imagefile.ReadBytes(path)
-		if err != nil {
-			return nil, err
-		}
-		if picture.UnusedChannels, err = imagefile.InspectEXR(data); err != nil {
-			return nil, fmt.Errorf("%s: %w", path, err)
-		}
-	}
-	if picture.Image, err = ffmpeg.DecodeStill(ctx, path); err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return picture, nil
 }
 
 // show fills a frame's pixels.
@@ -219,11 +188,14 @@ func (f *folder) show(frame *Frame, picture *imagefile.Picture) {
 		return
 	}
 	picture.CorrectRange()
-	if frame.plain = isPlain(picture.Image); frame.plain {
+	if frame.plain = isPlain(picture.Image) && f.toneMap == nil; frame.plain {
 		drawOverBlack(frame.Image.Pix, picture)
 		return
 	}
 	drawStraight(frame.Image.Pix, picture, f.levels)
+	if f.toneMap != nil {
+		f.toneMap.Apply(frame.Image.Pix)
+	}
 	flatten(frame.Image.Pix)
 }
 
@@ -239,14 +211,6 @@ func (s *Source) Files() []string {
 		}
 	}
 	return files
-}
-
-// ownFile is empty for a frame that shares its file with others.
-func (e entry) ownFile() string {
-	if e.stack != nil && e.stack.Frames > 1 {
-		return ""
-	}
-	return e.file
 }
 
 type folderReader struct {

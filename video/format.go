@@ -53,7 +53,8 @@ var recipes = map[Format]recipe{
 			{
 				// MPEG-4 counts at most 65,535 ticks a second.
 				name: "mpeg4", options: "-q:v 3 -g 60 -enc_time_base 1/60000",
-				caveat: "this ffmpeg has no H.264 encoder such as libx264, so MP4 files are MPEG-4 Part 2, which browsers do not play",
+				caveat: "this ffmpeg has no H.264 encoder such as libx264, " +
+					"so MP4 files are MPEG-4 Part 2, which browsers do not play",
 			},
 		},
 		sound:     []codec{{name: "aac"}},
@@ -68,14 +69,16 @@ var recipes = map[Format]recipe{
 				caveat: "this ffmpeg has no libvpx-vp9, so WebM files are VP8",
 			},
 		},
-		sound:     []codec{{name: "libopus"}, {name: "libvorbis"}, {name: "opus", options: "-strict experimental -ar 48000"}},
+		sound: []codec{
+			{name: "libopus"}, {name: "libvorbis"}, {name: "opus", options: "-strict experimental -ar 48000"},
+		},
 		container: "-f webm",
 	},
 	ProRes: {
 		stored: ffmpeg.YUVA444,
 		pictures: []codec{
-			// A fixed quantiser spares the encoder's slow search for one.
-			{name: "prores_ks", options: "-profile:v 4444 -q:v 4"},
+			// A fixed quantiser spares the encoder's slow search for one. This one keeps real footage within 3 levels.
+			{name: "prores_ks", options: "-profile:v 4444 -q:v 2"},
 			{name: "prores_aw", options: "-profile:v 4"},
 		},
 		sound:      []codec{{name: "pcm_s16le"}},
@@ -103,8 +106,8 @@ func (f Format) codecs(ctx context.Context) (picture, sound codec, err error) {
 	isInstalled := func(c codec) bool { return installed[c.name] }
 	at := slices.IndexFunc(r.pictures, isInstalled)
 	if at < 0 {
-		return picture, sound, fmt.Errorf("this ffmpeg has no %s encoder, nor one to stand in for it; install a full build of ffmpeg",
-			r.pictures[0].name)
+		return picture, sound, fmt.Errorf("this ffmpeg has no %s encoder, nor one to stand in for it; "+
+			"install a full build of ffmpeg", r.pictures[0].name)
 	}
 	return r.pictures[at], r.sound[max(0, slices.IndexFunc(r.sound, isInstalled))], nil
 }

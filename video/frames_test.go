@@ -106,7 +106,8 @@ func writeEXR(t *testing.T, format string, left, right float32) string {
 	row := slices.Concat(slices.Repeat([]float32{left}, 8), slices.Repeat([]float32{right}, 8))
 	dir := t.TempDir()
 	raw := vt.Write(t, filepath.Join(t.TempDir(), "raw"), vt.Samples(slices.Repeat(row, 16*3*2)...))
-	vt.Run(t, "ffmpeg", "-f", "rawvideo", "-pix_fmt", "gbrpf32le", "-s", "16x16", "-i", raw, "-format", format, dir+"/shot.%04d.exr")
+	vt.Run(t, "ffmpeg", "-f", "rawvideo", "-pix_fmt", "gbrpf32le", "-s", "16x16", "-i", raw, "-format", format,
+		dir+"/shot.%04d.exr")
 	return dir
 }
 
@@ -116,6 +117,9 @@ func TestEXRIsLinearLight(t *testing.T) {
 	c := readClip(t, dir, Options{})
 	c.expect(t, 2, "thumbnail.jpg")
 	expectColour(t, "mid grey", c.frames[0].Image.At(0, 0), color.Gray{Y: 118}, 1)
+
+	cutout := readClip(t, c.cutOut(t, ProRes, 0, 255), Options{})
+	expectColour(t, "its cut-out", cutout.frames[0].Image.At(0, 0), color.Gray{Y: 118}, 2)
 
 	dir = writeEXR(t, "float", 20, 300)
 	c = readClip(t, dir, Options{})
@@ -129,17 +133,20 @@ func TestEXRIsLinearLight(t *testing.T) {
 	vt.Refused(t, err, "shot.0002.exr")
 }
 
-// warming has three frames of 16 × 16, whose upper halves are at base. The lower halves are one step warmer on each frame.
+// warming has three frames of 16 × 16, whose upper halves are at base. The lower halves are one step warmer on each
+// frame.
 func warming[T int16 | uint16 | int32 | float32](base, step T) (pages [][]byte) {
 	for warm := base + step; len(pages) < 3; warm += step {
-		pages = append(pages, vt.Samples(slices.Concat(slices.Repeat([]T{base}, 128), slices.Repeat([]T{warm}, 128))...))
+		pages = append(pages, vt.Samples(slices.Concat(slices.Repeat([]T{base}, 128),
+			slices.Repeat([]T{warm}, 128))...))
 	}
 	return pages
 }
 
 func TestDeepFramesAreStretchedAlike(t *testing.T) {
 	stack := func(big bool, bits, format uint32, pages [][]byte) string {
-		file := vt.TIFF{Size: image.Pt(16, 16), Big: big, Tags: map[uint16]uint32{vt.TagBits: bits, vt.TagFormat: format}, Pages: pages}
+		file := vt.TIFF{Size: image.Pt(16, 16), Big: big,
+			Tags: map[uint16]uint32{vt.TagBits: bits, vt.TagFormat: format}, Pages: pages}
 		return vt.Write(t, filepath.Join(t.TempDir(), "stack.tif"), file.Bytes())
 	}
 	raw := vt.Write(t, filepath.Join(t.TempDir(), "raw"), slices.Concat(warming[uint16](700, 30)...))
@@ -186,7 +193,8 @@ func TestStacks(t *testing.T) {
 	path := vt.Write(t, filepath.Join(t.TempDir(), "cells.data"), greyPages("", 10, 20, 30))
 	c := readClip(t, path, Options{Rate: 2})
 	c.expect(t, 3)
-	if last := c.frames[2]; last.Name != "00002" || last.Time != time.Second || last.Image.Pix[0] != 30 || c.Files() != nil {
+	if last := c.frames[2]; last.Name != "00002" || last.Time != time.Second || last.Image.Pix[0] != 30 ||
+		c.Files() != nil {
 		t.Errorf("the last frame is %+v", last)
 	}
 	readClip(t, path, Options{Uncorrected: true}).expect(t, 1, "holds 3 frames")
@@ -219,7 +227,8 @@ func TestFolderOfStacks(t *testing.T) {
 
 func TestAnimations(t *testing.T) {
 	for name, options := range map[string]string{
-		"a.gif": "-vf split[a][b];[a]palettegen[p];[b][p]paletteuse", "a.png": "-f apng", "a.webp": "-c:v libwebp_anim -lossless 1",
+		"a.gif": "-vf split[a][b];[a]palettegen[p];[b][p]paletteuse", "a.png": "-f apng",
+		"a.webp": "-c:v libwebp_anim -lossless 1",
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -230,7 +239,8 @@ func TestAnimations(t *testing.T) {
 			expectColour(t, "the square's edge", last.Image.At(edge, squareY), vt.Scene(3).At(edge, squareY), 40)
 			reader, err := newBackwardReader(c.Source, 3, 0, 2*len(last.Image.Pix))
 			vt.Check(t, err)
-			if backward, err := drain(c.Source, reader); err != nil || len(backward) != 4 || last.Time != 120*time.Millisecond {
+			if backward, err := drain(c.Source, reader); err != nil || len(backward) != 4 ||
+				last.Time != 120*time.Millisecond {
 				t.Errorf("%d frames backward, %v; the last is at %v", len(backward), err, last.Time)
 			}
 		})

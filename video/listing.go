@@ -23,7 +23,6 @@ var (
 	ffmpegExtensions = []string{
 		".exr", ".dpx", ".tga", ".hdr", ".sgi", ".rgb", ".rgba", ".psd", ".dds", ".pcx", ".qoi", ".ras", ".xwd",
 		".pbm", ".pgm", ".ppm", ".pnm", ".pam", ".pfm", ".phm", ".jp2", ".j2k", ".j2c", ".jpc", ".jls", ".jxl",
-		".avif", ".heic", ".heif",
 	}
 	rareExtensions = slices.Concat([]string{".gif", ".apng"}, stackExtensions, ffmpegExtensions)
 )

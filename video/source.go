@@ -56,14 +56,15 @@ type Reader interface {
 type Options struct {
 	// Stdin is read when the path is "-".
 	Stdin io.Reader
-	// Scratch is the folder for the copy of a stream, and for frames that wait to be read backward. The default is os.TempDir.
+	// Scratch is the folder for the copy of a stream, and for frames that wait to be read backward. The default is
+	// os.TempDir.
 	Scratch string
 	// Skip lists files that are not frames even though they lie in the folder.
 	Skip []string
 	// Rate is the frames a second of a folder or a stack. The default is 24.
 	Rate float64
-	// Uncorrected gives the pixels of physeg's first release, for work that began with them: no stretching of deep pictures,
-	// no tone mapping, BT.601 for all untagged video, and only the first picture of each file.
+	// Uncorrected gives the pixels of physeg's first release, for work that began with them: no stretching of deep
+	// pictures, no tone mapping, BT.601 for all untagged video, and only the first picture of each file.
 	Uncorrected bool
 	// Log receives one-line notes, such as that the video is damaged. Any goroutine may call it.
 	Log func(string)
@@ -86,7 +87,8 @@ type Source struct {
 	film     *film
 }
 
-// Open opens a folder of pictures, a TIFF stack, a pipe, "-" or any file that ffmpeg reads. The source works until ctx ends.
+// Open opens a folder of pictures, a TIFF stack, a pipe, "-" or any file that ffmpeg reads. The source works until ctx
+// ends.
 func Open(ctx context.Context, path string, options Options) (*Source, error) {
 	if options.Log == nil {
 		options.Log = func(string) {}
@@ -142,6 +144,14 @@ func intervalOf(rate float64) time.Duration {
 	return time.Duration(float64(time.Second) / cmp.Or(rate, defaultRate))
 }
 
+// colour is that of the source's cut-outs.
+func (s *Source) colour() ffmpeg.Colour {
+	if s.folder != nil {
+		return s.folder.colour
+	}
+	return s.film.info.OutputColour()
+}
+
 // NewFrame allocates a frame of the source's size.
 func (s *Source) NewFrame() *Frame {
 	return &Frame{Image: image.NewRGBA(image.Rectangle{Max: s.Size})}
@@ -155,8 +165,8 @@ func (s *Source) Forward(first int) (Reader, error) {
 	return s.film.forward(first)
 }
 
-// Backward reads from frame last down to frame first, in bounded memory. They are the very frames that Forward gives. If the
-// source ends before last, it gives none.
+// Backward reads from frame last down to frame first, in bounded memory. They are the very frames that Forward gives.
+// If the source ends before last, it gives none.
 func (s *Source) Backward(last, first int) (Reader, error) {
 	if s.folder == nil {
 		return newBackwardReader(s, last, first, spoolBytes)
@@ -167,8 +177,8 @@ func (s *Source) Backward(last, first int) (Reader, error) {
 	return &folderReader{source: s, next: last, stop: first - 1, step: -1}, nil
 }
 
-// EndsBefore reports whether the source is known to end before the frame with that index, and if so how many frames it has.
-// It decodes a file only if the header leaves a doubt, and never waits for a stream.
+// EndsBefore reports whether the source is known to end before the frame with that index, and if so how many frames it
+// has. It decodes a file only if the header leaves a doubt, and never waits for a stream.
 func (s *Source) EndsBefore(index int) (frames int, ends bool, err error) {
 	if s.folder != nil {
 		return s.Frames, index >= s.Frames, nil

@@ -97,7 +97,8 @@ func TestEveryFrameIsReadOnce(t *testing.T) {
 func transposed(file []byte, upper, lower int32) []byte {
 	const matrixAt = 44 // from the box's name
 	turned := slices.Clone(file)
-	_, _ = binary.Encode(turned[bytes.Index(file, []byte("tkhd"))+matrixAt:], binary.BigEndian, []int32{0, upper, 0, lower, 0})
+	_, _ = binary.Encode(turned[bytes.Index(file, []byte("tkhd"))+matrixAt:], binary.BigEndian,
+		[]int32{0, upper, 0, lower, 0})
 	return turned
 }
 
@@ -129,7 +130,8 @@ func TestWrongFrameCountInHeader(t *testing.T) {
 		source := open(t, vt.Write(t, path, data), Options{})
 		_, ends, err := source.EndsBefore(9)
 		if frames := readAll(t, source); len(frames) != 10 || source.Frames != int(claim) || ends || err != nil {
-			t.Errorf("read %d frames where the header says %d; ends early: %t, %v", len(frames), source.Frames, ends, err)
+			t.Errorf("read %d frames where the header says %d; ends early: %t, %v", len(frames), source.Frames, ends,
+				err)
 		}
 	}
 }
@@ -139,8 +141,10 @@ func TestCutShortKeepsFramesAndSaysSo(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			path := vt.Make(t, name, 40, options)
 			data, notes := vt.Read(t, path), ""
-			frames, err := readUntilError(t, open(t, vt.Write(t, path, data[:len(data)*2/3]), Options{Log: func(note string) { notes += note }}))
-			if len(frames) == 0 || len(frames) >= 40 || (!errors.Is(err, ErrCutShort) && !strings.Contains(notes, "cut short")) {
+			frames, err := readUntilError(t, open(t, vt.Write(t, path, data[:len(data)*2/3]),
+				Options{Log: func(note string) { notes += note }}))
+			if len(frames) == 0 || len(frames) >= 40 || (!errors.Is(err, ErrCutShort) &&
+				!strings.Contains(notes, "cut short")) {
 				t.Errorf("%d frames, error %v, notes %q", len(frames), err, notes)
 			}
 		})
@@ -163,7 +167,8 @@ func TestBackwardGivesTheSameFrames(t *testing.T) {
 }
 
 func TestStreamsReadLikeFiles(t *testing.T) {
-	for name, options := range map[string]string{"index last.mp4": "", "a.mkv": "", "fragmented.mp4": "-movflags frag_keyframe+empty_moov"} {
+	for name, options := range map[string]string{"index last.mp4": "", "a.mkv": "",
+		"fragmented.mp4": "-movflags frag_keyframe+empty_moov"} {
 		t.Run(name, func(t *testing.T) {
 			path := vt.Make(t, name, 12, options)
 			want := readAll(t, open(t, path, Options{}))
@@ -223,7 +228,8 @@ func TestOpenRefusals(t *testing.T) {
 
 func TestFolderOrderAndStrays(t *testing.T) {
 	dir := t.TempDir()
-	files := []string{"2.jpg", "10.JPG", "99999999999999999999999.png", "a 1%d.jpeg", "B2.PNG", "b10.png", "shot.0007", "кадр.webp"}
+	files := []string{"2.jpg", "10.JPG", "99999999999999999999999.png", "a 1%d.jpeg", "B2.PNG", "b10.png", "shot.0007",
+		"кадр.webp"}
 	for i, name := range files {
 		vt.Write(t, filepath.Join(dir, name), vt.PNG(t, vt.Scene(i)))
 	}
@@ -231,20 +237,23 @@ func TestFolderOrderAndStrays(t *testing.T) {
 		vt.Write(t, filepath.Join(dir, stray), []byte("stray"))
 	}
 	notes := ""
-	source := open(t, dir, Options{Skip: []string{filepath.Join(dir, "2.png")}, Log: func(note string) { notes += note }})
+	source := open(t, dir, Options{Skip: []string{filepath.Join(dir, "2.png")},
+		Log: func(note string) { notes += note }})
 	frames := readAll(t, source)
 	if len(frames) != len(files) || !strings.Contains(notes, "left out 3") {
 		t.Fatalf("frames %v, notes %q", frames, notes)
 	}
 	for i, frame := range frames {
-		if want := (&Frame{Image: vt.Scene(i)}).Checksum(); frame.checksum != want || frame.name != frameName(files[i]) {
+		if want := (&Frame{Image: vt.Scene(i)}).Checksum(); frame.checksum != want ||
+			frame.name != frameName(files[i]) {
 			t.Errorf("frame %d is %q, want the picture of %s", i, frame.name, files[i])
 		}
 	}
 }
 
 func TestFolderFaultsNameTheFile(t *testing.T) {
-	for name, data := range map[string][]byte{"00001b.png": vt.PNG(t, image.NewGray(image.Rect(0, 0, 5, 7))), "00001c.jpg": nil} {
+	for name, data := range map[string][]byte{"00001b.png": vt.PNG(t, image.NewGray(image.Rect(0, 0, 5, 7))),
+		"00001c.jpg": nil} {
 		dir := vt.Folder(t, 3)
 		vt.Write(t, filepath.Join(dir, name), data)
 		_, err := readUntilError(t, open(t, dir, Options{}))
@@ -259,12 +268,16 @@ func TestFolderFaultsNameTheFile(t *testing.T) {
 func TestEXIFOrientation(t *testing.T) {
 	// Where the red square's centre, stored at (12, 16), is shown.
 	const right, bottom = vt.Width - 1 - 12, vt.Height - 1 - 16
-	for orientation, at := range []image.Point{{12, 16}, {12, 16}, {right, 16}, {right, bottom}, {12, bottom}, {16, 12}, {bottom, 12}, {bottom, right}, {16, right}} {
-		path := vt.Write(t, filepath.Join(t.TempDir(), fmt.Sprintf("%d%%d.jpg", orientation)), vt.Orient(vt.JPEG(t, vt.Scene(0), 90), byte(orientation)))
+	for orientation, at := range []image.Point{{12, 16}, {12, 16}, {right, 16}, {right, bottom}, {12, bottom}, {16, 12},
+		{bottom, 12}, {bottom, right}, {16, right}} {
+		path := vt.Write(t, filepath.Join(t.TempDir(), fmt.Sprintf("%d%%d.jpg", orientation)),
+			vt.Orient(vt.JPEG(t, vt.Scene(0), 90), byte(orientation)))
 		picture, err := ReadImage(path)
 		vt.Check(t, err)
-		if source := open(t, path, Options{}); picture.RGBAAt(at.X, at.Y).R < 200 || source.Size != picture.Rect.Size() {
-			t.Errorf("orientation %d: %v at %v in a picture of %v", orientation, picture.At(at.X, at.Y), at, source.Size)
+		if source := open(t, path, Options{}); picture.RGBAAt(at.X, at.Y).R < 200 ||
+			source.Size != picture.Rect.Size() {
+			t.Errorf("orientation %d: %v at %v in a picture of %v", orientation, picture.At(at.X, at.Y), at,
+				source.Size)
 		}
 	}
 }

@@ -50,7 +50,8 @@ func (s *stack) describe() string {
 	var parts []string
 	switch {
 	case s.Channels > raster.Colours:
-		parts = append(parts, fmt.Sprintf("the first 3 of its %d channels are used, as red, green and blue", s.Channels))
+		parts = append(parts, fmt.Sprintf("the first 3 of its %d channels are used, as red, green and blue",
+			s.Channels))
 	case s.Channels > 1:
 		colours := map[int]string{2: "red and green", 3: "red, green and blue"}[s.Channels]
 		parts = append(parts, fmt.Sprintf("its %d channels are taken as %s", s.Channels, colours))
@@ -62,7 +63,8 @@ func (s *stack) describe() string {
 		parts = append(parts, fmt.Sprintf("the %d pages after its first series are left out", s.Unused))
 	}
 	if s.Missing > 0 && s.file.Damage == nil {
-		parts = append(parts, fmt.Sprintf("it lacks %d of the pages that it describes, which may lie in other files", s.Missing))
+		parts = append(parts, fmt.Sprintf("it lacks %d of the pages that it describes, which may lie in other files",
+			s.Missing))
 	}
 	return strings.Join(parts, "; ")
 }
@@ -104,7 +106,8 @@ func (s *stack) project(index, channel int, first *imagefile.Picture) (projectio
 			projection = values
 		}
 		if values.Bounds() != first.Bounds() || values.Channels != projection.Channels {
-			return nil, fmt.Errorf("page %d is of another size or kind than those before it", s.Page(index, channel, slice)+1)
+			return nil, fmt.Errorf("page %d is of another size or kind than those before it",
+				s.Page(index, channel, slice)+1)
 		}
 		projection.Raise(values)
 	}

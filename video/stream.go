@@ -58,7 +58,8 @@ func openStream(ctx context.Context, name string, source io.ReadCloser, options 
 	return openFilm(f)
 }
 
-// copyIfSeekingIsNeeded reads all of an MP4 or MOV file, whose index may come last, unless it is fragmented for streaming.
+// copyIfSeekingIsNeeded reads all of an MP4 or MOV file, whose index may come last, unless it is fragmented for
+// streaming.
 func (s *stream) copyIfSeekingIsNeeded() bool {
 	head, _ := io.ReadAll(io.LimitReader(s.reader(), sniffBytes)) // failure reports the errors of both reads
 	const typeAt, typeEnd = 4, 8

@@ -21,9 +21,9 @@ func surveyFrames(size image.Point) int {
 	return max(minSurveyFrames, min(maxSurveyFrames, surveyPixels/(size.X*size.Y)))
 }
 
-// isSettled reports whether integer samples already fill their range, which no further frame can undo.
+// isSettled reports whether the first frame shows that a clip is an ordinary picture. Plain floats could still pass 1.
 func isSettled(survey *raster.Survey, first *raster.Raster) bool {
-	return first.Peak > 1 && !survey.Separate && survey.IsWellExposed()
+	return (first.Peak > 1 || first.Linear) && !survey.Separate && survey.IsWellExposed()
 }
 
 func noteStretch(name string, levels raster.Levels, options Options) {
@@ -31,12 +31,13 @@ func noteStretch(name string, levels raster.Levels, options Options) {
 		noteUncorrected(name, options)
 		return
 	}
-	options.Log(fmt.Sprintf("%s: the values in use, %v, are stretched from black to white for the whole clip", name, levels))
+	options.Log(fmt.Sprintf("%s: the values in use, %v, are stretched from black to white for the whole clip", name,
+		levels))
 }
 
 func noteUncorrected(name string, options Options) {
-	options.Log(name + ": tracking and the overlay go on with the pixels that an earlier version of physeg began with; " +
-		"starting over would correct their colours")
+	options.Log(name + ": tracking and the overlay go on with the pixels that an earlier version " +
+		"of physeg began with; starting over would correct their colours")
 }
 
 // survey looks at frames that are spread over the clip. One that cannot be read is reported when its turn comes.
@@ -91,13 +92,15 @@ func (f *film) addToSurvey(survey *raster.Survey, seek time.Duration, count int)
 		if _, err := decoder.Next(pix); err != nil {
 			return last, err
 		}
-		last = rasterOf(pix, decoder.Size)
+		last = f.rasterOf(pix, decoder.Size)
 		survey.Add(last)
 	}
 	return last, nil
 }
 
 // rasterOf reads a frame of 16-bit grey or RGBA.
-func rasterOf(pix []byte, size image.Point) *raster.Raster {
-	return raster.FromBigEndian(pix, size, len(pix)/(2*size.X*size.Y))
+func (f *film) rasterOf(pix []byte, size image.Point) *raster.Raster {
+	values := raster.FromBigEndian(pix, size, len(pix)/(2*size.X*size.Y))
+	values.Linear = f.isLinear()
+	return values
 }

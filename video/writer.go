@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/physeg/physeg/internal/media/ffmpeg"
+	"github.com/physeg/physeg/internal/sys/atomicfile"
 )
 
 // Writer writes a video in BT.709 with the timing, pixel shape and sound of a source.
@@ -91,10 +92,11 @@ func (w *Writer) Finish() error {
 	if film == nil || !film.info.HasSound {
 		return nil
 	}
-	clip := ffmpeg.Clip{Input: film.input, Start: film.info.Start + w.first, Length: w.last - w.first + w.source.interval}
+	length := w.last - w.first + w.source.interval
+	clip := ffmpeg.Clip{Input: film.input, Start: film.info.Start + w.first, Length: length}
 	err := ffmpeg.AddSound(w.ctx, withSound, w.path, w.encoding, clip)
 	if err == nil {
-		return os.Rename(withSound, w.path)
+		return atomicfile.Rename(withSound, w.path)
 	}
 	_ = os.Remove(withSound) // ffmpeg may not have made it
 	if w.ctx.Err() != nil || errors.Is(err, syscall.ENOSPC) {

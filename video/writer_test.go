@@ -38,7 +38,8 @@ func rewrite(t *testing.T, source *Source, first int, path string, format Format
 // halves is an orange picture of odd size whose right half is transparent.
 func halves() *image.NRGBA {
 	picture := image.NewNRGBA(image.Rect(0, 0, 33, 17))
-	draw.Draw(picture, picture.Rect, image.NewUniform(color.NRGBA{R: 230, G: 120, B: 20, A: 0xff}), image.Point{}, draw.Src)
+	draw.Draw(picture, picture.Rect, image.NewUniform(color.NRGBA{R: 230, G: 120, B: 20, A: 0xff}), image.Point{},
+		draw.Src)
 	for i := range 33 * 17 {
 		if i%33 > 16 {
 			picture.Pix[4*i+3] = 0
@@ -58,7 +59,8 @@ func TestWriterKeepsTimingPixelShapeAndSound(t *testing.T) {
 		t.Errorf("frame times %v, want %v", got, want)
 	}
 	want = []string{"h264", "34", "18", "2:1", "yuv420p"}
-	if got := vt.Probe(t, path, "v", "stream=codec_name,width,height,sample_aspect_ratio,pix_fmt"); !slices.Equal(got, want) {
+	if got := vt.Probe(t, path, "v", "stream=codec_name,width,height,sample_aspect_ratio,pix_fmt"); !slices.Equal(got,
+		want) {
 		t.Errorf("stream %v, want %v", got, want)
 	}
 	if data := vt.Read(t, path); bytes.Index(data, []byte("moov")) > bytes.Index(data, []byte("mdat")) {
@@ -79,7 +81,8 @@ func TestWriterKeepsColorAndAlpha(t *testing.T) {
 	for format, decoder := range map[Format]string{MP4: "h264", WebM: "libvpx-vp9", ProRes: "prores"} {
 		path := filepath.Join(t.TempDir(), "out")
 		vt.Check(t, rewrite(t, source, 0, path, format, halves()))
-		pix := vt.Run(t, "ffmpeg", "-c:v", decoder, "-i", path, "-vf", "format=rgba,crop=33:17:0:0", "-f", "rawvideo", "-")
+		pix := vt.Run(t, "ffmpeg", "-c:v", decoder, "-i", path, "-vf", "format=rgba,crop=33:17:0:0", "-f", "rawvideo",
+			"-")
 		if len(pix) != 3*len(halves().Pix) {
 			t.Fatalf("%s: %d bytes are not three frames", decoder, len(pix))
 		}
@@ -99,7 +102,8 @@ func TestWriterReportsAFullDisk(t *testing.T) {
 	if syscall.Access("/dev/full", 0) != nil {
 		testenv.Missing(t, "needs /dev/full")
 	}
-	if err := rewrite(t, open(t, vt.Folder(t, 2), Options{}), 0, "/dev/full", MP4, halves()); !errors.Is(err, syscall.ENOSPC) {
+	if err := rewrite(t, open(t, vt.Folder(t, 2), Options{}), 0, "/dev/full", MP4, halves()); !errors.Is(err,
+		syscall.ENOSPC) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -21,8 +21,8 @@ const (
 
 func evenSize(size image.Point) image.Point { return image.Pt(size.X+size.X%2, size.Y+size.Y%2) }
 
-// toI420 fills the Y, Cb and Cr planes of a picture of even size. An odd side repeats its last pixel. Converting here takes
-// less time than sending RGBA through the pipe for ffmpeg to convert.
+// toI420 fills the Y, Cb and Cr planes of a picture of even size. An odd side repeats its last pixel. Converting here
+// takes less time than sending RGBA through the pipe for ffmpeg to convert.
 func toI420(planes []byte, picture *image.NRGBA) {
 	size := picture.Rect.Size()
 	even := evenSize(size)

@@ -25,14 +25,16 @@ func expectDiagnoses(t *testing.T, wantCode int, args string, patterns ...string
 }
 
 func TestDoctorPassesACompleteInstallation(t *testing.T) {
-	expectDiagnoses(t, 0, "doctor --fetch", `ok +ffmpeg`, `ok +ffprobe`, `ok +ONNX Runtime +1\.`, `ok +backbone`, `ok +trial run`)
+	expectDiagnoses(t, 0, "doctor --fetch", `ok +ffmpeg`, `ok +ffprobe`, `ok +ONNX Runtime +1\.`, `ok +backbone`,
+		`ok +trial run`)
 }
 
 func TestDoctorNamesRemediesAndChangesNothing(t *testing.T) {
 	cache := filepath.Join(t.TempDir(), "cache")
 	t.Setenv(assets.EnvDir, cache)
 	t.Setenv("PATH", "")
-	expectDiagnoses(t, cli.ExitFailure, "doctor", `MISSING +ffmpeg .*install ffmpeg`, `MISSING +backbone .*--fetch`, `- +trial run`)
+	expectDiagnoses(t, cli.ExitFailure, "doctor", `MISSING +ffmpeg .*install ffmpeg`, `MISSING +backbone .*--fetch`,
+		`- +trial run`)
 	if _, err := os.Stat(cache); err == nil {
 		t.Error("doctor made the cache folder")
 	}

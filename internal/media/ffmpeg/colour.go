@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"image"
+	"maps"
+	"slices"
 	"strconv"
 )
 
@@ -44,6 +46,18 @@ var (
 	// scaleNames are the scale filter's names for the plain matrices.
 	scaleNames = map[int]string{1: "bt709", 4: "fcc", 5: "bt470", 6: "smpte170m", 7: "smpte240m", 9: "bt2020"}
 )
+
+// PictureColour is that of video made from RGB pictures with those tags. Codes that ffmpeg lacks count as none.
+func PictureColour(primariesCode, transferCode int) Colour {
+	known := func(codes map[string]int, code int) int {
+		if slices.Contains(slices.Collect(maps.Values(codes)), code) {
+			return code
+		}
+		return BT709
+	}
+	stated := Colour{Primaries: known(primaries, primariesCode), Transfer: known(transfers, transferCode)}
+	return Info{Colour: stated}.OutputColour()
+}
 
 // The largest frames of standard definition, as mpv has them.
 const maxSDWidth, maxSDHeight = 1279, 576
@@ -173,7 +187,8 @@ func (i Info) rareConversion() string {
 
 // tagFilter states the colour of frames in studio range. New versions take a file's tags from its frames.
 func (c Colour) tagFilter() string {
-	return fmt.Sprintf("setparams=range=tv:colorspace=%d:color_primaries=%d:color_trc=%d", c.Matrix, c.Primaries, c.Transfer)
+	return fmt.Sprintf("setparams=range=tv:colorspace=%d:color_primaries=%d:color_trc=%d", c.Matrix, c.Primaries,
+		c.Transfer)
 }
 
 // tagOptions states the same to the encoder, where old versions take it from.

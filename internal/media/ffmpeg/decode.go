@@ -141,8 +141,8 @@ func (d *Decoder) readHeader(ctx context.Context) error {
 	return unreadable(ctx, cmp.Or(d.process.wait(), errors.New("it has no frames")))
 }
 
-// Next fills pix with the next frame and returns its time. It returns io.EOF when there are no more, even if damage is the
-// cause: ask Damage then.
+// Next fills pix with the next frame and returns its time. It returns io.EOF when there are no more, even if damage is
+// the cause: ask Damage then.
 func (d *Decoder) Next(pix []byte) (time.Duration, error) {
 	if _, err := io.ReadFull(d.pixels, pix); err != nil || (!d.lineRead && !d.timeLines.Scan()) {
 		if err := d.process.wait(); err != nil && (d.process.killed() || d.process.complaint() == "") {

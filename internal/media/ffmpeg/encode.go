@@ -52,7 +52,8 @@ func (e Encoding) filters() string {
 	filters := e.Colour.tagFilter()
 	if !e.Pixels.isYUV() {
 		matrix := scaleNames[e.Colour.Matrix]
-		filters = fmt.Sprintf("scale=%s:out_range=tv:out_color_matrix=%s,format=%s,%s", preciseScaling, matrix, e.Stored, filters)
+		filters = fmt.Sprintf("scale=%s:out_range=tv:out_color_matrix=%s,format=%s,%s", preciseScaling, matrix,
+			e.Stored, filters)
 	}
 	if e.Fields.isTopFirst() {
 		filters += ":field_mode=tff"
@@ -81,7 +82,7 @@ func encodeArgs(ctx context.Context, path string, e Encoding) (args []string, er
 		picture = append(picture, "-flags", "+ildct", "-field_order", string(e.Fields))
 	}
 	return slices.Concat(
-		[]string{"-xerror", "-filter_threads", "1", "-probesize", "32", "-fpsprobesize", "0", "-f", "matroska", "-i", "pipe:0"},
+		strings.Fields("-xerror -filter_threads 1 -probesize 32 -fpsprobesize 0 -f matroska -i pipe:0"),
 		timing, threads(), picture, e.fileOptions(path)), err
 }
 

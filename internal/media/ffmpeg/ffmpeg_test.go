@@ -22,7 +22,8 @@ func TestFrameSyncOptionFollowsTheVersion(t *testing.T) {
 
 func TestRatesAreWrittenExactly(t *testing.T) {
 	for rate, want := range map[float64]string{
-		24: "24", 7: "7", 12.5: "12.5", 0.01: "0.01", 1000: "1000", 24000.0 / 1001: "24000/1001", 60000.0 / 1001: "60000/1001",
+		24: "24", 7: "7", 12.5: "12.5", 0.01: "0.01", 1000: "1000", 24000.0 / 1001: "24000/1001",
+		60000.0 / 1001: "60000/1001",
 	} {
 		if got := (Encoding{Interval: time.Duration(float64(time.Second) / rate)}).rate(); got != want {
 			t.Errorf("%v is written as %s", rate, got)

@@ -7,7 +7,8 @@ import (
 	"time"
 )
 
-// Raw frames on a pipe have no times, so the encoder's input is wrapped in the least Matroska (RFC 9559) that gives them one.
+// Raw frames on a pipe have no times, so the encoder's input is wrapped in the least Matroska (RFC 9559) that gives
+// them one.
 const (
 	idEBML            = "\x1a\x45\xdf\xa3"
 	idDocType         = "\x42\x82"

@@ -43,14 +43,15 @@ type Info struct {
 	stream int
 	// retag means that the frames' own tag is not Colour's matrix.
 	retag, fullRange bool
-	// transposition is set for a turned video whose chroma is not halved alike on both sides, such as 4:2:2. To turn that,
-	// ffmpeg would convert it before its tags have been mended, so it is turned afterwards instead.
+	// transposition is set for a turned video whose chroma is not halved alike on both sides, such as 4:2:2. To turn
+	// that, ffmpeg would convert it before its tags have been mended, so it is turned afterwards instead.
 	transposition string
 	// alphaDecoder, if it is set, is needed for the alpha.
 	alphaDecoder string
 }
 
-// Fields is a container's label for the order of an interlaced frame's fields: tt or tb for the top first, else bb or bt.
+// Fields is a container's label for the order of an interlaced frame's fields: tt or tb for the top first, else bb or
+// bt.
 type Fields string
 
 // Progressive frames have no fields.

@@ -1,4 +1,5 @@
-// Package ffmpeg runs ffprobe and ffmpeg: it describes a video, decodes its frames with their times, and encodes timed frames.
+// Package ffmpeg runs ffprobe and ffmpeg: it describes a video, decodes its frames with their times, and encodes timed
+// frames.
 package ffmpeg
 
 import (
@@ -38,7 +39,8 @@ func (in Input) args() []string {
 // Find reports a missing program, with the way to get it.
 func Find(program string) error {
 	if _, err := exec.LookPath(program); err != nil {
-		return fmt.Errorf("%s is not on the PATH; install ffmpeg (on Debian or Ubuntu: sudo apt-get install ffmpeg)", program)
+		return fmt.Errorf("%s is not on the PATH; install ffmpeg (on Debian or Ubuntu: sudo apt-get install ffmpeg)",
+			program)
 	}
 	return nil
 }
@@ -90,8 +92,8 @@ func (p *process) start(in Input) error {
 		return err
 	}
 	if stdin != nil {
-		// Nothing waits for this copy, as a live stream can block for ever. A child may stop reading early, and the stream's
-		// owner reports the stream's own errors.
+		// Nothing waits for this copy, as a live stream can block for ever. A child may stop reading early, and the
+		// stream's owner reports the stream's own errors.
 		go func() {
 			_, _ = io.Copy(stdin, in.Stream())
 			_ = stdin.Close()
@@ -131,7 +133,8 @@ func (p *process) complaint() string {
 	for line := range strings.Lines(p.log.text.String()) {
 		line = strings.TrimSpace(component.ReplaceAllString(line, ""))
 		// Two frames with one timestamp are no damage: both still arrive.
-		if line == "" || strings.Contains(line, "monotonically increasing dts") || strings.HasPrefix(line, "Last message repeated") {
+		if line == "" || strings.Contains(line, "monotonically increasing dts") ||
+			strings.HasPrefix(line, "Last message repeated") {
 			continue
 		}
 		if strings.HasPrefix(line, "file:") || strings.HasPrefix(line, "pipe:") {

@@ -7,10 +7,12 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// pipeBytes is the most that Linux grants a user by default. With its usual 64 KB, a 1080p frame takes 127 task switches.
+// pipeBytes is the most that Linux grants a user by default. With its usual 64 KB, a 1080p frame takes 127 task
+// switches.
 const pipeBytes = 1 << 20
 
-// childAttributes keeps Ctrl-C from the child, whose exit would look like the video's end, and kills it if we are killed.
+// childAttributes keeps Ctrl-C from the child, whose exit would look like the video's end, and kills it if we are
+// killed.
 func childAttributes() *syscall.SysProcAttr {
 	return &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
 }

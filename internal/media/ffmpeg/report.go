@@ -149,7 +149,8 @@ func transposition(sides []sideData) string {
 		if matrix := strings.Fields(side.Matrix); len(matrix) == fields && number(matrix[firstRow]) == 0 {
 			signs := [...]bool{number(matrix[firstRow+1]) > 0, number(matrix[secondRow]) > 0}
 			return map[[2]bool]string{
-				{true, false}: "clock", {true, true}: "cclock_flip", {false, true}: "cclock", {false, false}: "clock_flip",
+				{true, false}: "clock", {true, true}: "cclock_flip",
+				{false, true}: "cclock", {false, false}: "clock_flip",
 			}[signs]
 		}
 	}

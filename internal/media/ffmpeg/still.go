@@ -31,16 +31,19 @@ type floatLayout struct {
 }
 
 var floatLayouts = map[string]floatLayout{
-	"grayf32le": {4, []int{0}, false}, "gbrpf32le": {4, []int{1, 2, 0}, false}, "gbrapf32le": {4, []int{1, 2, 0, 3}, false},
-	"grayf16le": {2, []int{0}, false}, "gbrpf16le": {2, []int{1, 2, 0}, false}, "gbrapf16le": {2, []int{1, 2, 0, 3}, false},
-	"yaf32le": {4, []int{0, 1}, true}, "yaf16le": {2, []int{0, 1}, true},
+	"grayf16le":  {sampleBytes: 2, channels: []int{0}},
+	"grayf32le":  {sampleBytes: 4, channels: []int{0}},
+	"yaf16le":    {sampleBytes: 2, channels: []int{0, 1}, packed: true},
+	"yaf32le":    {sampleBytes: 4, channels: []int{0, 1}, packed: true},
+	"gbrpf16le":  {sampleBytes: 2, channels: []int{1, 2, 0}},
+	"gbrpf32le":  {sampleBytes: 4, channels: []int{1, 2, 0}},
+	"gbrapf16le": {sampleBytes: 2, channels: []int{1, 2, 0, 3}},
+	"gbrapf32le": {sampleBytes: 4, channels: []int{1, 2, 0, 3}},
 }
 
 var (
 	// floatExtensions are those of the formats that hold floats, and say whether those are linear light.
 	floatExtensions = map[string]bool{".exr": true, ".hdr": true, ".pfm": false, ".phm": false}
-	// containerExtensions are those of pictures that lie in a container for video.
-	containerExtensions = []string{".avif", ".heic", ".heif"}
 
 	frameLine = regexp.MustCompile(`Parsed_showinfo.* fmt:(\w+) .* s:(\d+)x(\d+) `)
 	errorLine = regexp.MustCompile(`(?m)\[(?:error|fatal)\] (.*?)\.?$`)
@@ -83,17 +86,16 @@ func stillArgs(ctx context.Context, path, extension string) ([]string, error) {
 		if err != nil {
 			return nil, err
 		}
-		formats = slices.DeleteFunc(slices.Sorted(maps.Keys(floatLayouts)), func(name string) bool { return !known[name] })
+		formats = slices.DeleteFunc(slices.Sorted(maps.Keys(floatLayouts)),
+			func(name string) bool { return !known[name] })
 	}
-	args := []string{"-loglevel", "level+info", "-nostats", "-nostdin", "-xerror"}
-	if !slices.Contains(containerExtensions, extension) {
-		args = append(args, "-f", "image2", "-pattern_type", "none")
-	}
-	// showinfo says which of the formats ffmpeg chose.
+	args := strings.Fields("-loglevel level+info -nostats -nostdin -xerror -f image2 -pattern_type none")
+	// showinfo says which of the formats ffmpeg chose, and whether a second picture follows.
 	filters := fmt.Sprintf("setparams=color_primaries=%d:color_trc=%[1]d,scale=%s,format=%s,showinfo=checksum=0",
 		Unspecified, preciseScaling, strings.Join(formats, "|"))
 	return slices.Concat(args, threads(), pixelLimit, Input{Path: path}.args(),
-		[]string{"-filter_threads", "1", "-vf", filters, "-frames:v", "1", "-threads", "1", "-f", "rawvideo", "pipe:1"}), nil
+		[]string{"-filter_threads", "1", "-vf", filters},
+		strings.Fields("-frames:v 2 -threads 1 -f rawvideo pipe:1")), nil
 }
 
 // readStill takes ffmpeg's log and output.
@@ -108,6 +110,9 @@ func readStill(log string, pix []byte) (image.Image, error) {
 			cause = complaint[1]
 		}
 		return nil, fmt.Errorf("ffmpeg cannot read it (%s); check that it is whole, or save it again as PNG", cause)
+	}
+	if len(frameLine.FindAllString(log, 2)) > 1 {
+		return nil, errors.New("it holds more than one picture; give the file itself as the video")
 	}
 	format, size := frame[1], image.Pt(int(number(frame[2])), int(number(frame[3])))
 	if err := limits.CheckSize(size.X, size.Y); err != nil {

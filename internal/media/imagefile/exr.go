@@ -73,7 +73,8 @@ func channelNames(list []byte) (names []string) {
 	}
 }
 
-// hasAllBlocks follows the table of offsets, which ends where the first block starts. An unfinished file has zeros there.
+// hasAllBlocks follows the table of offsets, which ends where the first block starts. An unfinished file has zeros
+// there.
 func hasAllBlocks(data []byte, table, placeBytes uint64) bool {
 	const offsetBytes, lengthBytes = 8, 4
 	for at, end := table, uint64(math.MaxUint64); at < end; at += offsetBytes {
@@ -83,7 +84,10 @@ func hasAllBlocks(data []byte, table, placeBytes uint64) bool {
 		}
 		offset := binary.LittleEndian.Uint64(entry)
 		block := from(from(data, offset), placeBytes)
-		if offset <= at || len(block) < lengthBytes || uint64(len(block)) < lengthBytes+uint64(binary.LittleEndian.Uint32(block)) {
+		if offset <= at || len(block) < lengthBytes {
+			return false
+		}
+		if length := binary.LittleEndian.Uint32(block); uint64(len(block)) < lengthBytes+uint64(length) {
 			return false
 		}
 		end = min(end, offset)

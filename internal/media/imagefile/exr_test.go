@@ -10,7 +10,8 @@ import (
 // smallEXR has one channel, and two rows of four bytes.
 func smallEXR(channel string) []byte {
 	list := channel + string(make([]byte, 1+16+1))
-	header := slices.Concat([]byte("v/1\x01\x02\x00\x00\x00channels\x00chlist\x00"), vt.Samples(uint32(len(list))), []byte(list+"\x00"))
+	header := slices.Concat([]byte("v/1\x01\x02\x00\x00\x00channels\x00chlist\x00"), vt.Samples(uint32(len(list))),
+		[]byte(list+"\x00"))
 	first := uint64(len(header) + 16)
 	return slices.Concat(header, vt.Samples(first, first+12), vt.Samples[uint32](0, 4, 0, 1, 4, 0))
 }

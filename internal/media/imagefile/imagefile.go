@@ -41,6 +41,7 @@ type Picture struct {
 	Pages int
 	// UnusedChannels counts the channels that were left out, as neither colour nor alpha.
 	UnusedChannels int
+	Tags           ColourTags
 }
 
 // CorrectRange gives lossy WebP its true contrast. Call it at most once.
@@ -118,7 +119,10 @@ func Decode(data []byte) (*Picture, error) {
 	if img.Bounds().Empty() {
 		return nil, damaged(format, errors.New("it has no pixels"))
 	}
-	return &Picture{Image: img, Format: format, Orientation: readOrientation(format, data), Pages: countPictures(format, data)}, nil
+	return &Picture{
+		Image: img, Format: format, Orientation: readOrientation(format, data),
+		Pages: countPictures(format, data), Tags: readColourTags(format, data),
+	}, nil
 }
 
 // Size gives the width and height of a picture as it is shown, without decoding its pixels.
@@ -147,7 +151,8 @@ func IsAnimated(data []byte) bool {
 
 // IsUnsupported reports whether an error is for a sound file of a rare kind, which another decoder may read.
 func IsUnsupported(err error) bool {
-	return errors.Is(err, tiff.ErrUnsupported) || errors.Is(err, bmp.ErrUnsupported) || errors.As(err, new(jpeg.UnsupportedError))
+	return errors.Is(err, tiff.ErrUnsupported) || errors.Is(err, bmp.ErrUnsupported) ||
+		errors.As(err, new(jpeg.UnsupportedError))
 }
 
 func damaged(format string, err error) error {

@@ -17,13 +17,15 @@ const headerStart, headerEnd = 8, 33
 
 func chunk(kind, data string) []byte {
 	body := []byte(kind + data)
-	return binary.BigEndian.AppendUint32(append(binary.BigEndian.AppendUint32(nil, uint32(len(data))), body...), crc32.ChecksumIEEE(body))
+	return binary.BigEndian.AppendUint32(append(binary.BigEndian.AppendUint32(nil, uint32(len(data))), body...),
+		crc32.ChecksumIEEE(body))
 }
 
 func TestOversizedHeaderIsRefused(t *testing.T) {
 	file := vt.PNG(t, vt.Scene(0))
 	for _, size := range []string{"\x00\x00\x40\x01\x00\x00\x00\x01", "\x00\x00\x30\x00\x00\x00\x30\x00"} {
-		_, err := Decode(slices.Concat(file[:headerStart], chunk("IHDR", size+"\x08\x02\x00\x00\x00"), file[headerEnd:]))
+		_, err := Decode(slices.Concat(file[:headerStart], chunk("IHDR", size+"\x08\x02\x00\x00\x00"),
+			file[headerEnd:]))
 		vt.Refused(t, err, "limit")
 	}
 }
@@ -36,17 +38,18 @@ func TestOrientationOutsideJPEG(t *testing.T) {
 	if err != nil || size != image.Pt(vt.Height, vt.Width) {
 		t.Errorf("PNG: %v, %v", size, err)
 	}
-	for format, data := range map[string]string{"webp": "RIFF....WEBPVP8X\x01\x00\x00\x00..EXIF\x16\x00\x00\x00" + littleEndianExif} {
-		if got := readOrientation(format, []byte(data)); got != 8 {
-			t.Errorf("%s: %d", format, got)
-		}
+	webp := "RIFF....WEBPVP8X\x01\x00\x00\x00..EXIF\x16\x00\x00\x00" + littleEndianExif
+	if got := readOrientation("webp", []byte(webp)); got != 8 {
+		t.Errorf("WebP: %d", got)
 	}
 }
 
 func TestFaxCompressionKeepsBlackAndWhite(t *testing.T) {
 	// Pillow wrote this 8x2 picture, in which only the third pixel is a one.
-	const layout = "49492a000e0000002ea30010010009000001030001000000080000000101030001000000020000000201030001000000010000000301030001000000" +
-		"040000000601030001000000%02x0000001101040001000000080000001601030001000000020000001701040001000000050000001c010300010000000100000000000000"
+	const layout = "49492a000e0000002ea3001001000900000103000100000008000000010103000100000002000000020103000100" +
+		"0000010000000301030001000000" +
+		"040000000601030001000000%02x000000110104000100000008000000160103000100000002000000170104" +
+		"0001000000050000001c010300010000000100000000000000"
 	for photometric, want := range [][]uint8{{255, 255, 0, 255}, {0, 0, 255, 0}} {
 		file, err := hex.DecodeString(fmt.Sprintf(layout, photometric))
 		vt.Check(t, err)

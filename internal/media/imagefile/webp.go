@@ -16,8 +16,8 @@ import (
 	"github.com/physeg/physeg/internal/media/limits"
 )
 
-// Neither package webp nor ffmpeg before version 9 reads animations, so their container (RFC 9649) is read here, and the
-// package decodes each frame.
+// Neither package webp nor ffmpeg before version 9 reads animations, so their container (RFC 9649) is read here, and
+// the package decodes each frame.
 const (
 	canvasSizeAt, canvasHeader = 4, 10
 	// A frame's header holds its corner, its size and its duration in numbers of three bytes, and then flags.
@@ -125,7 +125,8 @@ func decodeFrame(frame []byte) (image.Image, error) {
 	return picture, nil
 }
 
-// expandRange mends lossy WebP. It is in studio range, but package webp gives it in types that stand for JPEG's full range.
+// expandRange mends lossy WebP. It is in studio range, but package webp gives it in types that stand for JPEG's full
+// range.
 func expandRange(picture image.Image) {
 	const black, lumaSteps, neutral, chromaSteps = 16, 219, 128, 224
 	var planes *image.YCbCr

@@ -1,5 +1,5 @@
-// Package palette gives each object a colour to be shown in. Mask files keep the DAVIS palette, whose colours are dark and
-// repeat too nearly for that.
+// Package palette gives each object a colour to be shown in. Mask files keep the DAVIS palette, whose colours are dark
+// and repeat too nearly for that.
 package palette
 
 import (

@@ -46,19 +46,30 @@ func (l Levels) scales(r *Raster) (low, gain [Colours]float32) {
 
 // Show fills 8-bit RGBA, not premultiplied, with the raster as it is to be seen.
 func (l Levels) Show(pix []byte, r *Raster) {
+	const pixelBytes = Colours + 1
 	low, gain := l.scales(r)
-	curve := srgbCurve()
-	for i := range r.Size.X * r.Size.Y {
-		colours, alpha := r.pixel(i)
-		out := pix[i*(Colours+1):][:Colours+1]
-		for c, value := range colours {
-			if share := unit((value - low[c]) * gain[c]); r.Linear {
-				out[c] = curve[to16(share)]
-			} else {
-				out[c] = uint8(share*math.MaxUint8 + 0.5)
-			}
+	var curve *[math.MaxUint16 + 1]uint8
+	if r.Linear {
+		curve = srgbCurve()
+	}
+	level := func(value float32, c int) uint32 {
+		share := unit((value - low[c]) * gain[c])
+		if curve != nil {
+			return uint32(curve[uint16(share*math.MaxUint16)])
 		}
-		out[Colours] = uint8(alpha*math.MaxUint8 + 0.5)
+		return uint32(share*math.MaxUint8 + 0.5)
+	}
+	channels, isGrey, hasAlpha := r.Channels, r.IsGrey(), r.HasAlpha()
+	for values := r.Values; len(values) > 0; values, pix = values[channels:], pix[pixelBytes:] {
+		red, alpha := level(values[0], 0), uint32(math.MaxUint8)
+		green, blue := red, red
+		if !isGrey {
+			green, blue = level(values[1], 1), level(values[2], 2)
+		}
+		if hasAlpha {
+			alpha = uint32(unit(values[channels-1]/r.Peak)*math.MaxUint8 + 0.5)
+		}
+		binary.LittleEndian.PutUint32(pix, red|green<<8|blue<<16|alpha<<24)
 	}
 }
 

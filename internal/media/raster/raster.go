@@ -1,4 +1,5 @@
-// Package raster holds pictures whose samples do not fit in 8 bits, and finds the range of values that a clip of them uses.
+// Package raster holds pictures whose samples do not fit in 8 bits, and finds the range of values that a clip of them
+// uses.
 package raster
 
 import (
@@ -49,7 +50,7 @@ func IsDeep(picture image.Image) bool {
 	return false
 }
 
-// From gives the samples of a picture that a decoder made, and so has no padding. A raster is returned as it is.
+// From gives the samples of a picture that a decoder made. A raster is returned as it is.
 func From(picture image.Image) *Raster {
 	const rgba = Colours + 1
 	bounds := picture.Bounds()
@@ -66,8 +67,8 @@ func From(picture image.Image) *Raster {
 		return r
 	case *image.Gray:
 		r := New(bounds.Size(), 1, math.MaxUint8)
-		for i, level := range picture.Pix {
-			r.Values[i] = float32(level)
+		for i := range r.Values { // a JPEG's rows are padded
+			r.Values[i] = float32(picture.Pix[i/r.Size.X*picture.Stride+i%r.Size.X])
 		}
 		return r
 	}

@@ -32,12 +32,14 @@ func TestSurveyFindsTheRangeInUse(t *testing.T) {
 		want     Range // the zero value for no stretch
 		storable bool
 	}{
-		"well exposed":        {[]*Raster{ramp(word, 3000, 60000, 0, 0)}, Range{}, true},
-		"12 bits in 16":       {[]*Raster{ramp(word, 0, 4095, 0, 0)}, Range{0, 4095}, true},
-		"a clip that warms":   {[]*Raster{ramp(word, 7000, 7100, 0, 0), ramp(word, 7300, 7400, 0, 0)}, Range{7000, 7400}, true},
+		"well exposed":  {[]*Raster{ramp(word, 3000, 60000, 0, 0)}, Range{}, true},
+		"12 bits in 16": {[]*Raster{ramp(word, 0, 4095, 0, 0)}, Range{0, 4095}, true},
+		"a clip that warms": {[]*Raster{ramp(word, 7000, 7100, 0, 0), ramp(word, 7300, 7400, 0, 0)},
+			Range{7000, 7400}, true},
 		"a hot pixel":         {[]*Raster{ramp(word, 7000, 7200, 1, word)}, Range{7000, 7200}, true},
 		"a small warm object": {[]*Raster{ramp(word, 7000, 7200, 4, 7300)}, Range{7000, 7300}, true},
 		"a small hot object":  {[]*Raster{ramp(word, 7000, 7200, 4, word)}, Range{7000, 7400}, true},
+		"padding":             {[]*Raster{ramp(word, 7000, 7200, 60, 0)}, Range{6800, 7200}, true},
 		"one value":           {[]*Raster{ramp(word, 500, 500, 0, 0)}, Range{}, true},
 		"floats to 1":         {[]*Raster{ramp(1, -0.01, 1.02, 0, 0)}, Range{}, true},
 		"degrees with gaps":   {[]*Raster{ramp(1, -20, 35, 40, float32(math.NaN()))}, Range{-20, 35}, false},
@@ -59,15 +61,24 @@ func TestSurveyFindsTheRangeInUse(t *testing.T) {
 }
 
 func TestLinearLightIsShownAsSRGB(t *testing.T) {
-	r := &Raster{Size: image.Pt(3, 1), Channels: 1, Values: []float32{0.18, 5, float32(math.NaN())}, Peak: 1, Linear: true}
+	r := &Raster{Size: image.Pt(3, 1), Channels: 1, Values: []float32{0.18, 5, float32(math.NaN())}, Peak: 1,
+		Linear: true}
 	pix := make([]byte, 12)
 	if (Levels{}).Show(pix, r); pix[0] != 118 || pix[4] != 255 || pix[8] != 0 {
 		t.Errorf("mid grey, a highlight and a gap are %v", pix)
 	}
 }
 
+func TestPaddedRowsAreRead(t *testing.T) {
+	padded := &image.Gray{Pix: []byte{1, 9, 2, 9}, Stride: 2, Rect: image.Rect(0, 0, 1, 2)}
+	if got := From(padded).Values; got[0] != 1 || got[1] != 2 {
+		t.Errorf("got %v", got)
+	}
+}
+
 func TestHalf(t *testing.T) {
-	for bits, want := range map[uint16]float64{0: 0, 1: 0x1p-24, 0x3c00: 1, 0xc100: -2.5, 0x7bff: 65504, 0xfc00: math.Inf(-1)} {
+	for bits, want := range map[uint16]float64{0: 0, 1: 0x1p-24, 0x3c00: 1, 0xc100: -2.5, 0x7bff: 65504,
+		0xfc00: math.Inf(-1)} {
 		if got := Half(bits); float64(got) != want {
 			t.Errorf("%#x is %v, want %v", bits, got, want)
 		}

@@ -10,6 +10,8 @@ const (
 	samplesPerFrame = 4096
 	// The bulk of the values leaves out this share at each end.
 	tailShare = 0.002
+	// Up to this share of the values may be markers. More than that are a background.
+	markerShare = 0.25
 	// A clip that uses this share of its type's range is shown as it is.
 	wellExposed = 0.5
 	// Floats may overshoot 0 and 1 by this much, as filtering leaves them, and still be a picture from 0 to 1.
@@ -97,14 +99,28 @@ func (t *tally) quantile(share float64) float32 {
 	return t.samples[int(math.Round(share*float64(len(t.samples)-1)))]
 }
 
-// used widens the bulk of the values towards the solid extremes, by at most its own span on each side. So a small bright
-// object keeps some detail, and a far brighter one does not flatten the rest.
-func (t *tally) used() Range {
+// bulk leaves out the tails, and the values that mark padding, saturation or missing data if those are few.
+func (t *tally) bulk(peak float32) Range {
+	const noData = -9999 // as maps have it
+	slices.Sort(t.samples)
+	measured := tally{samples: slices.DeleteFunc(slices.Clone(t.samples), func(value float32) bool {
+		return value == 0 || value == noData || (peak > 1 && (value == peak || value == -peak-1))
+	})}
+	if float64(len(measured.samples)) > (1-markerShare)*float64(len(t.samples)) {
+		if bulk := (Range{Low: measured.quantile(tailShare), High: measured.quantile(1 - tailShare)}); bulk.span() > 0 {
+			return bulk
+		}
+	}
+	return Range{Low: t.quantile(tailShare), High: t.quantile(1 - tailShare)}
+}
+
+// used widens the bulk of the values towards the solid extremes, by at most its own span on each side. So a small
+// bright object keeps some detail, and a far brighter one does not flatten the rest.
+func (t *tally) used(peak float32) Range {
 	if len(t.samples) == 0 {
 		return Range{}
 	}
-	slices.Sort(t.samples)
-	bulk := Range{Low: t.quantile(tailShare), High: t.quantile(1 - tailShare)}
+	bulk := t.bulk(peak)
 	if !t.hasSolid {
 		return bulk
 	}
@@ -116,7 +132,9 @@ func (t *tally) used() Range {
 }
 
 // IsWellExposed reports whether the frames so far need no stretching.
-func (s *Survey) IsWellExposed() bool { return !s.Levels().Stretched && s.colours[0].used().span() > 0 }
+func (s *Survey) IsWellExposed() bool {
+	return !s.Levels().Stretched && s.colours[0].used(s.kind.Peak).span() > 0
+}
 
 // Levels stretches the range in use, unless the clip is an ordinary picture that fills enough of its type's range.
 func (s *Survey) Levels() Levels {
@@ -128,7 +146,7 @@ func (s *Survey) Levels() Levels {
 			continue
 		}
 		seen := &s.colours[c]
-		used := seen.used()
+		used := seen.used(peak)
 		if used.span() <= 0 {
 			levels.Ranges[c] = Range{High: peak}
 			continue

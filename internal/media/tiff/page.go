@@ -84,7 +84,8 @@ func readPage(d *directory) (*Page, error) {
 // assignSamples takes the bands of a grey page that has several for red, green and blue.
 func (p *Page) assignSamples(extra []uint64) {
 	p.colours = min(p.samples, raster.Colours)
-	kind := slices.IndexFunc(extra, func(kind uint64) bool { return kind == premultipliedAlpha || kind == straightAlpha })
+	isAlpha := func(kind uint64) bool { return kind == premultipliedAlpha || kind == straightAlpha }
+	kind := slices.IndexFunc(extra, isAlpha)
 	if at := p.samples - len(extra) + kind; kind >= 0 && at > 0 {
 		p.alpha, p.premultiplied = at, extra[kind] == premultipliedAlpha
 		p.colours = min(p.colours, at)

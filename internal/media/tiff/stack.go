@@ -118,7 +118,9 @@ func imageJAxes(description string) []axis {
 		return []axis{newAxis(timeAxis, counts["images"])}
 	}
 	return []axis{
-		newAxis(channelAxis, counts["channels"]), newAxis(sliceAxis, counts["slices"]), newAxis(timeAxis, counts["frames"]),
+		newAxis(channelAxis, counts["channels"]),
+		newAxis(sliceAxis, counts["slices"]),
+		newAxis(timeAxis, counts["frames"]),
 	}
 }
 
@@ -142,7 +144,9 @@ func omeAxes(description string) []axis {
 	if len(series.Channels) > 0 { // an RGB page counts as three
 		series.Colours /= max(1, series.Channels[0].Samples)
 	}
-	axes := []axis{newAxis(channelAxis, series.Colours), newAxis(sliceAxis, series.Slices), newAxis(timeAxis, series.Times)}
+	axes := []axis{
+		newAxis(channelAxis, series.Colours), newAxis(sliceAxis, series.Slices), newAxis(timeAxis, series.Times),
+	}
 	slices.SortStableFunc(axes, func(a, b axis) int {
 		return strings.IndexByte(series.Order, a.name) - strings.IndexByte(series.Order, b.name)
 	})

@@ -119,7 +119,8 @@ func (f *File) listPages(offset uint64) error {
 	return nil
 }
 
-// findContiguousPages handles STK files and ImageJ's stacks of over 4 GB, whose pages simply follow the first one's pixels.
+// findContiguousPages handles STK files and ImageJ's stacks of over 4 GB, whose pages simply follow the first one's
+// pixels.
 func (f *File) findContiguousPages() {
 	first, err := f.Page(0)
 	if err != nil || len(f.directories) > 1 || first.offsets[0] > f.size {

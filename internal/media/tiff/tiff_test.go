@@ -51,7 +51,8 @@ func TestReadsWhatTifffileWrites(t *testing.T) {
 			}
 			for i, got := range r.Values {
 				x, y, channel := i/r.Channels%20, i/r.Channels/20, i%r.Channels
-				if want := float64(100 + 3*y + 2*x + 7*channel); channel < 3 && math.Abs(float64(got)-want) > tolerance {
+				if want := float64(100 + 3*y + 2*x + 7*channel); channel < 3 &&
+					math.Abs(float64(got)-want) > tolerance {
 					t.Fatalf("channel %d at %d,%d is %v, want %v", channel, x, y, got, want)
 				}
 			}
@@ -66,11 +67,13 @@ func TestKindsOfSample(t *testing.T) {
 		strip []byte
 		want  []float32
 	}{
-		"signed":        {tags{vt.TagBits: 16, vt.TagFormat: signed}, vt.Samples[int16](-300, 5), []float32{-300, 5}},
-		"double":        {tags{vt.TagBits: 64, vt.TagFormat: float}, vt.Samples(-0.25, 1e6), []float32{-0.25, 1e6}},
-		"4 bits":        {tags{vt.TagBits: 4}, []byte{0xf1}, []float32{255, 17}},
-		"white is zero": {tags{vt.TagBits: 16, vt.TagPhotometric: 0}, vt.Samples[uint16](0, 65534), []float32{65535, 1}},
-		"two bands":     {tags{vt.TagBits: 32, vt.TagSamples: 2}, vt.Samples[uint32](1, 2, 3, 4), []float32{1, 2, 0, 3, 4, 0}},
+		"signed": {tags{vt.TagBits: 16, vt.TagFormat: signed}, vt.Samples[int16](-300, 5), []float32{-300, 5}},
+		"double": {tags{vt.TagBits: 64, vt.TagFormat: float}, vt.Samples(-0.25, 1e6), []float32{-0.25, 1e6}},
+		"4 bits": {tags{vt.TagBits: 4}, []byte{0xf1}, []float32{255, 17}},
+		"white is zero": {tags{vt.TagBits: 16, vt.TagPhotometric: 0}, vt.Samples[uint16](0, 65534),
+			[]float32{65535, 1}},
+		"two bands": {tags{vt.TagBits: 32, vt.TagSamples: 2}, vt.Samples[uint32](1, 2, 3, 4),
+			[]float32{1, 2, 0, 3, 4, 0}},
 		"premultiplied": {
 			tags{vt.TagBits: 32, vt.TagFormat: float, vt.TagSamples: 2, vt.TagExtraSamples: premultipliedAlpha},
 			vt.Samples[float32](0.25, 0.5, 1, 1), []float32{0.5, 0.5, 1, 1},
@@ -155,7 +158,8 @@ func FuzzFile(f *testing.F) {
 	for _, path := range tifffileFiles(f) {
 		f.Add(vt.Read(f, path))
 	}
-	for _, description := range []string{ome, "ImageJ=1\nchannels=2\nframes=3\n", `{"shape": [2, 3, 1, 1], "axes": "ZTYX"}`} {
+	for _, description := range []string{ome, "ImageJ=1\nchannels=2\nframes=3\n",
+		`{"shape": [2, 3, 1, 1], "axes": "ZTYX"}`} {
 		f.Add(numbered(6, description).Bytes())
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {

@@ -1,9 +1,10 @@
-// Package tonemap turns HDR, wide-gamut and linear frames into the 8-bit BT.709 that the tracker and the overlay take.
+// Package tonemap turns HDR and wide-gamut frames into the BT.709 that the tracker and the overlay take.
 package tonemap
 
 import (
 	"encoding/binary"
 	"math"
+	"sync/atomic"
 
 	"github.com/physeg/physeg/internal/media/ffmpeg"
 )
@@ -17,8 +18,8 @@ const (
 	// HDR light is kept as it is up to the knee. From there it bends towards white, which it never quite reaches.
 	knee = 0.5
 
-	// inputBits of each sample index the table of light. Linear light needs them all for its shadows.
-	inputBits, linearInputBits = 12, 16
+	// The lowest memoBits of each colour choose its place among the results that are remembered.
+	memoBits = 6
 	// Tables of light are indexed by its square root, in this many steps.
 	rootSteps = 1023
 )
@@ -35,16 +36,16 @@ var (
 	}
 )
 
-// Map converts the frames of one video.
+// Map converts the frames of one video. Any number of goroutines may share it.
 type Map struct {
-	// light is indexed by a sample, less its lowest spareBits.
-	light     []float32
-	spareBits uint
+	light [math.MaxUint8 + 1]float32
 	// gain is HLG's, by the scene's luminance. It is nil for other transfers.
 	gain   *[rootSteps + 1]float32
 	gamut  [3][3]float32
 	isHDR  bool
 	encode [rootSteps + 1]uint8
+	// memo holds a pixel in the upper half of each word, and its result in the lower. Zeros are right for black.
+	memo [1 << (3 * memoBits)]atomic.Uint64
 }
 
 // IsHDR reports whether a transfer reaches beyond white.
@@ -52,25 +53,29 @@ func IsHDR(c ffmpeg.Colour) bool {
 	return c.Transfer == ffmpeg.TransferPQ || c.Transfer == ffmpeg.TransferHLG
 }
 
-// New gives nil for a colour that can be shown as it is.
+// IsNeeded is false for a colour that can be shown as it is.
+func IsNeeded(c ffmpeg.Colour) bool {
+	_, isWide := gamuts[c.Primaries]
+	return isWide || IsHDR(c)
+}
+
+// New gives nil unless a map is needed.
 func New(c ffmpeg.Colour) *Map {
+	if !IsNeeded(c) {
+		return nil
+	}
 	gamut, isWide := gamuts[c.Primaries]
 	if !isWide {
 		gamut = identity
 	}
-	m := &Map{gamut: gamut, isHDR: IsHDR(c), spareBits: 16 - inputBits}
+	m := &Map{gamut: gamut, isHDR: IsHDR(c)}
 	toLight := func(signal float64) float64 { return math.Pow(signal, displayGamma) }
-	switch {
-	case c.Transfer == ffmpeg.TransferPQ:
+	switch c.Transfer {
+	case ffmpeg.TransferPQ:
 		toLight = pqLight
-	case c.Transfer == ffmpeg.TransferHLG:
+	case ffmpeg.TransferHLG:
 		toLight, m.gain = hlgSceneLight, hlgGains()
-	case c.Transfer == ffmpeg.TransferLinear:
-		toLight, m.spareBits = func(signal float64) float64 { return signal }, 16-linearInputBits
-	case !isWide:
-		return nil
 	}
-	m.light = make([]float32, 1<<(16-m.spareBits))
 	for i := range m.light {
 		m.light[i] = float32(toLight(float64(i) / float64(len(m.light)-1)))
 	}
@@ -106,7 +111,7 @@ func hlgGains() *[rootSteps + 1]float32 {
 	return &gains
 }
 
-// rootIndex clamps light to between 0 and 1. It compares, as min and max are slow for floats.
+// rootIndex clamps light to between 0 and 1.
 func rootIndex(light float32) int {
 	switch {
 	case light >= 1:
@@ -121,36 +126,34 @@ func dot(weights *[3]float32, r, g, b float32) float32 {
 	return weights[0]*r + weights[1]*g + weights[2]*b
 }
 
-// Apply fills 8-bit RGBA from big-endian 16-bit RGBA.
-func (m *Map) Apply(pix, deep []byte) {
-	const pixelBytes = 4
-	for at := 0; at < len(pix); at += pixelBytes {
-		pixel := binary.BigEndian.Uint64(deep[2*at:])
-		r := m.light[uint16(pixel>>48)>>m.spareBits]
-		g := m.light[uint16(pixel>>32)>>m.spareBits]
-		b := m.light[uint16(pixel>>16)>>m.spareBits]
-		gain := float32(1)
-		if m.gain != nil {
-			gain = m.gain[rootIndex(dot(&luminance, r, g, b))]
+// Apply converts 8-bit RGBA in place. Neighbouring pixels and frames share most of their colours, so it remembers them.
+func (m *Map) Apply(pix []byte) {
+	const pixelBytes, colourMask, low = 4, 1<<24 - 1, 1<<memoBits - 1
+	for ; len(pix) >= pixelBytes; pix = pix[pixelBytes:] {
+		pixel := binary.LittleEndian.Uint32(pix)
+		colour := pixel & colourMask
+		place := &m.memo[colour&low|colour>>8&low<<memoBits|colour>>16&low<<(2*memoBits)]
+		known := place.Load()
+		if uint32(known>>32) != colour {
+			known = uint64(colour)<<32 | uint64(m.convert(m.light[pix[0]], m.light[pix[1]], m.light[pix[2]]))
+			place.Store(known)
 		}
-		r, g, b = dot(&m.gamut[0], r, g, b), dot(&m.gamut[1], r, g, b), dot(&m.gamut[2], r, g, b)
-		if m.isHDR {
-			gain *= compression(gain * brightest(r, g, b))
-		}
-		out := pix[at:][:pixelBytes]
-		out[0], out[1], out[2] = m.encode[rootIndex(gain*r)], m.encode[rootIndex(gain*g)], m.encode[rootIndex(gain*b)]
-		out[3] = uint8(pixel >> 8)
+		binary.LittleEndian.PutUint32(pix, pixel&^colourMask|uint32(known))
 	}
 }
 
-func brightest(r, g, b float32) float32 {
-	if g > r {
-		r = g
+// convert gives red in the lowest byte.
+func (m *Map) convert(r, g, b float32) uint32 {
+	gain := float32(1)
+	if m.gain != nil {
+		gain = m.gain[rootIndex(dot(&luminance, r, g, b))]
 	}
-	if b > r {
-		r = b
+	r, g, b = dot(&m.gamut[0], r, g, b), dot(&m.gamut[1], r, g, b), dot(&m.gamut[2], r, g, b)
+	if m.isHDR {
+		gain *= compression(gain * max(r, g, b))
 	}
-	return r
+	level := func(light float32) uint32 { return uint32(m.encode[rootIndex(gain*light)]) }
+	return level(r) | level(g)<<8 | level(b)<<16
 }
 
 // compression is the factor for all three colours of a pixel, which keeps its hue.

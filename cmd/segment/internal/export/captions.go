@@ -40,7 +40,8 @@ func newCaptions(objects []prompt.Object, canvas image.Point) (captions, error) 
 		return nil, err
 	}
 	letters := max(minLetterPixels, letterShare*float64(max(canvas.X, canvas.Y)))
-	face, err := opentype.NewFace(typeface, &opentype.FaceOptions{Size: letters, DPI: pointsPerInch, Hinting: font.HintingFull})
+	options := &opentype.FaceOptions{Size: letters, DPI: pointsPerInch, Hinting: font.HintingFull}
+	face, err := opentype.NewFace(typeface, options)
 	if err != nil {
 		return nil, err
 	}
@@ -91,7 +92,8 @@ func (c captions) draw(canvas *image.NRGBA, frame *Frame, factor int) {
 			continue
 		}
 		size := caption.Rect.Size()
-		corner := image.Pt(headColumn(frame.Labels, object), object.Box.Min.Y).Div(factor).Sub(image.Pt(size.X/2, size.Y))
+		head := image.Pt(headColumn(frame.Labels, object), object.Box.Min.Y).Div(factor)
+		corner := head.Sub(image.Pt(size.X/2, size.Y))
 		place := caption.Rect.Add(image.Pt(max(0, min(corner.X, canvas.Rect.Dx()-size.X)), max(0, corner.Y)))
 		for slices.ContainsFunc(taken, place.Overlaps) && place.Max.Y < canvas.Rect.Dy() {
 			place = place.Add(image.Pt(0, 1))

@@ -41,6 +41,8 @@ type sequence struct {
 	folder string
 	matte  *image.Alpha
 	buffer *png.EncoderBuffer
+	// tag, if it is set, adds colour tags to each file.
+	tag func(io.Writer) io.Writer
 }
 
 func newSequence(run Run, folder string) *sequence {
@@ -60,6 +62,9 @@ func (s *sequence) write(folder string, frame *Frame, draw func() (image.Image, 
 		picture, err := draw()
 		if err != nil {
 			return err
+		}
+		if s.tag != nil {
+			w = s.tag(w)
 		}
 		return (&png.Encoder{CompressionLevel: png.BestSpeed, BufferPool: s}).Encode(w, picture)
 	})
@@ -115,7 +120,9 @@ type rgbaSink struct {
 }
 
 func openRGBA(ctx context.Context, run Run, folder string) (Sink, error) {
-	return rgbaSink{newSequence(run, folder), video.NewCutter(ctx, run.Source)}, nil
+	s := rgbaSink{newSequence(run, folder), video.NewCutter(ctx, run.Source)}
+	s.tag = s.cutter.TagPNG
+	return s, nil
 }
 
 func (s rgbaSink) Write(frame *Frame) error {

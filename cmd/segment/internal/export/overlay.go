@@ -69,7 +69,6 @@ func shrink(canvas *image.NRGBA, picture *image.RGBA, factor int) {
 // tint blends an object with its colour, and outlines it.
 func tint(canvas *image.NRGBA, labels *mask.Labels, object Object, factor int) {
 	c := palette.Color(object.ID)
-	paint := [...]uint{uint(c.R), uint(c.G), uint(c.B)}
 	width := factor * max(1, max(canvas.Rect.Dx(), canvas.Rect.Dy())/outlineEvery)
 	area := image.Rectangle{Min: object.Box.Min.Div(factor), Max: object.Box.Max.Div(factor).Add(image.Pt(1, 1))}
 	area = area.Intersect(canvas.Rect)
@@ -81,15 +80,16 @@ func tint(canvas *image.NRGBA, labels *mask.Labels, object Object, factor int) {
 			if here[u] != id {
 				continue
 			}
-			pixel := canvas.Pix[canvas.PixOffset(x, y):][:len(paint)]
-			if above[u] != id || below[u] != id || here[max(0, u-width)] != id || here[min(len(here)-1, u+width)] != id {
-				pixel[0], pixel[1], pixel[2] = uint8(paint[0]), uint8(paint[1]), uint8(paint[2])
+			pixel := canvas.Pix[canvas.PixOffset(x, y):][:pixelBytes]
+			left, right := here[max(0, u-width)], here[min(len(here)-1, u+width)]
+			if above[u] != id || below[u] != id || left != id || right != id {
+				pixel[0], pixel[1], pixel[2] = c.R, c.G, c.B
 			} else {
-				pixel[0], pixel[1], pixel[2] = blend(pixel[0], paint[0]), blend(pixel[1], paint[1]), blend(pixel[2], paint[2])
+				pixel[0], pixel[1], pixel[2] = blend(pixel[0], c.R), blend(pixel[1], c.G), blend(pixel[2], c.B)
 			}
 		}
 	}
 }
 
 // blend takes three eighths of the paint.
-func blend(value uint8, paint uint) uint8 { return uint8((5*uint(value) + 3*paint) / 8) }
+func blend(value, paint uint8) uint8 { return uint8((5*uint(value) + 3*uint(paint)) / 8) }

@@ -10,8 +10,8 @@ import (
 	"github.com/physeg/physeg/internal/tracker/model"
 )
 
-// Continues reports whether a run made as earlier says may go on as now says. The builds may differ, and a retired built-in
-// model may give way to today's. Nothing else may.
+// Continues reports whether a run made as earlier says may go on as now says. The builds may differ, and a retired
+// built-in model may give way to today's. Nothing else may.
 func Continues(earlier, now string) bool {
 	return slices.EqualFunc(strings.Fields(earlier), strings.Fields(now), func(was, is string) bool {
 		wasName, wasValue, _ := strings.Cut(was, "=")
