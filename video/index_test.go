@@ -44,7 +44,11 @@ func openIndexed(t *testing.T, path string) indexed {
 	t.Cleanup(source.Close)
 	reader, err := source.Forward(0)
 	vt.Check(t, err)
-	return indexed{source: source, index: source.NewIndex(t.Context()), truth: marksFrom(t, source, reader, 0, allFrames)}
+	return indexed{
+		source: source,
+		index:  source.NewIndex(t.Context()),
+		truth:  marksFrom(t, source, reader, 0, allFrames),
+	}
 }
 
 // expectSeek reports whether the frames came without counting from the start.

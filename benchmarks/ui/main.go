@@ -38,7 +38,12 @@ type benchmark struct {
 
 func main() {
 	var b benchmark
-	cmd := &cobra.Command{Use: "ui CLIP", Short: "Time segment ui on loops of a clip", Args: cobra.ExactArgs(1), RunE: b.run}
+	cmd := &cobra.Command{
+		Use:   "ui CLIP",
+		Short: "Time segment ui on loops of a clip",
+		Args:  cobra.ExactArgs(1),
+		RunE:  b.run,
+	}
 	cmd.Flags().StringVar(&b.segment, "segment", "bin/segment", "the `PROGRAM` to measure")
 	cmd.Flags().StringVar(&b.chromium, "chromium", "chromium", "the browser's `PROGRAM`")
 	cmd.Flags().IntSliceVar(&b.heights, "heights", []int{480, 1080}, "480, 1080 or both")
@@ -118,7 +123,10 @@ func printTable(out io.Writer, trials []*trial) {
 			return fmt.Sprintf("%.0f (%.0f)", times[len(times)/2], times[len(times)-1])
 		})
 	}
-	row("Reading through, to the next 10 s", func(t *trial) string { return fmt.Sprintf("%.0f", t.readThrough.Seconds()) })
+	row(
+		"Reading through, s (rounded up to 10)",
+		func(t *trial) string { return fmt.Sprintf("%.0f", t.readThrough.Seconds()) },
+	)
 	const megabyte = 1e6
 	row("Peak memory of `segment`, MB", func(t *trial) string { return fmt.Sprintf("%.0f", t.memory/megabyte) })
 	row("Disk after the jumps, MB", func(t *trial) string { return fmt.Sprintf("%.0f", t.disk/megabyte) })

@@ -138,14 +138,22 @@ func (o *segmentOptions) check(cmd *cobra.Command, args []string) error {
 	unmarked := len(job.Prompts) == 0 && job.PromptsFile == ""
 	if len(args) > 0 && unmarked {
 		if _, err := os.Stat(args[0]); err != nil && len(cmd.SuggestionsFor(args[0])) > 0 && args[0] != "" {
-			return fmt.Errorf("%q is neither a file nor a command; the nearest command is %q", args[0], cmd.SuggestionsFor(args[0])[0])
+			return fmt.Errorf(
+				"%q is neither a file nor a command; the nearest command is %q",
+				args[0],
+				cmd.SuggestionsFor(args[0])[0],
+			)
 		}
 	}
 	switch {
 	case len(args) == 0:
 		return errors.New("name a video or a folder of frames")
 	case len(args) > 1:
-		return fmt.Errorf("name one video or folder, not both %q and %q; quote a path that has spaces", args[0], args[1])
+		return fmt.Errorf(
+			"name one video or folder, not both %q and %q; quote a path that has spaces",
+			args[0],
+			args[1],
+		)
 	case unmarked:
 		return errors.New("mark what to follow with --mask, --box or --point, " +
 			"or click on it in a browser: segment ui VIDEO --out DIR")
@@ -191,7 +199,16 @@ func (o *segmentOptions) segment(cmd *cobra.Command, args []string) error {
 	if summary.Reused > 0 {
 		pace = fmt.Sprintf("%.1f s, %d done earlier", took, summary.Reused)
 	}
-	cli.Printf(cmd.OutOrStdout(), "Segmented %s in %s (%s). Results: %s",
-		cli.Count(summary.Objects, "object"), cli.Count(summary.Frames, "frame"), pace, strings.Join(summary.Results, ", "))
+	cli.Printf(
+		cmd.OutOrStdout(),
+		"Segmented %s in %s (%s). Results: %s",
+		cli.Count(
+			summary.Objects,
+			"object",
+		),
+		cli.Count(summary.Frames, "frame"),
+		pace,
+		strings.Join(summary.Results, ", "),
+	)
 	return err
 }

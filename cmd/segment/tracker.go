@@ -60,7 +60,11 @@ func (t pipelineTracker) Step(ctx context.Context, frame detector.Frame, prompts
 	for _, object := range found.Objects {
 		if !object.Box.Empty() {
 			result.Objects = append(result.Objects, export.Object{
-				ID: object.ID, Score: object.Score, Confidence: object.Confidence, InDoubt: object.InDoubt(), Box: object.Box,
+				ID:         object.ID,
+				Score:      object.Score,
+				Confidence: object.Confidence,
+				InDoubt:    object.InDoubt(),
+				Box:        object.Box,
 			})
 		}
 	}

@@ -40,7 +40,10 @@ func TestUIWrongUsage(t *testing.T) {
 		"ui a.mp4":                        "--out",
 		"ui a.mp4 --out out --port 70000": "--port",
 	} {
-		if _, stderr, code := runCommand(t, strings.Fields(args)...); code != cli.ExitUsage || !strings.Contains(stderr, word) {
+		if _, stderr, code := runCommand(
+			t,
+			strings.Fields(args)...); code != cli.ExitUsage ||
+			!strings.Contains(stderr, word) {
 			t.Errorf("%s: exit %d, %q; want %q", args, code, stderr, word)
 		}
 	}
@@ -224,7 +227,18 @@ func (f *uiFlow) exportAndPlay() {
 func (f *uiFlow) expectTheCommandsResults() {
 	again := f.TempDir()
 	prompts := filepath.Join(f.out, "prompts.json")
-	_, stderr, code := runCommand(f.T, f.video, "--prompts", prompts, "--quality", "fast", "--export", "coco", "--out", again)
+	_, stderr, code := runCommand(
+		f.T,
+		f.video,
+		"--prompts",
+		prompts,
+		"--quality",
+		"fast",
+		"--export",
+		"coco",
+		"--out",
+		again,
+	)
 	if code != 0 {
 		f.Fatalf("exit %d: %s", code, stderr)
 	}

@@ -11,8 +11,8 @@ import (
 
 // Packets is what a file's packets say of its frames. Nothing is decoded, so it is quick to get and may be wrong.
 type Packets struct {
-	// Times has an entry for each frame, in rising order and counted from the first. It is nil unless the container is one
-	// in which a packet is a frame with a time of its own, and a seek lands on a key frame.
+	// Times has an entry for each frame, in rising order and counted from the first. It is nil unless the container is
+	// one in which a packet is a frame with a time of its own, and a seek lands on a key frame.
 	Times []time.Duration
 	// KeyGap is the longest time between two key frames.
 	KeyGap time.Duration

@@ -29,7 +29,12 @@ const (
 
 // offline keeps Chromium from calling its makers' servers.
 var offline = []flags.Flag{
-	"disable-gpu", "disable-quic", "no-first-run", "disable-background-networking", "disable-component-update", "disable-sync",
+	"disable-gpu",
+	"disable-quic",
+	"no-first-run",
+	"disable-background-networking",
+	"disable-component-update",
+	"disable-sync",
 }
 
 // Browser is a running Chromium with an empty profile.
@@ -142,7 +147,8 @@ func (t *Tab) Activate() {
 	t.do("activating", func(page *rod.Page) error { return proto.PageBringToFront{}.Call(page) })
 }
 
-// Eval stores the value of a JavaScript expression in result. It may use await, the page's app, and $ for querySelector.
+// Eval stores the value of a JavaScript expression in result. It may use await, the page's app, and $ for
+// querySelector.
 func (t *Tab) Eval(expression string, result any) {
 	t.do(expression, func(page *rod.Page) error { return eval(page, expression, result) })
 }

@@ -25,8 +25,8 @@ func (a Absences) Hide(frame int, id uint8) bool {
 	})
 }
 
-// Absences follows each "absent" the way that its object is tracked: forward to the object's next prompt or, from a frame
-// before its first, back to the start.
+// Absences follows each "absent" the way that its object is tracked: forward to the object's next prompt or, from a
+// frame before its first, back to the start.
 func (f File) Absences() Absences {
 	var absences Absences
 	for i, p := range f.Prompts {
@@ -74,8 +74,11 @@ func (f File) Labels(frame int) (*mask.Labels, error) {
 	drawn := labels.IDs()
 	for _, p := range masked {
 		if !slices.Contains(drawn, p.ID) {
-			return nil, fmt.Errorf("on frame %d, other objects cover all of object %d; mark something else, or delete one",
-				frame, p.ID)
+			return nil, fmt.Errorf(
+				"on frame %d, other objects cover all of object %d; mark something else, or delete one",
+				frame,
+				p.ID,
+			)
 		}
 	}
 	return labels, nil

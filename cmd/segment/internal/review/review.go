@@ -1,5 +1,5 @@
-// Package review finds where a person should look at a run's masks: the spans in which an object was absent or in doubt,
-// and the cuts.
+// Package review finds where a person should look at a run's masks: the spans in which an object was absent or in
+// doubt, and the cuts.
 package review
 
 import (
@@ -43,8 +43,8 @@ type Sighting struct {
 // Frame is what was found on one frame.
 type Frame struct {
 	Sightings []Sighting
-	// StartsShot and EndsShot place a cut before and after the frame, in the source's order. A tracker sees a cut on the
-	// first frame that it meets beyond it, which going backward is the last of a shot.
+	// StartsShot and EndsShot place a cut before and after the frame, in the source's order. A tracker sees a cut on
+	// the first frame that it meets beyond it, which going backward is the last of a shot.
 	StartsShot, EndsShot bool
 }
 

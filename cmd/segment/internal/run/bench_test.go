@@ -20,8 +20,8 @@ func cpuTime(b *testing.B, who int) time.Duration {
 	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }
 
-// BenchmarkAllButTracking prints a table of the processor time that a frame takes in this process and in ffmpeg, start-up included, from
-// real footage to masks and overlay. The tracker is a fake that costs almost nothing.
+// BenchmarkAllButTracking prints a table of the processor time that a frame takes in this process and in ffmpeg,
+// start-up included, from real footage to masks and overlay. The tracker is a fake that costs almost nothing.
 func BenchmarkAllButTracking(b *testing.B) {
 	footage := filepath.Join(testenv.Shared(b, "data", "davis2016", "JPEGImages", "480p"), "blackswan")
 	table := "| Source | In `segment`, ms | In ffmpeg, ms |\n|---|---|---|\n"
@@ -36,7 +36,17 @@ func BenchmarkAllButTracking(b *testing.B) {
 			if height > 0 {
 				clip := filepath.Join(b.TempDir(), "clip.mp4")
 				input = filepath.Join(b.TempDir(), "loop.mp4")
-				vt.Run(b, "ffmpeg", "-i", filepath.Join(footage, "%05d.jpg"), "-vf", fmt.Sprintf("scale=-2:%d,format=yuv420p", height), "-preset", "veryfast", clip)
+				vt.Run(
+					b,
+					"ffmpeg",
+					"-i",
+					filepath.Join(footage, "%05d.jpg"),
+					"-vf",
+					fmt.Sprintf("scale=-2:%d,format=yuv420p", height),
+					"-preset",
+					"veryfast",
+					clip,
+				)
 				vt.Run(b, "ffmpeg", "-stream_loop", "3", "-i", clip, "-c", "copy", input)
 			}
 			frames, own, children := 0, cpuTime(b, syscall.RUSAGE_SELF), cpuTime(b, syscall.RUSAGE_CHILDREN)
@@ -67,9 +77,9 @@ func greyStream(frames int) io.Reader {
 	return reader
 }
 
-// BenchmarkPeakMemory gives the peak resident memory of this process, and of the largest ffmpeg, after a short stream and then
-// after a long one. Half of each is tracked backward. Tiny frames and a fake tracker keep any growth with length from hiding
-// behind the fixed costs. Run it alone, since a peak never falls.
+// BenchmarkPeakMemory gives the peak resident memory of this process, and of the largest ffmpeg, after a short stream
+// and then after a long one. Half of each is tracked backward. Tiny frames and a fake tracker keep any growth with
+// length from hiding behind the fixed costs. Run it alone, since a peak never falls.
 func BenchmarkPeakMemory(b *testing.B) {
 	for _, frames := range []int{1000, 10000} {
 		b.Run(fmt.Sprint(frames), func(b *testing.B) {

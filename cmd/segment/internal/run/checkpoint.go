@@ -31,7 +31,8 @@ const (
 // checkpoint says how far a run has got. Whatever was written after it is dropped on resuming.
 type checkpoint struct {
 	Version int
-	// Settings holds all that must stay the same, under the words that tell the user what did not. Frames are checked one by one.
+	// Settings holds all that must stay the same, under the words that tell the user what did not. Frames are checked
+	// one by one.
 	Settings map[string]string
 	// Pass is the one under way, and Frames how many of its frames are done.
 	Pass, Frames int
@@ -88,7 +89,8 @@ func (r *run) readCheckpoint() (*checkpoint, error) {
 	return &c, nil
 }
 
-// findEarlierRun gives the checkpoint to resume from, if any. It refuses to go on where that would lose earlier work unasked.
+// findEarlierRun gives the checkpoint to resume from, if any. It refuses to go on where that would lose earlier work
+// unasked.
 func (r *run) findEarlierRun() (*checkpoint, error) {
 	if r.Force {
 		return nil, nil
@@ -130,7 +132,8 @@ func (r *run) begin(earlier *checkpoint) error {
 		}
 	} else {
 		for _, difference := range slices.Sorted(maps.Keys(settings)) {
-			if was, is := earlier.Settings[difference], settings[difference]; was != is && (difference != engineSetting || !fingerprint.Continues(was, is)) {
+			was, is := earlier.Settings[difference], settings[difference]
+			if was != is && (difference != engineSetting || !fingerprint.Continues(was, is)) {
 				return r.cannotResume(errors.New("it was made with " + difference))
 			}
 		}
@@ -144,7 +147,8 @@ func (r *run) begin(earlier *checkpoint) error {
 		return fmt.Errorf("cannot clear earlier results from %s: %w", r.Out, err)
 	}
 	return r.removeState(func(name string) bool {
-		return name != checkpointName && name != r.saved.Snapshot && (earlier == nil || !strings.HasPrefix(name, journalPrefix))
+		return name != checkpointName && name != r.saved.Snapshot &&
+			(earlier == nil || !strings.HasPrefix(name, journalPrefix))
 	})
 }
 
@@ -160,7 +164,8 @@ func (r *run) removeState(isStale func(name string) bool) error {
 
 // commit replaces the checkpoint, and drops the snapshot of the one before.
 func (r *run) commit(c checkpoint) error {
-	if err := atomicfile.Write(r.statePath(checkpointName), func(w io.Writer) error { return json.NewEncoder(w).Encode(c) }); err != nil {
+	encode := func(w io.Writer) error { return json.NewEncoder(w).Encode(c) }
+	if err := atomicfile.Write(r.statePath(checkpointName), encode); err != nil {
 		return err
 	}
 	old := r.saved.Snapshot

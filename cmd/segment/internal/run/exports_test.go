@@ -19,7 +19,10 @@ func TestJSONHoldsTheMasks(t *testing.T) {
 	// Object 7 leaves the frame after its second one.
 	j := newJob(t, vt.Folder(t, 3), "62,20,2,3@7").exporting(t, "coco", "vis")
 	file := `{"shapes":[{"label":"a \"dog\" </b>","shape_type":"rectangle","points":[[1,2],[4,6]]}]}`
-	j.Prompts = append(j.Prompts, prompt.Spec{Kind: prompt.MaskFile, Path: vt.Write(t, filepath.Join(t.TempDir(), "a.json"), []byte(file))})
+	j.Prompts = append(
+		j.Prompts,
+		prompt.Spec{Kind: prompt.MaskFile, Path: vt.Write(t, filepath.Join(t.TempDir(), "a.json"), []byte(file))},
+	)
 	j.mustRun(t)
 	var coco, vis struct {
 		Categories []struct {
@@ -43,16 +46,20 @@ func TestJSONHoldsTheMasks(t *testing.T) {
 	}
 	vt.Check(t, json.Unmarshal(vt.Read(t, j.path("coco.json")), &coco))
 	vt.Check(t, json.Unmarshal(vt.Read(t, j.path("vis.json")), &vis))
-	if len(coco.Annotations) != 5 || len(coco.Images) != 3 || coco.Images[2].Name != "00002.png" || len(vis.Annotations) != 2 || vis.Videos[0].Length != 3 {
+	if len(coco.Annotations) != 5 || len(coco.Images) != 3 || coco.Images[2].Name != "00002.png" ||
+		len(vis.Annotations) != 2 ||
+		vis.Videos[0].Length != 3 {
 		t.Fatalf("COCO %+v\nVIS %+v", coco, vis)
 	}
 	for _, a := range coco.Annotations {
 		want := rle.Encode(j.mask(t, a.Image), a.Track)
 		box, track := want.Bounds(), vis.Annotations[a.Track-7]
-		if !slices.Equal(a.Segmentation.Counts, want.Counts) || a.Area != want.Area() || a.Bbox != [4]int{box.Min.X, box.Min.Y, box.Dx(), box.Dy()} {
+		if !slices.Equal(a.Segmentation.Counts, want.Counts) || a.Area != want.Area() ||
+			a.Bbox != [4]int{box.Min.X, box.Min.Y, box.Dx(), box.Dy()} {
 			t.Errorf("COCO annotation %+v, want %v", a, want)
 		}
-		if !slices.Equal(track.Segmentations[a.Image].Counts, want.Counts) || *track.Areas[a.Image] != a.Area || track.Category != a.Category {
+		if !slices.Equal(track.Segmentations[a.Image].Counts, want.Counts) || *track.Areas[a.Image] != a.Area ||
+			track.Category != a.Category {
 			t.Errorf("VIS track %+v differs on frame %d", track, a.Image)
 		}
 		if name := coco.Categories[a.Category-1].Name; (name == label) != (a.Track == 8) {
@@ -90,7 +97,11 @@ func TestVideosShowTheObjects(t *testing.T) {
 }
 
 func Test4KKeepsItsMasksAndShrinksItsOverlay(t *testing.T) {
-	j := newJob(t, vt.Make(t, "a.avi", 1, "-vf drawbox=c=gray:t=fill,scale=3840:2160:flags=neighbor -c:v mjpeg"), "2000,1000,400,400")
+	j := newJob(
+		t,
+		vt.Make(t, "a.avi", 1, "-vf drawbox=c=gray:t=fill,scale=3840:2160:flags=neighbor -c:v mjpeg"),
+		"2000,1000,400,400",
+	)
 	j.Exports = []export.Kind{export.Overlay}
 	j.mustRun(t)
 	j.expectBox(t, 0, 1, image.Rect(2000, 1000, 2400, 1400))

@@ -23,8 +23,8 @@ import (
 	"github.com/physeg/physeg/video"
 )
 
-// fakeEngine's trackers move each prompted box one pixel to the right for each frame forward, and back again going backward.
-// A step that is lost or repeated shows in the masks.
+// fakeEngine's trackers move each prompted box one pixel to the right for each frame forward, and back again going
+// backward. A step that is lost or repeated shows in the masks.
 type fakeEngine struct {
 	fingerprint string
 	steps       int
@@ -108,7 +108,10 @@ type job struct {
 
 func newJob(t testing.TB, input string, boxes ...string) job {
 	t.Helper()
-	j := job{engine: &fakeEngine{}, Options: Options{Input: input, End: LastFrame, Out: filepath.Join(t.TempDir(), "new", "out"), Log: io.Discard}}
+	j := job{
+		engine:  &fakeEngine{},
+		Options: Options{Input: input, End: LastFrame, Out: filepath.Join(t.TempDir(), "new", "out"), Log: io.Discard},
+	}
 	for _, box := range boxes {
 		spec, err := prompt.Parse(prompt.Box, box)
 		vt.Check(t, err)
@@ -161,6 +164,10 @@ func (j job) results(t *testing.T) map[string]string {
 func (j job) expectResults(t *testing.T, want map[string]string) {
 	t.Helper()
 	if got := j.results(t); !maps.Equal(got, want) {
-		t.Errorf("the results differ: got files %v, want %v", slices.Sorted(maps.Keys(got)), slices.Sorted(maps.Keys(want)))
+		t.Errorf(
+			"the results differ: got files %v, want %v",
+			slices.Sorted(maps.Keys(got)),
+			slices.Sorted(maps.Keys(want)),
+		)
 	}
 }

@@ -28,7 +28,13 @@ type Found struct {
 func Nothing(size image.Point) *Found { return &Found{Labels: mask.NewLabels(size.X, size.Y)} }
 
 // Step tracks one frame of a source. It is not interrupted, so that the tracker can always be saved afterwards.
-func Step(ctx context.Context, t Tracker, source *video.Source, frame *video.Frame, prompts []mask.Prompt) (*Result, error) {
+func Step(
+	ctx context.Context,
+	t Tracker,
+	source *video.Source,
+	frame *video.Frame,
+	prompts []mask.Prompt,
+) (*Result, error) {
 	input := detector.Frame{Image: frame.Image, Video: source.Name, Name: frame.Name, Index: frame.Index}
 	result, err := t.Step(context.WithoutCancel(ctx), input, prompts)
 	if err != nil {
@@ -46,7 +52,10 @@ func (r *Result) Found(backward bool) *Found {
 func (f *Found) Review() review.Frame {
 	frame := review.Frame{StartsShot: f.StartsShot, EndsShot: f.EndsShot}
 	for _, o := range f.Objects {
-		frame.Sightings = append(frame.Sightings, review.Sighting{ID: o.ID, Confidence: o.Confidence, InDoubt: o.InDoubt})
+		frame.Sightings = append(
+			frame.Sightings,
+			review.Sighting{ID: o.ID, Confidence: o.Confidence, InDoubt: o.InDoubt},
+		)
 	}
 	return frame
 }

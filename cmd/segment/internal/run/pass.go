@@ -16,8 +16,8 @@ import (
 )
 
 const (
-	// frameBuffers bounds the queues: one frame each for the reader, the tracker and the writer, the tracker's previous one, and
-	// one to even out their pace.
+	// frameBuffers bounds the queues: one frame each for the reader, the tracker and the writer, the tracker's previous
+	// one, and one to even out their pace.
 	frameBuffers = 5
 	// Checkpoints are at least minSaveGap apart, and further if they would take more than 1/saveShare of the time.
 	minSaveGap = 10 * time.Second
@@ -102,7 +102,12 @@ func (p *pass) conclude(seen int, ending error) error {
 	return ending
 }
 
-func (p *pass) read(ctx context.Context, reader video.Reader, free <-chan *video.Frame, read chan<- *video.Frame) error {
+func (p *pass) read(
+	ctx context.Context,
+	reader video.Reader,
+	free <-chan *video.Frame,
+	read chan<- *video.Frame,
+) error {
 	defer close(read)
 	for {
 		var frame *video.Frame

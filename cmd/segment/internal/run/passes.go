@@ -83,7 +83,8 @@ func (r *run) openPass() (*pass, error) {
 	tracker, err := r.restoreTracker()
 	if errors.Is(err, ErrSnapshot) || errors.Is(err, os.ErrNotExist) {
 		r.log.note("the saved tracker cannot be used, so tracking starts again from the prompts")
-		if err = r.commit(checkpoint{Version: stateVersion, Settings: r.saved.Settings, Pass: r.saved.Pass}); err == nil {
+		err = r.commit(checkpoint{Version: stateVersion, Settings: r.saved.Settings, Pass: r.saved.Pass})
+		if err == nil {
 			err = r.dir.Rewind(0)
 		}
 	}

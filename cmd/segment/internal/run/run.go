@@ -1,8 +1,8 @@
 // Package run runs the segment command: it reads a source, tracks the prompted objects and writes the results.
 //
-// An object that is first marked after the first frame is tracked backward from there, into a journal. One forward pass then
-// tracks every object from its first prompt on, fills in the earlier frames from those journals, and feeds all the outputs. It
-// keeps a journal too, from which a resumed run replays the frames that are done.
+// An object that is first marked after the first frame is tracked backward from there, into a journal. One forward pass
+// then tracks every object from its first prompt on, fills in the earlier frames from those journals, and feeds all the
+// outputs. It keeps a journal too, from which a resumed run replays the frames that are done.
 package run
 
 import (
@@ -258,5 +258,10 @@ func (r *run) inputName() string {
 }
 
 func (r *run) endsTooSoon(how string) error {
-	return fmt.Errorf("%s has no frame %d to mark: %s, counting from 0; check FRAME and --start", r.inputName(), r.lastPrompt(), how)
+	return fmt.Errorf(
+		"%s has no frame %d to mark: %s, counting from 0; check FRAME and --start",
+		r.inputName(),
+		r.lastPrompt(),
+		how,
+	)
 }

@@ -61,7 +61,10 @@ func TestTrackingBackLeavesOtherObjectsAlone(t *testing.T) {
 	j.mustRun(t)
 	j.expectBox(t, 0, 1, image.Rect(10, 0, 20, 4))
 	j.expectBox(t, 0, 2, image.Rect(20, 0, 25, 4))
-	if rows := j.results(t)["mot.txt"]; !strings.HasPrefix(rows, "1,1,11,1,10,4,0.5000,-1,-1,-1\n1,2,21,1,5,4,0.5000,-1,-1,-1\n2,1,12,") {
+	if rows := j.results(t)["mot.txt"]; !strings.HasPrefix(
+		rows,
+		"1,1,11,1,10,4,0.5000,-1,-1,-1\n1,2,21,1,5,4,0.5000,-1,-1,-1\n2,1,12,",
+	) {
 		t.Errorf("mot.txt:\n%s", rows)
 	}
 	matte, err := video.ReadImage(j.path("mattes/2/00000.png"))
@@ -110,7 +113,10 @@ func TestCutShortVideoKeepsItsResults(t *testing.T) {
 	if summary == nil || !errors.Is(err, video.ErrCutShort) {
 		t.Fatalf("%+v, %v", summary, err)
 	}
-	if frames := len(vt.Probe(t, j.path("overlay.mp4"), "v", "packet=pts")); frames < 10 || frames != summary.Frames || len(j.results(t)) != frames+2 {
+	if frames := len(
+		vt.Probe(t, j.path("overlay.mp4"), "v", "packet=pts"),
+	); frames < 10 || frames != summary.Frames ||
+		len(j.results(t)) != frames+2 {
 		t.Errorf("the overlay has %d frames, among %d files: %+v", frames, len(j.results(t)), summary)
 	}
 }
@@ -118,7 +124,8 @@ func TestCutShortVideoKeepsItsResults(t *testing.T) {
 func TestForceRemovesOnlyWhatWasWritten(t *testing.T) {
 	j := newJob(t, vt.Folder(t, 4), "1,1,2,2").exporting(t, "mot", "mattes")
 	j.mustRun(t)
-	for _, name := range []string{"notes.txt", "masks/mine.png", "masks/00003.png", "coco.json", "kept/masks/00003.png"} {
+	own := []string{"notes.txt", "masks/mine.png", "masks/00003.png", "coco.json", "kept/masks/00003.png"}
+	for _, name := range own {
 		vt.Write(t, j.path(name), []byte("my "+name))
 	}
 	before := j.results(t)
@@ -134,9 +141,14 @@ func TestForceRemovesOnlyWhatWasWritten(t *testing.T) {
 	j.mustRun(t)
 	after := j.results(t)
 	j.expectResults(t, map[string]string{
-		"masks/00000.png": before["masks/00000.png"], "coco.json": after["coco.json"], review.File: after[review.File],
-		"notes.txt": "my notes.txt", "masks/mine.png": "my masks/mine.png", "kept/masks/00003.png": "my kept/masks/00003.png",
-		"kept-2/masks/00003.png": "my masks/00003.png", "kept-2/coco.json": "my coco.json",
+		"masks/00000.png":        before["masks/00000.png"],
+		"coco.json":              after["coco.json"],
+		review.File:              after[review.File],
+		"notes.txt":              "my notes.txt",
+		"masks/mine.png":         "my masks/mine.png",
+		"kept/masks/00003.png":   "my kept/masks/00003.png",
+		"kept-2/masks/00003.png": "my masks/00003.png",
+		"kept-2/coco.json":       "my coco.json",
 	})
 }
 

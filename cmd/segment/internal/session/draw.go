@@ -144,6 +144,7 @@ func (s *Session) click(k *sketch, frame int, point promptfile.Point) error {
 // amend takes from a new outline only the change that touches a click, so that the rest of a mask stays as it was.
 func amend(before, after *mask.Labels, click image.Point) *mask.Labels {
 	frame := image.Rect(0, 0, before.Width, before.Height)
+	right, down := image.Pt(1, 0), image.Pt(0, 1)
 	wanted := after.Pix[click.Y*after.Width+click.X]
 	for open := []image.Point{click}; len(open) > 0; {
 		at := open[len(open)-1]
@@ -153,7 +154,7 @@ func amend(before, after *mask.Labels, click image.Point) *mask.Labels {
 			continue
 		}
 		before.Pix[i] = wanted
-		open = append(open, at.Add(image.Pt(1, 0)), at.Sub(image.Pt(1, 0)), at.Add(image.Pt(0, 1)), at.Sub(image.Pt(0, 1)))
+		open = append(open, at.Add(right), at.Sub(right), at.Add(down), at.Sub(down))
 	}
 	return before
 }
@@ -186,7 +187,8 @@ func (k *sketch) paint(stroke Stroke) error {
 // fillCapsule labels the pixels within a radius of a line segment.
 func fillCapsule(labels *mask.Labels, start, end image.Point, radius float64, label uint8) {
 	reach := int(math.Ceil(radius)) + 1
-	area := image.Rectangle{Min: start, Max: end}.Canon().Inset(-reach).Intersect(image.Rect(0, 0, labels.Width, labels.Height))
+	frame := image.Rect(0, 0, labels.Width, labels.Height)
+	area := image.Rectangle{Min: start, Max: end}.Canon().Inset(-reach).Intersect(frame)
 	dx, dy := float64(end.X-start.X), float64(end.Y-start.Y)
 	squaredLength := max(1, dx*dx+dy*dy)
 	for y := area.Min.Y; y < area.Max.Y; y++ {

@@ -28,7 +28,7 @@ const (
 const maxUndo = 200
 
 // ErrConflict means that an edit was made on prompts that have changed since.
-var ErrConflict = errors.New("the marks were changed elsewhere, so that was not applied; they are up to date now: try again")
+var ErrConflict = errors.New("that was not applied, as the marks had changed elsewhere; look again and repeat it")
 
 // Edit is one thing that the user does. Each action reads only the fields that it needs.
 type Edit struct {
@@ -175,7 +175,8 @@ func (s *Session) apply(p *plan, edit Edit) (next change, err error) {
 	return change{file: file, place: Place{Frame: edit.Frame, ID: edit.ID}}, err
 }
 
-// freeID passes over the id of a deleted object where it can, since that object's old masks would show as the new one's.
+// freeID passes over the id of a deleted object where it can, since that object's old masks would show as the new
+// one's.
 func (s *Session) freeID(file promptfile.File) (uint8, error) {
 	for _, mayBeSeen := range []bool{false, true} {
 		for id := uint8(1); id <= mask.MaxID; id++ {

@@ -29,8 +29,8 @@ func findKind(name string) (export.Kind, error) {
 	return kinds[at], nil
 }
 
-// Export starts writing one kind of result for a range of frames, and first tracks those of them that lack masks. The last
-// may be run.LastFrame.
+// Export starts writing one kind of result for a range of frames, and first tracks those of them that lack masks. The
+// last may be run.LastFrame.
 func (s *Session) Export(name string, first, last int) error {
 	kind, err := findKind(name)
 	if err != nil {
@@ -72,7 +72,8 @@ func (j *job) export(kind export.Kind, first, last int) error {
 	if withMasks {
 		kinds = nil
 	}
-	output, err := run.OpenOutput(j.ctx, export.Run{Dir: j.dir, Source: j.source, Objects: j.plan.objects}, withMasks, kinds)
+	target := export.Run{Dir: j.dir, Source: j.source, Objects: j.plan.objects}
+	output, err := run.OpenOutput(j.ctx, target, withMasks, kinds)
 	if err != nil {
 		return err
 	}
@@ -126,8 +127,8 @@ func (j *job) feed(output *run.Output, first, last int) error {
 	return j.ctx.Err()
 }
 
-// withdraw removes the session's earlier export of a kind. If the command has run in this folder too, the files may be its
-// own, so they are left for the folder to move aside.
+// withdraw removes the session's earlier export of a kind. If the command has run in this folder too, the files may be
+// its own, so they are left for the folder to move aside.
 func (j *job) withdraw(kind export.Kind) error {
 	if err := j.recordExport(kind, exported{}); err != nil || run.HasState(j.dir) {
 		return err

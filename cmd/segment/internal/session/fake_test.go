@@ -23,8 +23,8 @@ import (
 // The fake trackers see a cut before cutFrame, and are in doubt on doubtFrame.
 const cutFrame, doubtFrame = 3, 5
 
-// fakeEngine outlines a box as itself and a click as a square. Its trackers move all labels by a pixel with each step, so
-// that a step which is lost or repeated shows in the masks.
+// fakeEngine outlines a box as itself and a click as a square. Its trackers move all labels by a pixel with each step,
+// so that a step which is lost or repeated shows in the masks.
 type fakeEngine struct {
 	fingerprint string
 	steps       atomic.Int32
@@ -87,7 +87,10 @@ func (f *fakeTracker) Step(_ context.Context, frame detector.Frame, prompts []ma
 	f.Labels, f.Last = &mask.Labels{Pix: slices.Clone(result.Labels.Pix)}, frame.Index
 	for _, id := range result.Labels.IDs() {
 		box := rle.Encode(result.Labels, id).Bounds()
-		result.Objects = append(result.Objects, export.Object{ID: id, Box: box, Confidence: 0.5, InDoubt: frame.Index == doubtFrame})
+		result.Objects = append(
+			result.Objects,
+			export.Object{ID: id, Box: box, Confidence: 0.5, InDoubt: frame.Index == doubtFrame},
+		)
 	}
 	return result, nil
 }
@@ -171,7 +174,15 @@ func (u *user) shown(frame int, id uint8) (rle.Mask, bool) {
 func (u *user) expectBox(frame int, id uint8, want image.Rectangle, outdated bool) {
 	u.t.Helper()
 	if got, isOutdated := u.shown(frame, id); got.Bounds() != want || isOutdated != outdated {
-		u.t.Errorf("frame %d: object %d is at %v, outdated: %v; want %v, %v", frame, id, got.Bounds(), isOutdated, want, outdated)
+		u.t.Errorf(
+			"frame %d: object %d is at %v, outdated: %v; want %v, %v",
+			frame,
+			id,
+			got.Bounds(),
+			isOutdated,
+			want,
+			outdated,
+		)
 	}
 }
 
@@ -179,8 +190,13 @@ func (u *user) expectBox(frame int, id uint8, want image.Rectangle, outdated boo
 func (u *user) runCommand(out string) {
 	u.t.Helper()
 	_, err := run.Run(u.t.Context(), run.Options{
-		Input: u.options.Input, PromptsFile: u.path(PromptsName), End: run.LastFrame, Out: out, Force: true, Log: io.Discard,
-		OpenEngine: func(context.Context, func(string)) (run.Engine, error) { return &fakeEngine{}, nil },
+		Input:       u.options.Input,
+		PromptsFile: u.path(PromptsName),
+		End:         run.LastFrame,
+		Out:         out,
+		Force:       true,
+		Log:         io.Discard,
+		OpenEngine:  func(context.Context, func(string)) (run.Engine, error) { return &fakeEngine{}, nil },
 	})
 	vt.Check(u.t, err)
 }
@@ -198,7 +214,11 @@ func (u *user) expectTheCommandsMasks() {
 	}
 	for _, name := range names {
 		if !slices.Equal(vt.Read(u.t, u.path(name)), vt.Read(u.t, filepath.Join(out, name))) {
-			u.t.Fatalf("%s differs from the command's, with these prompts:\n%s", name, vt.Read(u.t, u.path(PromptsName)))
+			u.t.Fatalf(
+				"%s differs from the command's, with these prompts:\n%s",
+				name,
+				vt.Read(u.t, u.path(PromptsName)),
+			)
 		}
 	}
 }

@@ -46,7 +46,8 @@ type frameCache struct {
 }
 
 func newFrameCache(source *video.Source, index *video.Index, bytes int) *frameCache {
-	return &frameCache{source: source, index: index, room: max(minCached, bytes/(pixelBytes*source.Size.X*source.Size.Y))}
+	frameBytes := pixelBytes * source.Size.X * source.Size.Y
+	return &frameCache{source: source, index: index, room: max(minCached, bytes/frameBytes)}
 }
 
 func (c *frameCache) cached(index int) *video.Frame {

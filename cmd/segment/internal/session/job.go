@@ -88,7 +88,7 @@ func (j *job) run(work func(*job) error) {
 		err = j.withSource(work)
 	}
 	if stopped := j.ctx.Err() != nil; err != nil && (!stopped || errors.Is(err, syscall.ENOSPC)) {
-		j.noteProblem(withRemedy(err).Error())
+		j.noteFailure(err)
 	}
 	j.cancel()
 	j.mu.Lock()
@@ -97,8 +97,8 @@ func (j *job) run(work func(*job) error) {
 	close(j.done)
 }
 
-// withSource keeps the source open from job to job, since opening a deep one is slow. Stopping a job ends the source too,
-// as nothing else breaks off a long read.
+// withSource keeps the source open from job to job, since opening a deep one is slow. Stopping a job ends the source
+// too, as nothing else breaks off a long read.
 func (j *job) withSource(work func(*job) error) (err error) {
 	ctx := j.Session.ctx
 	if j.source == nil {

@@ -43,11 +43,12 @@ type exported struct {
 func (s *Session) readManifest() error {
 	out := s.options.Out
 	data, err := os.ReadFile(s.storePath(manifestName))
+	isNew := errors.Is(err, os.ErrNotExist)
 	switch {
-	case errors.Is(err, os.ErrNotExist) && (slices.ContainsFunc(run.EveryResultName(), s.dir.Has) || run.HasState(s.dir)):
+	case isNew && (slices.ContainsFunc(run.EveryResultName(), s.dir.Has) || run.HasState(s.dir)):
 		return fmt.Errorf("%s holds results that were not made in the browser, and they stay as they are; "+
 			"choose another --out", out)
-	case errors.Is(err, os.ErrNotExist):
+	case isNew:
 		return nil
 	case err != nil:
 		return err
@@ -118,7 +119,10 @@ func (s *Session) saveManifest() error {
 	if err := os.MkdirAll(s.storePath(""), 0o777); err != nil {
 		return err
 	}
-	return atomicfile.Write(s.storePath(manifestName), func(w io.Writer) error { return json.NewEncoder(w).Encode(s.manifest) })
+	return atomicfile.Write(
+		s.storePath(manifestName),
+		func(w io.Writer) error { return json.NewEncoder(w).Encode(s.manifest) },
+	)
 }
 
 // readPrompts needs s.editing, once the session is open.

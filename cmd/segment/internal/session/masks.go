@@ -81,7 +81,10 @@ func (s *Session) layer(p *plan, l leg, frame int) (*run.Found, error) {
 	found := &run.Found{Labels: labels}
 	for _, marked := range p.file.On(frame) {
 		if marked.Mask != nil {
-			found.Objects = append(found.Objects, export.Object{ID: marked.ID, Confidence: 1, Box: marked.Mask.Bounds()})
+			found.Objects = append(
+				found.Objects,
+				export.Object{ID: marked.ID, Confidence: 1, Box: marked.Mask.Bounds()},
+			)
 		}
 	}
 	return found, nil

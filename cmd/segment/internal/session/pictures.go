@@ -85,8 +85,8 @@ func subsample(picture *image.RGBA, factor int) *image.RGBA {
 	return small
 }
 
-// proxyStore keeps a small picture of each of the first frames in a scratch file. A seek decodes from the last key frame
-// on, which in long-GOP HD is too slow for scrubbing.
+// proxyStore keeps a small picture of each of the first frames in a scratch file. A seek decodes from the last key
+// frame on, which in long-GOP HD is too slow for scrubbing.
 type proxyStore struct {
 	mu      sync.Mutex
 	file    *os.File
@@ -140,8 +140,8 @@ func (p *proxyStore) get(index int) (Picture, bool) {
 	return picture, err == nil
 }
 
-// readThrough reads the whole video once, in idle moments. That proves the frames' numbers, lets a seek find any of them,
-// and makes the proxies.
+// readThrough reads the whole video once, in idle moments. That proves the frames' numbers, lets a seek find any of
+// them, and makes the proxies.
 func (s *Session) readThrough() {
 	if s.index.State().Exact { // in a folder, any frame is as near as the next
 		return
@@ -152,7 +152,7 @@ func (s *Session) readThrough() {
 		err = s.index.State().CutShort
 	}
 	if err != nil && s.ctx.Err() == nil {
-		s.noteProblem(err.Error())
+		s.noteFailure(err)
 	}
 }
 

@@ -18,8 +18,8 @@ const (
 	backward = -1
 )
 
-// leg is the part of a pass that runs from one frame with prompts to the next. Its key covers every prompt that decides its
-// masks, so that an edit leaves the legs before it as they are, and an undo brings the others back.
+// leg is the part of a pass that runs from one frame with prompts to the next. Its key covers every prompt that decides
+// its masks, so that an edit leaves the legs before it as they are, and an undo brings the others back.
 type leg struct {
 	from, direction int
 	key             string

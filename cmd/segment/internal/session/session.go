@@ -1,7 +1,8 @@
-// Package session is the work behind segment ui: prompts that are edited one at a time, tracked on request and exported.
+// Package session is the work behind segment ui: prompts that are edited one at a time, tracked on request and
+// exported.
 //
-// It makes the passes that package run makes, so its masks are those of the command. To make a correction cheap it stores
-// each pass in legs, named by the prompts that decide them, and saves the tracker now and then along the way.
+// It makes the passes that package run makes, so its masks are those of the command. To make a correction cheap it
+// stores each pass in legs, named by the prompts that decide them, and saves the tracker now and then along the way.
 package session
 
 import (
@@ -80,9 +81,11 @@ type Session struct {
 	notes    []Note
 }
 
-// Open takes the folder of results, and shows the work that is already there. The session lasts until ctx ends or Close.
+// Open takes the folder of results, and shows the work that is already there. The session lasts until ctx ends or
+// Close.
 func Open(ctx context.Context, options Options) (*Session, error) {
-	if info, err := os.Stat(options.Input); options.Input == "-" || err == nil && !info.IsDir() && !info.Mode().IsRegular() {
+	info, err := os.Stat(options.Input)
+	if options.Input == "-" || err == nil && !info.IsDir() && !info.Mode().IsRegular() {
 		return nil, errors.New("a stream cannot be scrubbed; save it as a file first")
 	}
 	if err := run.ProtectInputs(options.Out, append([]string{options.Input}, options.Protect...)); err != nil {
@@ -99,7 +102,7 @@ func Open(ctx context.Context, options Options) (*Session, error) {
 }
 
 func (s *Session) open() (err error) {
-	if s.dir, err = outdir.Open(s.options.Out, s.noteProblem); err != nil {
+	if s.dir, err = outdir.Open(s.options.Out, s.remark); err != nil {
 		return err
 	}
 	if err := s.readManifest(); err != nil {
@@ -134,7 +137,11 @@ func (s *Session) open() (err error) {
 }
 
 func (s *Session) openSource(ctx context.Context) (*video.Source, error) {
-	return video.Open(ctx, s.options.Input, video.Options{Scratch: s.dir.Scratch(), Rate: s.options.Rate, Log: s.noteProblem})
+	return video.Open(
+		ctx,
+		s.options.Input,
+		video.Options{Scratch: s.dir.Scratch(), Rate: s.options.Rate, Log: s.remark},
+	)
 }
 
 func (s *Session) openViewer() error {

@@ -73,24 +73,31 @@ type Export struct {
 	Last    int  `json:"last"`
 }
 
-// Note is something that went wrong in the background. Their ids rise.
+// Note is something that happened in the background. Their ids rise.
 type Note struct {
 	ID   int    `json:"id"`
 	Text string `json:"text"`
+	// Failure is false for a mere remark, such as how the video is read.
+	Failure bool `json:"failure"`
 }
 
-func (s *Session) noteProblem(text string) {
+func (s *Session) noteFailure(err error) { s.note(Note{Text: withRemedy(err).Error(), Failure: true}) }
+
+func (s *Session) remark(text string) { s.note(Note{Text: text}) }
+
+func (s *Session) note(note Note) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	id := 1
-	if n := len(s.notes); n > 0 {
-		if s.notes[n-1].Text == text && s.job == nil { // each opening of the source repeats its notes
-			return
-		}
-		id = s.notes[n-1].ID + 1
+	isSame := func(other Note) bool { return other.Text == note.Text }
+	if !note.Failure && slices.ContainsFunc(s.notes, isSame) { // each opening of the source repeats its remarks
+		return
 	}
-	s.notes = append(s.notes[max(0, len(s.notes)+1-maxNotes):], Note{ID: id, Text: text})
-	s.options.Log(text)
+	note.ID = 1
+	if n := len(s.notes); n > 0 {
+		note.ID = s.notes[n-1].ID + 1
+	}
+	s.notes = append(s.notes[max(0, len(s.notes)+1-maxNotes):], note)
+	s.options.Log(note.Text)
 }
 
 // State is cheap enough to be asked for many times a second.
@@ -132,7 +139,10 @@ func (p *plan) shownObjects() []Object {
 	css := func(c color.RGBA) string { return fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B) }
 	objects := []Object{}
 	for _, o := range p.file.Objects {
-		objects = append(objects, Object{Object: o, Color: css(palette.Color(o.ID)), TextColor: css(palette.Text(o.ID))})
+		objects = append(
+			objects,
+			Object{Object: o, Color: css(palette.Color(o.ID)), TextColor: css(palette.Text(o.ID))},
+		)
 	}
 	return objects
 }
@@ -140,7 +150,10 @@ func (p *plan) shownObjects() []Object {
 func (p *plan) marks() []Mark {
 	marks := []Mark{}
 	for _, marked := range p.file.Prompts {
-		marks = append(marks, Mark{Frame: marked.Frame, ID: marked.ID, Absent: marked.Absent, Hints: drawingOf(marked).Hints})
+		marks = append(
+			marks,
+			Mark{Frame: marked.Frame, ID: marked.ID, Absent: marked.Absent, Hints: drawingOf(marked).Hints},
+		)
 	}
 	return marks
 }

@@ -95,8 +95,8 @@ type tracking struct {
 	saveFrom time.Time
 }
 
-// trackStretch starts from the nearest saved tracker. The frames from there to the stretch give the masks that are stored
-// already, and only bring the tracker up to date.
+// trackStretch starts from the nearest saved tracker. The frames from there to the stretch give the masks that are
+// stored already, and only bring the tracker up to date.
 func (j *job) trackStretch(s stretch, prompts *prompt.Set) error {
 	cacheBytes := 0
 	if s.direction() == backward {

@@ -28,8 +28,17 @@ func TestAnyWayOfWorkingGivesTheCommandsMasks(t *testing.T) {
 			x, y := random.IntN(20), random.IntN(8)
 			// Many of these are refused, such as an edit of an object that is not there, and must then change nothing.
 			_ = u.try(Edit{
-				Action: actions[random.IntN(len(actions))], Frame: random.IntN(frames), ID: uint8(random.IntN(4)),
-				Box: []int{x, y, 6, 6}, Point: promptfile.Point{X: x, Y: y}, Stroke: Stroke{Radius: 2, Path: [][2]int{{x, y}}},
+				Action: actions[random.IntN(len(actions))],
+				Frame:  random.IntN(frames),
+				ID:     uint8(random.IntN(4)),
+				Box: []int{
+					x,
+					y,
+					6,
+					6,
+				},
+				Point:  promptfile.Point{X: x, Y: y},
+				Stroke: Stroke{Radius: 2, Path: [][2]int{{x, y}}},
 			})
 			if state := u.State(); state.Forward+state.Backward > 0 && random.IntN(2) == 0 {
 				u.await(u.Track(random.IntN(3) > 0, random.IntN(3) > 0))

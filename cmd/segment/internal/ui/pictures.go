@@ -54,8 +54,12 @@ func shapesOf(masks session.Masks) []shape {
 	shapes := []shape{}
 	for _, o := range masks.Objects {
 		shapes = append(shapes, shape{
-			ID: o.ID, Confidence: o.Confidence, InDoubt: o.InDoubt, Outdated: bytes.IndexByte(masks.Outdated, o.ID) >= 0,
-			Top: o.Box.Min.Y, Rows: rowsOf(masks.Labels, o.ID, o.Box),
+			ID:         o.ID,
+			Confidence: o.Confidence,
+			InDoubt:    o.InDoubt,
+			Outdated:   bytes.IndexByte(masks.Outdated, o.ID) >= 0,
+			Top:        o.Box.Min.Y,
+			Rows:       rowsOf(masks.Labels, o.ID, o.Box),
 		})
 	}
 	return shapes

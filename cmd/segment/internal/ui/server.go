@@ -96,7 +96,7 @@ func (s *Server) guard(next http.Handler) http.Handler {
 		case !isLocal(r.Host) || origin != "" && origin != "http://"+r.Host:
 			http.Error(w, "This server answers only its own page, at 127.0.0.1 or localhost.", http.StatusForbidden)
 		case subtle.ConstantTimeCompare([]byte(token), []byte(s.token)) != 1:
-			http.Error(w, "Open the whole address that segment ui printed. It is new at each start.", http.StatusForbidden)
+			http.Error(w, "Open the whole address that segment ui printed. It changes each time.", http.StatusForbidden)
 		case !hasSlash:
 			http.Redirect(w, r, "/"+s.token+"/", http.StatusFound)
 		default:

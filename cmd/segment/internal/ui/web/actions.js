@@ -60,7 +60,7 @@ function adopt(state) {
 function showNotes() {
   const key = `${location.pathname}notes`;
   for (const note of app.state.notes.filter(({ id }) => id > Number(sessionStorage.getItem(key)))) {
-    report(note.text);
+    report(note.text, note.failure);
     sessionStorage.setItem(key, String(note.id));
   }
 }

@@ -60,7 +60,7 @@
  * @property {Job | null} job
  * @property {string} out
  * @property {Export[]} exports
- * @property {{id: number, text: string}[]} notes
+ * @property {{id: number, text: string, failure: boolean}[]} notes
  */
 
 /**

@@ -57,7 +57,7 @@ export const app = {
   pointer: null,
   unsavedEdits: 0,
   offline: false,
-  /** @type {string[]} */
+  /** @type {{text: string, failure: boolean}[]} */
   problems: [],
 };
 
@@ -88,14 +88,18 @@ export function update(changes) {
   changed();
 }
 
-/** @param {unknown} error */
-export function report(error) {
+/**
+ * @param {unknown} error
+ * @param {boolean} failure is false for a mere remark
+ */
+export function report(error, failure = true) {
   if (error instanceof Offline) {
     update({ offline: true, playing: false });
     return;
   }
   const text = error instanceof Error ? error.message : String(error);
-  update({ problems: [...app.problems.filter((other) => other !== text), text].slice(-MAX_PROBLEMS) });
+  const others = app.problems.filter((other) => other.text !== text);
+  update({ problems: [...others, { text, failure }].slice(-MAX_PROBLEMS) });
 }
 
 export const isPainting = () => app.tool === "brush" || app.tool === "eraser";

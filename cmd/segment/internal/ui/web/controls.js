@@ -105,10 +105,11 @@ function drawTransport() {
 
 const drawProblems = whenChanged(() => {
   /** @param {string} text */
-  const dismiss = (text) => update({ problems: app.problems.filter((other) => other !== text) });
-  const lines = app.problems.map((text) =>
-    make("p", {}, capitalized(text), iconButton("close", "Dismiss", () => dismiss(text))),
-  );
+  const dismiss = (text) => update({ problems: app.problems.filter((other) => other.text !== text) });
+  const lines = app.problems.map(({ text, failure }) => {
+    const close = iconButton("close", "Dismiss", () => dismiss(text));
+    return make("p", { className: failure ? "" : "remark" }, capitalized(text), close);
+  });
   element("problems").replaceChildren(...(app.offline ? [make("p", {}, OFFLINE)] : lines));
 });
 

@@ -18,7 +18,7 @@ const VIEWS = ["masks", "cutout", "video"];
  * A key works only when its button would.
  * @param {string} id
  */
-const press = (id) => () => button(id).checkVisibility() && button(id).click();
+const press = (id) => () => button(id).offsetParent !== null && button(id).click();
 
 /** @param {Tool} tool */
 const choose = (tool) => () => update({ tool });
