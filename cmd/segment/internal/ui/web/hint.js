@@ -28,6 +28,9 @@ export function hint(doubts) {
   if (!selected) {
     return `Click on ${objects.length > 0 ? "another" : "an"} object, or drag a box around it. Any frame will do.`;
   }
+  if (shapeOf(selected.id)?.inDoubt) {
+    return `${nameOf(selected)} is in doubt here. If the mask is wrong, click or drag a box to correct it.`;
+  }
   if (forward + backward > 0 && markOf(selected.id)?.absent === false) {
     return "Click to add to the mask, and right-click to take away. When it looks right, press Track.";
   }
@@ -36,9 +39,6 @@ export function hint(doubts) {
   }
   if (!shapeOf(selected.id)) {
     return `${nameOf(selected)} has no mask on this frame. If it is in view, click on it.`;
-  }
-  if (shapeOf(selected.id)?.inDoubt) {
-    return `${nameOf(selected)} is in doubt here. If the mask is wrong, click or drag a box to correct it.`;
   }
   const check = doubts > 0 ? `Next doubt visits ${plural(doubts, "span")} to check` : "Play to check it";
   return `All tracked. ${check}. Click on any frame to correct ${nameOf(selected)}, or go on to Export.`;

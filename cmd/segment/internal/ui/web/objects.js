@@ -82,13 +82,16 @@ export const markOf = (id) => app.state.marks.find((mark) => mark.id === id && m
 /** @param {number} id */
 export const shapeOf = (id) => app.shown?.shapes.find((shape) => shape.id === id);
 
+/** @param {number} id */
+const stateOf = (id) => app.timeline.lanes.find((lane) => lane.id === id)?.states[app.shown?.frame ?? 0];
+
 /**
  * Says how an object stands on the frame on the screen.
  * @param {number} id
  */
 function statusOf(id) {
   const shape = shapeOf(id);
-  const state = app.timeline.lanes.find((lane) => lane.id === id)?.states[app.shown?.frame ?? 0];
+  const state = stateOf(id);
   if (!app.state.marks.some((mark) => mark.id === id && !mark.absent)) {
     return "no marks";
   }
@@ -111,7 +114,7 @@ function draw() {
   element("frame-actions").hidden = !selected;
   if (selected) {
     setText(element("frame-actions-title"), `On this frame: ${nameOf(selected)}`);
-    button("hide").disabled = !shapeOf(selected.id);
+    button("hide").disabled = [undefined, "h"].includes(stateOf(selected.id));
     button("unmark").disabled = !markOf(selected.id);
   }
   revealSelected(app.selected);
