@@ -11,7 +11,7 @@ const STATES_BY_URGENCY = "daosh";
 const STATE_COLORS = { d: "doubt", a: "absent", o: "outdated", s: "sure", h: "outdated" };
 const TICK_SPACING = 70;
 const TICK_STEPS = [1, 2, 5];
-const MARK_RADIUS = 5;
+const MARK_RADIUS = 6;
 /** A press this near a mark goes to its frame. */
 const SNAP = 5;
 
