@@ -132,7 +132,7 @@ linters:
             - github.com/physeg/physeg/physarum
             - github.com/physeg/physeg/refine
         test-helpers:
-          files: ["!$test", "!${config-path}/internal/testutil/**"]
+          files: ["!$test", "!${config-path}/internal/testutil/**", "!${config-path}/benchmarks/ui/**"]
           list-mode: lax
           deny:
             - pkg: github.com/physeg/physeg/internal/testutil

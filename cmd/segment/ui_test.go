@@ -80,7 +80,7 @@ func (f *uiFlow) expect(expression string, want any) {
 	f.Helper()
 	var got any
 	f.Eval(expression, &got)
-	vt.Check(f, f.Tab.Err())
+	vt.Check(f, f.Err())
 	if fmt.Sprint(got) != fmt.Sprint(want) {
 		f.Fatalf("%s is %v, want %v", expression, got, want)
 	}

@@ -51,7 +51,7 @@ func (o Object) check() error {
 	case o.ID == 0 || o.ID > mask.MaxID:
 		return fmt.Errorf("ids run from 1 to %d", mask.MaxID)
 	case utf8.RuneCountInString(o.Name) > maxNameLength || strings.ContainsFunc(o.Name, unicode.IsControl):
-		return fmt.Errorf("a name is one line of at most %d characters", maxNameLength)
+		return fmt.Errorf("a name is one line of at most %d characters, without tabs or control codes", maxNameLength)
 	}
 	return nil
 }

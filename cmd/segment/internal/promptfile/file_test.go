@@ -57,6 +57,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		"{\n\n,}":                              "line 3",
 		`{"version": "5.2", "shapes": []}`:     "--mask",
 		`{"version": 2, "layers": []}`:         "upgrade",
+		"\"d\xf6g\"":                           "UTF-8",
 		`{"prompts": []}`:                      `"version": 1`,
 		`{"version":1,"width":9,"prompts":[]}`: "its own video",
 

@@ -77,7 +77,9 @@ function drawRuler() {
  * @param {Lane} lane
  */
 function drawStates(context, { states, confidence }) {
-  const { clientWidth: width, clientHeight: height } = ruler;
+  // Columns are whole pixels of the screen, or seams would show between them.
+  const { width } = context.canvas;
+  const height = ruler.clientHeight;
   const colors = Object.fromEntries(Object.entries(STATE_COLORS).map(([state, name]) => [state, color(name)]));
   for (let x = 0; x < width; x++) {
     const from = Math.floor((x / width) * states.length);
@@ -89,7 +91,7 @@ function drawStates(context, { states, confidence }) {
     const least = Math.min(...confidence.subarray(from, to).filter((_, i) => states[from + i] === state));
     const bar = "ds".includes(state) ? Math.max(4, ((height - 3) * least) / 100) : state === "o" ? height / 2 : 2;
     context.fillStyle = colors[state];
-    context.fillRect(x, height - bar, 1, bar);
+    context.fillRect(x / devicePixelRatio, height - bar, 1 / devicePixelRatio, bar);
   }
 }
 
