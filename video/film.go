@@ -42,7 +42,7 @@ func openFilm(f *film) (*Source, error) {
 	f.noteWhatIsLeftOut()
 	return &Source{
 		Name: stem(filepath.Base(f.path)), Size: f.idle.Size, PixelAspect: f.idle.PixelAspect, Frames: f.info.Frames,
-		interval: intervalOf(f.info.Rate), log: f.options.Log, film: f,
+		interval: intervalOf(f.info.Rate), film: f,
 	}, nil
 }
 

@@ -62,7 +62,7 @@ func openPictures(ctx context.Context, path string, files []string, options Opti
 	}
 	return &Source{
 		Name: name, Size: f.size, PixelAspect: 1, Frames: len(f.entries),
-		interval: intervalOf(options.Rate), log: options.Log, folder: f,
+		interval: intervalOf(options.Rate), folder: f,
 	}, nil
 }
 

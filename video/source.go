@@ -82,7 +82,6 @@ type Source struct {
 	Frames int
 
 	interval time.Duration
-	log      func(string)
 	folder   *folder // exactly one of these two is set
 	film     *film
 }
@@ -142,6 +141,14 @@ func stem(name string) string { return strings.TrimSuffix(name, filepath.Ext(nam
 
 func intervalOf(rate float64) time.Duration {
 	return time.Duration(float64(time.Second) / cmp.Or(rate, defaultRate))
+}
+
+func (s *Source) log(note string) {
+	if s.folder != nil {
+		s.folder.options.Log(note)
+	} else {
+		s.film.options.Log(note)
+	}
 }
 
 // colour is that of the source's cut-outs.

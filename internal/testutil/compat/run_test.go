@@ -63,9 +63,9 @@ func TestAnInterruptedRunOnAVideoResumes(t *testing.T) {
 		const frames, lateFrame, interruptAt = 24, 2, 4
 		var c clip
 		c.write(t, frames)
-		// Tagged colour is what a change in decoding would show on.
+		// The first release ignored these primaries, so its frames had other pixels than today's.
 		vt.Run(t, "ffmpeg", "-i", "frames/%05d.png", "-vf", "scale=out_color_matrix=bt709", "-pix_fmt", "yuv420p",
-			"-colorspace", "bt709", "-color_primaries", "bt709", "-color_trc", "bt709", "-crf", "12", "clip.mp4")
+			"-colorspace", "bt709", "-color_primaries", "smpte432", "-color_trc", "bt709", "-crf", "12", "clip.mp4")
 		// The late object gives the state a backward pass too.
 		args := []string{"clip.mp4", "--box", c.boxFlag(ball, 0), "--box", c.boxFlag(tile, lateFrame),
 			"--quality", "fast", "--export", "mattes,coco", "--out", "out"}
