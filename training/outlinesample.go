@@ -37,6 +37,8 @@ type outlineSample struct {
 	levels [len(outline.Levels{})]packed
 	// truth is at full size. inside, at stride 4, is 1 on the picture, and known is 0 on crowds too.
 	truth, inside, known packed
+	// neighbour, at stride 2, is the nearest other object, which a mask may have taken in. It may be empty.
+	neighbour packed
 	// box is tight about the object, or about the part in a partShot.
 	box     plane.Box
 	framing framing
@@ -58,7 +60,7 @@ func sampleOutlines(rng *rand.Rand, still *stills.Still, b *backbone.Backbone) (
 	}
 	picture := plane.NewPicture(still.Image)
 	for range windows {
-		s, err := sampleOutline(rng, still, picture, withNeighbour(rng, objects, weighted(rng, weights)), b)
+		s, err := sampleOutline(rng, still, picture, choose(rng, objects, weighted(rng, weights)), b)
 		if err != nil {
 			return nil, err
 		}
@@ -69,20 +71,36 @@ func sampleOutlines(rng *rand.Rand, still *stills.Still, b *backbone.Backbone) (
 	return samples, nil
 }
 
-// withNeighbour now and then joins an object to one that it touches, since users also want a rider with the horse.
-func withNeighbour(rng *rand.Rand, objects []instance, chosen int) []instance {
-	const joinChance = 0.12
-	if other := rng.IntN(len(objects)); other != chosen && objects[other].box.Overlaps(objects[chosen].box) && chance(rng, joinChance) {
-		return []instance{objects[chosen], objects[other]}
+// subject is the instances that a user wants, and the id of one beside them, or 0.
+type subject struct {
+	wanted    []instance
+	neighbour uint8
+}
+
+// choose now and then joins an object to one that it touches, since users also want a rider with the horse.
+func choose(rng *rand.Rand, objects []instance, chosen int) subject {
+	const joinChance, nearby = 0.06, 0.2
+	s, near := subject{wanted: []instance{objects[chosen]}}, plane.BoxOf(objects[chosen].box)
+	near = near.Grow(nearby * near.Size())
+	for _, other := range rng.Perm(len(objects)) {
+		if other == chosen || !plane.BoxOf(objects[other].box).Overlaps(near) {
+			continue
+		}
+		if chance(rng, joinChance) {
+			s.wanted = append(s.wanted, objects[other])
+		} else {
+			s.neighbour = objects[other].id
+		}
+		break
 	}
-	return objects[chosen : chosen+1]
+	return s
 }
 
 // sampleOutline returns nil if the window shows too little of the objects.
-func sampleOutline(rng *rand.Rand, still *stills.Still, picture *plane.Picture, objects []instance, b *backbone.Backbone) (*outlineSample, error) {
+func sampleOutline(rng *rand.Rand, still *stills.Still, picture *plane.Picture, of subject, b *backbone.Backbone) (*outlineSample, error) {
 	s := &outlineSample{framing: framing(weighted(rng, framingWeights)), polygons: still.Polygons}
 	var focus plane.Box
-	for _, o := range objects {
+	for _, o := range of.wanted {
 		focus = focus.Union(plane.BoxOf(o.box))
 	}
 	if s.framing == partShot {
@@ -91,13 +109,16 @@ func sampleOutline(rng *rand.Rand, still *stills.Still, picture *plane.Picture, 
 	w := newWarp(rng, outline.Window(picture.Box(), s.framing.reach(rng, focus, picture.Box()), pick(rng, windowBlocks)))
 	source := w.source()
 	cover := plane.New(source)
-	for _, o := range objects {
+	for _, o := range of.wanted {
 		cover.Raise(smoothCover(still.Labels, o.id, source))
 	}
 	truth := w.apply(cover)
 	cover.Multiply(plane.FromBox(focus, source))
 	if s.box = w.apply(cover).Bounds(0.5); s.box.Empty() {
 		return nil, nil
+	}
+	if of.neighbour != 0 {
+		s.neighbour = pack(exchange.AsTensor(w.apply(smoothCover(still.Labels, of.neighbour, source)).Halve()), shareRange)
 	}
 	inside := w.apply(plane.FromBox(picture.Box(), source))
 	known := w.apply(plane.FromLabels(still.Labels, stills.Crowd, source)).Complement()

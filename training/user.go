@@ -25,7 +25,7 @@ var boxChances = [...]float64{closeUp: 0.5, wideShot: 0, partShot: 0.55}
 
 // newUser makes the first prompt. It returns nil if there is nowhere to click.
 func newUser(rng *rand.Rand, s *outlineSample, truth *plane.Plane) *user {
-	const trackedChance, moreClicksChance = 0.1, 0.1
+	const trackedChance, mergedChance, clickedChance, moreClicksChance = 0.12, 0.25, 0.6, 0.1
 	u := &user{rng: rng, wanted: truth}
 	if chance(rng, boxChances[s.framing]) {
 		u.prompt.Box = drawnBox(rng, s.box).Pixels()
@@ -34,6 +34,15 @@ func newUser(rng *rand.Rand, s *outlineSample, truth *plane.Plane) *user {
 	u.half = u.wanted.Halve()
 	switch {
 	case !u.prompt.Box.Empty():
+	case s.neighbour.data != nil && s.framing != partShot && chance(rng, mergedChance):
+		// The mask has taken in a neighbour, after a click or in tracking.
+		if chance(rng, clickedChance) {
+			u.click(u.half, false)
+		}
+		neighbour := &plane.Plane{Window: u.half.Window, Pix: s.neighbour.whole().Data}
+		u.click(neighbour, true)
+		neighbour.Raise(u.half)
+		u.previous = neighbour
 	case s.framing != wideShot && chance(rng, trackedChance):
 		u.previous = u.trackedMask()
 		u.correct(u.previous)

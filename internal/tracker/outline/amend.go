@@ -36,17 +36,25 @@ func (f *finder) amend(prompt mask.Prompt, previous *plane.Plane) (*plane.Plane,
 		return nil, err
 	}
 	change := withClicks(changeAt(wrong, logits.Sigmoid(), previous).Bounds(0.5), wrong)
-	next := f.window(atLeast(withMargin(change, changeMargin), plane.Extent(w).Size()/mostFocus))
-	if f.cutOff(change, w) {
-		next = f.window(withMargin(plane.Extent(w).Union(change), maskMargin))
-	}
-	if next.Step > w.Step && f.cutOff(change, w) || leastFocus*next.Step < w.Step {
+	if next := f.secondWindow(w, change); next != w {
 		if logits, err = f.look(next, prompt, previous); err != nil {
 			return nil, err
 		}
 	}
 	soft := obey(f.sharpen(prompt, logits), wrong)
 	return blend(previous, soft, changeAt(wrong, soft, previous)), nil
+}
+
+// secondWindow is wider than the first if that cut the change off, closer if the change is small, and otherwise the same.
+func (f *finder) secondWindow(first mask.Window, change plane.Box) mask.Window {
+	if f.cutOff(change, first) {
+		return f.window(withMargin(plane.Extent(first), maskMargin))
+	}
+	closer := f.window(atLeast(withMargin(change, changeMargin), plane.Extent(first).Size()/mostFocus))
+	if leastFocus*closer.Step < first.Step {
+		return closer
+	}
+	return first
 }
 
 // changeAt is 1 on the connected regions that a new mask adds under the clicks on the object, or removes under the others.

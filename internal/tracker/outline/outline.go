@@ -6,6 +6,7 @@ import (
 	"image"
 	"slices"
 
+	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/internal/tracker/model"
@@ -15,6 +16,7 @@ import (
 )
 
 const (
+	// windowBlocks gives windows of about 257² samples.
 	windowBlocks = 8
 	// boxMargin and maskMargin are shares of a box's size. A mask gets more, since the object may go on beyond it.
 	boxMargin, maskMargin = 0.2, 0.28
@@ -83,17 +85,31 @@ func (f *finder) look(w mask.Window, prompt mask.Prompt, previous *plane.Plane) 
 
 // find outlines an object that has no mask yet.
 func (f *finder) find(prompt mask.Prompt) (*plane.Plane, error) {
-	var logits *plane.Plane
-	var err error
-	if box := plane.BoxOf(prompt.Box); box.Empty() {
-		logits, err = f.search(prompt)
-	} else {
-		logits, err = f.look(f.window(withMargin(box, boxMargin)), prompt, nil)
+	locate := f.searchBox
+	if prompt.Box.Empty() {
+		locate = f.search
 	}
+	logits, err := locate(prompt)
 	if err != nil {
 		return nil, err
 	}
 	return obey(f.sharpen(prompt, logits), prompt.Points), nil
+}
+
+// searchBox averages a look that has the box's surroundings and one that has its detail.
+func (f *finder) searchBox(prompt mask.Prompt) (*plane.Plane, error) {
+	const wideMargin, closeMargin = 0.35, 0.12
+	box := plane.BoxOf(prompt.Box)
+	wide, err := f.look(f.window(withMargin(box, wideMargin)), prompt, nil)
+	if err != nil {
+		return nil, err
+	}
+	logits, err := f.look(f.window(withMargin(box, closeMargin)), prompt, nil)
+	if err != nil {
+		return nil, err
+	}
+	linalg.Mix(logits.Pix, logits.Pix, wide.On(logits.Window).Pix, 0.5, 0.5)
+	return logits, nil
 }
 
 // search looks at the whole frame, and then at windows about what it finds, until one suits the object's size.
