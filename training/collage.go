@@ -21,7 +21,9 @@ func collage(rng *rand.Rand, still, donor *stills.Still) {
 	}
 	host := pick(rng, hosts)
 	// The donor is copied, so that what is pasted is not cut out again.
-	picture := plane.NewPicture(&image.RGBA{Pix: slices.Clone(donor.Image.Pix), Stride: donor.Image.Stride, Rect: donor.Image.Rect})
+	pixels := *donor.Image
+	pixels.Pix = slices.Clone(pixels.Pix)
+	picture := plane.NewPicture(&pixels)
 	labels := &mask.Labels{Width: donor.Labels.Width, Height: donor.Labels.Height, Pix: slices.Clone(donor.Labels.Pix)}
 	id := int(hosts[len(hosts)-1].id)
 	for range 1 + rng.IntN(mostCopies) {
@@ -45,7 +47,8 @@ func paste(rng *rand.Rand, still *stills.Still, id uint8, host plane.Box, c cuto
 	const mostEnlargement, mostTint = 2, 20
 	from := plane.BoxOf(c.box).Grow(1)
 	scale := min(ratio(rng, 0.45, 1.1)*host.Size()/from.Size(), mostEnlargement)
-	w := mask.Window{X: from.X0, Y: from.Y0, Step: 1 / scale, Width: int(from.Width()*scale) + 2, Height: int(from.Height()*scale) + 2}
+	w := mask.Window{X: from.X0, Y: from.Y0, Step: 1 / scale}
+	w.Width, w.Height = int(from.Width()*scale)+2, int(from.Height()*scale)+2
 	rgb, cover := c.picture.Crop(w), smoothCover(c.labels, c.id, w)
 
 	x, y := host.Centre()

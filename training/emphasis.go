@@ -2,7 +2,8 @@ package training
 
 import "github.com/physeg/physeg/internal/numeric/plane"
 
-// weightRange is the most that a sample may count for. It does so where its neighbourhood is mostThinness times too empty.
+// weightRange is the most that a sample may count for. It does so where its neighbourhood is mostThinness times too
+// empty.
 const weightRange, mostThinness = 6, 3
 
 // farWeight is that of background away from the object, where a mistake starts a drift.
@@ -11,8 +12,8 @@ const farWeight = 1.25
 // target is what a network should give on a grid, and how much each sample counts.
 type target struct{ truth, weight *plane.Plane }
 
-// emphasis favours thin parts. A line covers less than half of each sample that it crosses and adds little area, so a plain
-// loss would be best served by leaving it out; yet it is much of the outline.
+// emphasis favours thin parts. A line covers less than half of each sample that it crosses and adds little area, so a
+// plain loss would be best served by leaving it out; yet it is much of the outline.
 type emphasis struct {
 	// reach, in samples, is the neighbourhood whose emptiness makes a part thin. mostGain limits the rise of its truth.
 	reach    int

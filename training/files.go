@@ -68,7 +68,8 @@ func (f runFiles) claim(cfg Config) (resuming bool, err error) {
 	case unfinished && cfg.Resume:
 		return true, nil
 	case unfinished && !cfg.Force:
-		return false, fmt.Errorf("%s holds an unfinished run; continue it with --resume, or start again with --force", f.checkpoint)
+		return false, fmt.Errorf("%s holds an unfinished run; continue it with --resume, or start again with --force",
+			f.checkpoint)
 	case len(existing) > 0 && !cfg.Force:
 		return false, fmt.Errorf("%s exists, and there is no run to resume; choose another --out, or replace it with --force", existing[0])
 	case cfg.Resume:

@@ -13,8 +13,8 @@ import (
 	"github.com/physeg/physeg/mask"
 )
 
-// graphic paints flat shapes, from specks to large ones, over a picture or a plain ground. Photographs hold nothing like the
-// balls, markers, cells and drawings that users also track.
+// graphic paints flat shapes, from specks to large ones, over a picture or a plain ground. Photographs hold nothing
+// like the balls, markers, cells and drawings that users also track.
 func graphic(rng *rand.Rand, picture *image.RGBA) *stills.Still {
 	const plainChance, mostShapes, leastRadius, mostRadius = 0.35, 6, 3.5, 0.25
 	if chance(rng, plainChance) {
@@ -31,7 +31,8 @@ func graphic(rng *rand.Rand, picture *image.RGBA) *stills.Still {
 		}
 		draw.DrawMask(picture, cover.Rect.Add(corner), paint, image.Point{}, cover, image.Point{}, draw.Over)
 		for j, alpha := range cover.Pix {
-			if at := corner.Add(image.Pt(j%cover.Stride, j/cover.Stride)); alpha > math.MaxUint8/2 && at.In(picture.Rect) {
+			at := corner.Add(image.Pt(j%cover.Stride, j/cover.Stride))
+			if alpha > math.MaxUint8/2 && at.In(picture.Rect) {
 				labels.Pix[at.Y*size.X+at.X] = uint8(i + 1)
 			}
 		}

@@ -20,7 +20,8 @@ import (
 const (
 	// amendChance is that of one more click after each result, up to mostPasses results.
 	amendChance, mostPasses = 0.42, 4
-	// The truth counts for up to clickWeight more about a click, within clickRadius samples at stride 4, so that it is obeyed.
+	// The truth counts for up to clickWeight more about a click, within clickRadius samples at stride 4, so that it is
+	// obeyed.
 	clickWeight, clickRadius = 4, 1.5
 	// edgePatch is the side of the edge network's patch, at stride 4.
 	edgePatch = 25
@@ -69,7 +70,9 @@ type programKey struct {
 type logitPrograms map[programKey]*logitProgram
 
 // run adds a network's gradient to grads, and returns its logits and its loss.
-func (ps logitPrograms) run(network *nn.Network, w, grads nn.Weights, inputs []*nn.Tensor, truth, weight []float32) ([]float32, float64, error) {
+func (ps logitPrograms) run(
+	network *nn.Network, w, grads nn.Weights, inputs []*nn.Tensor, truth, weight []float32,
+) ([]float32, float64, error) {
 	key := programKey{network, inputs[0].W, inputs[0].H}
 	if ps[key] == nil {
 		p, err := newLogitProgram(network, w, inputs)
@@ -86,8 +89,8 @@ func (ps logitPrograms) run(network *nn.Network, w, grads nn.Weights, inputs []*
 	return ps[key].logits, loss, err
 }
 
-// outline plays a user on a sample. The region network learns from each of its own answers in turn, and the edge network
-// from the last. The loss is the region network's mean.
+// outline plays a user on a sample. The region network learns from each of its own answers in turn, and the edge
+// network from the last. The loss is the region network's mean.
 func (ps logitPrograms) outline(rng *rand.Rand, w, grads nn.Weights, s *outlineSample) (mean float64, err error) {
 	view, truth, known := s.open()
 	u := newUser(rng, s, truth)
@@ -97,10 +100,12 @@ func (ps logitPrograms) outline(rng *rand.Rand, w, grads nn.Weights, s *outlineS
 	wanted := u.half.Halve()
 	logits := &plane.Plane{Window: view.Quarter()}
 	for pass := 1; ; pass++ {
-		weight := outline.Nearness(u.prompt.Points, wanted.Window, clickRadius).Map(func(v float32) float32 { return 1 + clickWeight*v })
+		weight := outline.Nearness(u.prompt.Points, wanted.Window,
+			clickRadius).Map(func(v float32) float32 { return 1 + clickWeight*v })
 		weight.Multiply(known)
 		var loss float64
-		logits.Pix, loss, err = ps.run(model.Region, w, grads, view.RegionInputs(u.prompt, u.previous), wanted.Pix, weight.Pix)
+		logits.Pix, loss, err = ps.run(model.Region, w, grads, view.RegionInputs(u.prompt, u.previous), wanted.Pix,
+			weight.Pix)
 		if err != nil {
 			return 0, err
 		}

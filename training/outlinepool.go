@@ -12,8 +12,8 @@ import (
 // poolPictures is how many pictures' samples are held, at under 1 MB each. One gives way to a new one at each step.
 const poolPictures = 300
 
-// outlinePool is a window that slides over an endless series of pictures. Each is fixed by the seed and its number, and is
-// made when it is first drawn, so a resumed run has nothing to make again.
+// outlinePool is a window that slides over an endless series of pictures. Each is fixed by the seed and its number, and
+// is made when it is first drawn, so a resumed run has nothing to make again.
 type outlinePool struct {
 	seed     uint64
 	size     int
@@ -51,7 +51,8 @@ func (p *outlinePool) sample(number int) ([]*outlineSample, error) {
 			return samples, err
 		}
 	}
-	return nil, fmt.Errorf("found no object in the masks of %d pictures: check that the annotations are not empty", tries)
+	return nil, fmt.Errorf("found no object in the masks of %d pictures: check that the annotations are not empty",
+		tries)
 }
 
 func (c *trackerSampler) outlineExample(rng *rand.Rand, step int) example {

@@ -97,7 +97,9 @@ func choose(rng *rand.Rand, objects []instance, chosen int) subject {
 }
 
 // sampleOutline returns nil if the window shows too little of the objects.
-func sampleOutline(rng *rand.Rand, still *stills.Still, picture *plane.Picture, of subject, b *backbone.Backbone) (*outlineSample, error) {
+func sampleOutline(
+	rng *rand.Rand, still *stills.Still, picture *plane.Picture, of subject, b *backbone.Backbone,
+) (*outlineSample, error) {
 	s := &outlineSample{framing: framing(weighted(rng, framingWeights)), polygons: still.Polygons}
 	var focus plane.Box
 	for _, o := range of.wanted {
@@ -106,7 +108,8 @@ func sampleOutline(rng *rand.Rand, still *stills.Still, picture *plane.Picture, 
 	if s.framing == partShot {
 		focus = partOf(rng, focus)
 	}
-	w := newWarp(rng, outline.Window(picture.Box(), s.framing.reach(rng, focus, picture.Box()), pick(rng, windowBlocks)))
+	w := newWarp(rng,
+		outline.Window(picture.Box(), s.framing.reach(rng, focus, picture.Box()), pick(rng, windowBlocks)))
 	source := w.source()
 	cover := plane.New(source)
 	for _, o := range of.wanted {
@@ -118,7 +121,8 @@ func sampleOutline(rng *rand.Rand, still *stills.Still, picture *plane.Picture, 
 		return nil, nil
 	}
 	if of.neighbour != 0 {
-		s.neighbour = pack(exchange.AsTensor(w.apply(smoothCover(still.Labels, of.neighbour, source)).Halve()), shareRange)
+		s.neighbour = pack(exchange.AsTensor(w.apply(smoothCover(still.Labels, of.neighbour, source)).Halve()),
+			shareRange)
 	}
 	inside := w.apply(plane.FromBox(picture.Box(), source))
 	known := w.apply(plane.FromLabels(still.Labels, stills.Crowd, source)).Complement()

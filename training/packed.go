@@ -28,7 +28,8 @@ func pack(t *nn.Tensor, limit float32) packed {
 	return p
 }
 
-// square is a patch of a half-size grid. Its corner is a multiple of squareAlign, so that it has a counterpart at each level.
+// square is a patch of a half-size grid. Its corner is a multiple of squareAlign, so that it has a counterpart at each
+// level.
 type square struct{ x, y, side int }
 
 const squareAlign = 4

@@ -12,7 +12,8 @@ import (
 // The shares of the outline's pictures that are synthetic: frames of composite clips, and flat graphics.
 const compositeShare, graphicShare = 0.05, 0.06
 
-// collageChance is that of pasting objects into a picture with careful masks, and strangerChance that they are another's.
+// collageChance is that of pasting objects into a picture with careful masks, and strangerChance that they are
+// another's.
 const collageChance, strangerChance = 0.3, 0.6
 
 // drawStill draws a picture for the outline's networks to learn from.

@@ -28,7 +28,8 @@ const DefaultModel = "default"
 // Config describes a training run. Only Dataset and Out are required.
 type Config struct {
 	Dataset string // a DAVIS or YouTube-VOS folder, a folder of stills, or a COCO JSON file
-	// MoreDatasets are trained on as well. Weights gives how often each is drawn from, starting with Dataset; empty is equal.
+	// MoreDatasets are trained on as well. Weights gives how often each is drawn from, starting with Dataset; empty is
+	// equal.
 	MoreDatasets []string
 	Weights      []float64
 	Split        string // the videos to train on; empty for the dataset's training split
@@ -111,7 +112,8 @@ func (cfg *Config) checkWeights() error {
 	if len(cfg.Weights) == 0 {
 		cfg.Weights = slices.Repeat([]float64{1}, n)
 	}
-	if len(cfg.Weights) != n || slices.ContainsFunc(cfg.Weights, func(w float64) bool { return !(w > 0) || math.IsInf(w, 0) }) {
+	bad := func(w float64) bool { return !(w > 0) || math.IsInf(w, 0) }
+	if len(cfg.Weights) != n || slices.ContainsFunc(cfg.Weights, bad) {
 		return fmt.Errorf("the weights are %v; give one positive number for each dataset", cfg.Weights)
 	}
 	return nil

@@ -64,7 +64,10 @@ func drawnBox(rng *rand.Rand, b plane.Box) plane.Box {
 	slack := func(length float64) float64 { return length * most * between(rng, -inwards, 1) }
 	// The boxes about walkers are much wider than they are.
 	width, height := max(b.Width(), leastAspect*b.Height()), b.Height()*between(rng, 0.5, 1)
-	return plane.Box{X0: b.X0 - slack(width), Y0: b.Y0 - slack(height), X1: b.X1 + slack(width), Y1: b.Y1 + slack(height)}
+	return plane.Box{
+		X0: b.X0 - slack(width), Y0: b.Y0 - slack(height),
+		X1: b.X1 + slack(width), Y1: b.Y1 + slack(height),
+	}
 }
 
 // trackedMask is the truth with a part lost or gained, as tracking leaves it.
@@ -142,5 +145,6 @@ func (u *user) click(region *plane.Plane, background bool) {
 		}
 	}
 	at, step := pick(u.rng, deep), int(region.Step)
-	u.prompt.Points = append(u.prompt.Points, mask.Point{X: at % region.Width * step, Y: at / region.Width * step, Background: background})
+	u.prompt.Points = append(u.prompt.Points,
+		mask.Point{X: at % region.Width * step, Y: at / region.Width * step, Background: background})
 }

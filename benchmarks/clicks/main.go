@@ -40,7 +40,8 @@ func newCommand() *cobra.Command {
 	flags.IntVar(&o.objects, "objects", 60, "the most objects to take from a dataset, evenly spaced")
 	flags.IntVar(&o.mostClicks, "clicks", 20, "the most clicks for an object, which a failure counts as")
 	flags.BoolVar(&o.atOnce, "at-once", false, "give all clicks so far and no mask, as the command line does")
-	flags.StringVar(&o.sheets, "sheets", "", "`folder` for a picture of each object's masks from the box and from one click")
+	flags.StringVar(&o.sheets, "sheets", "",
+		"`folder` for a picture of each object's masks from the box and from one click")
 	return cmd
 }
 
@@ -88,7 +89,8 @@ func (o *options) measure(ctx context.Context, path string) (total tally, err er
 		total.add(t)
 	}
 	if total.objects == 0 {
-		return total, fmt.Errorf("%s has no object of %d pixels in its split %q; choose another", path, smallestObject, o.split)
+		return total, fmt.Errorf("%s has no object of %d pixels in its split %q; choose another",
+			path, smallestObject, o.split)
 	}
 	return total, nil
 }

@@ -31,7 +31,8 @@ func TestClicksGoToTheLargerErrorUntilTheGoal(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if len(last.Points) != 3 || !slices.Equal(last.Points[:2], []mask.Point{{X: 5, Y: 5}, {X: 16, Y: 5, Background: true}}) {
+	want := []mask.Point{{X: 5, Y: 5}, {X: 16, Y: 5, Background: true}}
+	if len(last.Points) != 3 || !slices.Equal(last.Points[:2], want) {
 		t.Errorf("the clicks were %v", last.Points)
 	}
 	var total tally

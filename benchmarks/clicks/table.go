@@ -49,5 +49,6 @@ func (s *tally) row(name string) string {
 	objects, later := float64(s.objects), float64(max(s.laterClicks, 1))
 	return fmt.Sprintf("| %s | %d | %.1f | %.1f | %.2f | %.2f | %.1f%% | %.0f | %.0f |", name, s.objects,
 		percent*s.boxIoU/objects, percent*s.clickIoU/objects, float64(s.toLowerGoal)/objects, float64(s.toGoal)/objects,
-		percent*float64(s.setbacks)/later, milliseconds*s.firstCost.Seconds()/objects, milliseconds*s.laterCost.Seconds()/later)
+		percent*float64(s.setbacks)/later,
+		milliseconds*s.firstCost.Seconds()/objects, milliseconds*s.laterCost.Seconds()/later)
 }

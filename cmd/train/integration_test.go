@@ -58,7 +58,8 @@ func writeDataset(t *testing.T, root string) {
 				}
 			}
 			name := filepath.Join("480p", split, fmt.Sprintf("%05d", i))
-			writeFile(t, filepath.Join(root, "JPEGImages", name+".jpg"), func(w io.Writer) error { return jpeg.Encode(w, picture, nil) })
+			writeFile(t, filepath.Join(root, "JPEGImages", name+".jpg"),
+				func(w io.Writer) error { return jpeg.Encode(w, picture, nil) })
 			writeFile(t, filepath.Join(root, "Annotations", name+".png"), labels.WritePNG)
 		}
 	}
@@ -149,7 +150,10 @@ func TestOnlyTheNamedNetworksChange(t *testing.T) {
 
 // copyAsStills lays a dataset's first training frame out as stills.
 func copyAsStills(t *testing.T, videos, root string) {
-	for from, to := range map[string]string{"JPEGImages/480p/train/00000.jpg": "images/a.jpg", "Annotations/480p/train/00000.png": "masks/a.png"} {
+	for from, to := range map[string]string{
+		"JPEGImages/480p/train/00000.jpg":  "images/a.jpg",
+		"Annotations/480p/train/00000.png": "masks/a.png",
+	} {
 		writeFile(t, filepath.Join(root, to), func(w io.Writer) error {
 			data, err := os.ReadFile(filepath.Join(videos, from))
 			if err == nil {
@@ -165,7 +169,7 @@ func TestVideosAndStillsTrainTheOutlineTogether(t *testing.T) {
 	writeDataset(t, "squares")
 	copyAsStills(t, "squares", "photos")
 	got := changedNetworks(t, "squares", "photos", "--weights", "1,3", "--only", "outline")
-	if !slices.Contains(got, "region") || slices.ContainsFunc(got, func(name string) bool { return name != "region" && name != "edge" }) {
+	if !slices.Equal(got, []string{"edge", "region"}) {
 		t.Errorf("changed %v", got)
 	}
 }

@@ -62,19 +62,24 @@ func (o *trainOptions) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringVarP(&o.Out, "out", "o", "", "write the model to this `file` (required)")
-	flags.Float64SliceVar(&o.Weights, "weights", nil, "how often to draw from each dataset, as `numbers` like 2,1,1 (default equal)")
+	flags.Float64SliceVar(&o.Weights, "weights",
+		nil, "how often to draw from each dataset, as `numbers` like 2,1,1 (default equal)")
 	flags.IntVar(&o.Steps, "steps", training.DefaultSteps, "how many updates to make")
 	flags.IntVar(&o.Seed, "seed", 0, "the same seed repeats a run")
 	flags.Float64Var(&o.Rate, "rate", 0,
-		fmt.Sprintf("peak learning rate (default %g, or %g with --from)", training.DefaultRate, training.DefaultFineTuneRate))
+		fmt.Sprintf("peak learning rate (default %g, or %g with --from)",
+			training.DefaultRate, training.DefaultFineTuneRate))
 	flags.StringVar(&o.From, "from", "", "fine-tune this `model`: a file, or 'default' for the built-in one")
 	flags.StringSliceVar(&o.Only, "only", nil,
 		"train only these `networks`, and keep the rest of --from: "+strings.Join(training.NetworkNames(), ", "))
 	flags.BoolVar(&o.Resume, "resume", false, "continue from the checkpoint beside --out, if there is one")
 	flags.BoolVar(&o.Force, "force", false, "replace an existing model or checkpoint")
-	flags.StringVar(&o.Split, "split", "", "the `name` of the split to train on (default: the dataset's training split)")
-	flags.StringVar(&o.ValSplit, "val", "", "the `name` of the split to validate on (default: the dataset's validation split)")
-	flags.IntVar(&o.ValidateEvery, "val-every", defaultValidateEvery, "validate after this many `steps` and at the end; 0 never does")
+	flags.StringVar(&o.Split, "split", "",
+		"the `name` of the split to train on (default: the dataset's training split)")
+	flags.StringVar(&o.ValSplit, "val", "",
+		"the `name` of the split to validate on (default: the dataset's validation split)")
+	flags.IntVar(&o.ValidateEvery, "val-every",
+		defaultValidateEvery, "validate after this many `steps` and at the end; 0 never does")
 	flags.StringVar(&o.Device, "device", devices[0], "cpu or cuda")
 	flags.StringVar(&o.detectorPath, "detector", "", "take proposals from this Mask R-CNN or YOLO ONNX `file`")
 	flags.StringVar(&o.proposalsPath, "proposals", "", "take proposals from this COCO results `file`")
@@ -108,7 +113,8 @@ func (o *trainOptions) check(cmd *cobra.Command) error {
 	case o.Dataset == "" || slices.Contains(o.MoreDatasets, ""):
 		return cli.Usagef("a dataset's path is empty")
 	case len(o.Weights) > 0 && len(o.Weights) != 1+len(o.MoreDatasets):
-		return cli.Usagef("--weights has %s for %s", cli.Count(len(o.Weights), "number"), cli.Count(1+len(o.MoreDatasets), "dataset"))
+		return cli.Usagef("--weights has %s for %s",
+			cli.Count(len(o.Weights), "number"), cli.Count(1+len(o.MoreDatasets), "dataset"))
 	case slices.ContainsFunc(o.Weights, notPositive):
 		return cli.Usagef("--weights must be positive numbers")
 	case o.Out == "":

@@ -51,7 +51,8 @@ func TestRefusals(t *testing.T) {
 	} {
 		stdout, stderr, code := runCommand(t, strings.Fields(c.args)...)
 		if code != c.code || !strings.Contains(stderr, c.want) || stdout != "" {
-			t.Errorf("train %s: exit %d, stdout %q, stderr %q; want exit %d and %q", c.args, code, stdout, stderr, c.code, c.want)
+			t.Errorf("train %s: exit %d, stdout %q, stderr %q; want exit %d and %q",
+				c.args, code, stdout, stderr, c.code, c.want)
 		}
 	}
 	if left, _ := filepath.Glob(filepath.Join(dir, "*")); len(left) != 1 {

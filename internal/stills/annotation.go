@@ -36,7 +36,8 @@ const maxCoordinate = 1 << 16
 func (a annotation) crowd() bool { return string(a.IsCrowd) == "1" || string(a.IsCrowd) == "true" }
 
 func (a annotation) blame(err error) error {
-	return fmt.Errorf("annotation %s of image %s: %w; mend or remove it", cmp.Or(string(a.ID), "with no id"), a.ImageID, err)
+	return fmt.Errorf("annotation %s of image %s: %w; mend or remove it",
+		cmp.Or(string(a.ID), "with no id"), a.ImageID, err)
 }
 
 func (a annotation) shape() (s shape, err error) {
@@ -47,7 +48,7 @@ func (a annotation) shape() (s shape, err error) {
 		return s, nil
 	}
 	if json.Unmarshal(a.Segmentation, &s.polygons) != nil || len(s.polygons) == 0 {
-		return s, a.blame(errors.New(`its "segmentation" is neither a list of polygons nor RLE, and a box alone will not do`))
+		return s, a.blame(errors.New(`its "segmentation" is neither polygons nor RLE, and a box alone will not do`))
 	}
 	for _, polygon := range s.polygons {
 		if len(polygon)%2 != 0 {
@@ -107,8 +108,8 @@ func appendPolygon(covered []int32, polygon []float64, size image.Point) []int32
 	return covered
 }
 
-// draw labels the instances from the largest down, so that what is worn or held lies on top. Those beyond the last id join
-// the crowds, which lie under all others.
+// draw labels the instances from the largest down, so that what is worn or held lies on top. Those beyond the last id
+// join the crowds, which lie under all others.
 func (s *Still) draw(annotations []annotation) error {
 	size := s.Image.Rect.Size()
 	s.Labels = mask.NewLabels(size.X, size.Y)

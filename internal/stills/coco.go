@@ -38,8 +38,10 @@ func findCOCO(root, split string) (files []string) {
 		entries, _ := os.ReadDir(folder) // a folder that is not there has none
 		for _, entry := range entries {
 			name := entry.Name()
-			named := strings.HasPrefix(name, "instances_"+split) && strings.HasSuffix(name, ".json") || name == split+".json"
-			inSplit := folder == filepath.Join(root, split) && (name == "_annotations.coco.json" || name == "annotations.json")
+			named := strings.HasPrefix(name, "instances_"+split) && strings.HasSuffix(name, ".json") ||
+				name == split+".json"
+			inSplit := folder == filepath.Join(root, split) && (name == "_annotations.coco.json" ||
+				name == "annotations.json")
 			if path := filepath.Join(folder, name); (named || inSplit) && !slices.Contains(files, path) {
 				files = append(files, path)
 			}
@@ -47,7 +49,8 @@ func findCOCO(root, split string) (files []string) {
 	}
 	if split == "" && len(files) == 1 && !strings.Contains(filepath.Base(files[0]), "default") {
 		// A lone instances_val.json is a split, and not the one that was asked for.
-		files = slices.DeleteFunc(files, func(path string) bool { return strings.HasPrefix(filepath.Base(path), "instances_") })
+		files = slices.DeleteFunc(files,
+			func(path string) bool { return strings.HasPrefix(filepath.Base(path), "instances_") })
 	}
 	return files
 }
@@ -67,7 +70,8 @@ func openCOCO(path string) (Set, error) {
 	}
 	for i := range c.pictures {
 		if !isFile(c.Path(i)) {
-			return nil, fmt.Errorf("%s lists %s, which is missing; add the picture, or remove its annotations", path, c.Path(i))
+			return nil, fmt.Errorf("%s lists %s, which is missing; add the picture, or remove its annotations",
+				path, c.Path(i))
 		}
 	}
 	return c, nil
@@ -84,7 +88,7 @@ func findPictures(file, picture string) (string, error) {
 			}
 		}
 	}
-	return "", fmt.Errorf("%s lists %s, which is not near it; put the pictures beside it, or in a folder named %q or %q",
+	return "", fmt.Errorf("%s lists %s, which is not near it; put the pictures beside it, or in %q or %q",
 		file, picture, split, imagesFolder)
 }
 

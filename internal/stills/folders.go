@@ -24,7 +24,8 @@ type pair struct{ image, mask string }
 
 type folders []pair
 
-// findFolders looks for split/images or images/split, with the masks beside them. It returns empty paths if there are none.
+// findFolders looks for split/images or images/split, with the masks beside them. It returns empty paths if there are
+// none.
 func findFolders(root, split string) (images, masks string) {
 	for _, found := range [][2]string{
 		{filepath.Join(root, split, imagesFolder), filepath.Join(root, split, masksFolder)},
@@ -49,7 +50,8 @@ func openFolders(imageFolder, maskFolder string) (Set, error) {
 	var set folders
 	for _, name := range slices.Sorted(maps.Keys(images)) {
 		if masks[name] == "" {
-			return nil, fmt.Errorf("%s has no mask; add %s, or remove the picture", images[name], filepath.Join(maskFolder, name+".png"))
+			return nil, fmt.Errorf("%s has no mask; add %s, or remove the picture",
+				images[name], filepath.Join(maskFolder, name+".png"))
 		}
 		set = append(set, pair{images[name], masks[name]})
 		delete(masks, name)
@@ -59,7 +61,8 @@ func openFolders(imageFolder, maskFolder string) (Set, error) {
 		return nil, fmt.Errorf("%s has no picture of that name in %s; add it, or remove the mask", stray, imageFolder)
 	}
 	if len(set) == 0 {
-		return nil, fmt.Errorf("%s holds no pictures; put them straight into it, or name the split that holds them", imageFolder)
+		return nil, fmt.Errorf("%s holds no pictures; put them straight into it, or name the split that holds them",
+			imageFolder)
 	}
 	return set, nil
 }
@@ -120,8 +123,8 @@ func readMask(path string) (*mask.Labels, error) {
 	return labels, nil
 }
 
-// threshold cuts a grey picture at one half. It returns nil for one with colours, or with so much of one middle grey that
-// this must be an id.
+// threshold cuts a grey picture at one half. It returns nil for one with colours, or with so much of one middle grey
+// that this must be an id.
 func threshold(picture image.Image) *mask.Labels {
 	const tint, nearBlack, half, nearWhite = 8, 16, 128, 240
 	bounds := picture.Bounds()

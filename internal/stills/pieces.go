@@ -15,7 +15,10 @@ func (s *Still) Separate() {
 		return
 	}
 	l := s.Labels
-	grid := mask.Window{X: (step - 1) / 2.0, Y: (step - 1) / 2.0, Step: step, Width: (l.Width + step - 1) / step, Height: (l.Height + step - 1) / step}
+	grid := mask.Window{
+		X: (step - 1) / 2.0, Y: (step - 1) / 2.0, Step: step,
+		Width: (l.Width + step - 1) / step, Height: (l.Height + step - 1) / step,
+	}
 	cover := plane.FromLabels(l, 1, grid).Threshold(0)
 	reach := max(1, int(math.Round(gapShare*math.Sqrt(float64(cover.Sum())))))
 	const anyCover = 1e-4

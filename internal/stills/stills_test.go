@@ -79,7 +79,8 @@ func TestPolygonsRunsAndCrowds(t *testing.T) {
 	if got[1] != 96 || got[2] != 30 || got[3] != 8 || got[Crowd] != 320 || !still.Polygons {
 		t.Errorf("areas %v", got)
 	}
-	if at := func(x, y int) uint8 { return still.Labels.Pix[y*width+x] }; at(19, 19) != 1 || at(20, 19) != 0 || at(30, 5) != 2 {
+	at := func(x, y int) uint8 { return still.Labels.Pix[y*width+x] }
+	if at(19, 19) != 1 || at(20, 19) != 0 || at(30, 5) != 2 {
 		t.Error("an instance is not where its annotation says")
 	}
 }

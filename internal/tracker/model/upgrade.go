@@ -8,7 +8,8 @@ import (
 	"github.com/physeg/physeg/internal/numeric/nn"
 )
 
-// Networks have grown since format 1, always so that with zeros for the new weights an older model computes what it did.
+// Networks have grown since format 1, always so that with zeros for the new weights an older model computes what it
+// did.
 // These two tables alone decide what is filled in, whatever a file's format.
 var (
 	// widened gives the number of taps of each layer that has gained inputs, after those that it had.
@@ -48,7 +49,8 @@ func Decode(r io.Reader) (nn.File, error) {
 	return f, nil
 }
 
-// upgrade fills in or widens the parameter that w holds under key. What cannot be made to fit is left for Check to refuse.
+// upgrade fills in or widens the parameter that w holds under key. What cannot be made to fit is left for Check to
+// refuse.
 func upgrade(w nn.Weights, key string, p nn.Param) {
 	values, held := w[key]
 	size, taps := p.Rows*p.Cols, widened[p.Name]

@@ -59,7 +59,8 @@ func (d descriptors) likeClicks(clicks []mask.Point) *plane.Plane {
 	return out
 }
 
-// agreement multiplies each descriptor by a direction, channel by channel. A layer on it is a learned measure of likeness.
+// agreement multiplies each descriptor by a direction, channel by channel. A layer on it is a learned measure of
+// likeness.
 func (d descriptors) agreement(direction []float32) *nn.Tensor {
 	out, gain := nn.NewTensor(d.grid.Height, d.grid.Width, d.Cols), float32(d.Cols)/2
 	for i := range d.Rows {
@@ -71,8 +72,8 @@ func (d descriptors) agreement(direction []float32) *nn.Tensor {
 	return out
 }
 
-// vote asks, for each deep cell, whether its look-alikes lie in the region: from −1 for none to 1 for all. Its neighbours,
-// which are always alike, have no say.
+// vote asks, for each deep cell, whether its look-alikes lie in the region: from −1 for none to 1 for all. Its
+// neighbours, which are always alike, have no say.
 func (v *View) vote(region *plane.Plane) *plane.Plane {
 	const near, sharpness, silent = 1, 10, -30
 	grid := v.deep.grid

@@ -10,7 +10,8 @@ import (
 )
 
 const (
-	// A change is looked at again from closer by, if that magnifies it by at least leastFocus, and by at most mostFocus.
+	// A change is looked at again from closer by, if that magnifies it by at least leastFocus, and by at most
+	// mostFocus.
 	leastFocus, mostFocus = 1.6, 2.5
 	// changeMargin, a share of a change's size, is the room that the closer look leaves about it.
 	changeMargin = 0.5
@@ -45,7 +46,8 @@ func (f *finder) amend(prompt mask.Prompt, previous *plane.Plane) (*plane.Plane,
 	return blend(previous, soft, changeAt(wrong, soft, previous)), nil
 }
 
-// secondWindow is wider than the first if that cut the change off, closer if the change is small, and otherwise the same.
+// secondWindow is wider than the first if that cut the change off, closer if the change is small, and otherwise the
+// same.
 func (f *finder) secondWindow(first mask.Window, change plane.Box) mask.Window {
 	if f.cutOff(change, first) {
 		return f.window(withMargin(plane.Extent(first), maskMargin))
@@ -57,7 +59,8 @@ func (f *finder) secondWindow(first mask.Window, change plane.Box) mask.Window {
 	return first
 }
 
-// changeAt is 1 on the connected regions that a new mask adds under the clicks on the object, or removes under the others.
+// changeAt is 1 on the connected regions that a new mask adds under the clicks on the object, or removes under the
+// others.
 func changeAt(clicks []mask.Point, soft, previous *plane.Plane) *plane.Plane {
 	const added, removed = 1, 2
 	kinds := make([]uint8, len(soft.Pix))

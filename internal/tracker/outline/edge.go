@@ -29,8 +29,8 @@ func (p Patch) On(v *View) mask.Window {
 	return plane.Part(v.Window, r.Min.X, r.Min.Y, r.Dx(), r.Dy())
 }
 
-// EdgeInputs builds the edge network's inputs on a patch, from the region network's logits. The order and the scales of the
-// channels are part of the model format.
+// EdgeInputs builds the edge network's inputs on a patch, from the region network's logits. The order and the scales of
+// the channels are part of the model format.
 func (v *View) EdgeInputs(clicks []mask.Point, logits *plane.Plane, patch Patch) []*nn.Tensor {
 	const logitGain = 0.3
 	w, soft := patch.On(v), logits.Sigmoid()

@@ -34,7 +34,8 @@ func unmet(clicks []mask.Point, soft *plane.Plane) (wrong []mask.Point) {
 	return wrong
 }
 
-// Nearness is 1 on a click, one half at the radius, which counts the grid's samples, and falls with the distance squared.
+// Nearness is 1 on a click, one half at the radius, which counts the grid's samples, and falls with the distance
+// squared.
 func Nearness(clicks []mask.Point, grid mask.Window, radius float64) *plane.Plane {
 	out := plane.New(grid)
 	for _, click := range clicks {
@@ -55,7 +56,8 @@ func Nearness(clicks []mask.Point, grid mask.Window, radius float64) *plane.Plan
 // discs is Nearness cut off, so that it is 0 from twice the radius on.
 func discs(clicks []mask.Point, grid mask.Window, radius float64) *plane.Plane {
 	const atTwice = 0.2
-	return Nearness(clicks, grid, radius).Map(func(v float32) float32 { return plane.Clamp((v-atTwice)/(1-atTwice), 0, 1) })
+	return Nearness(clicks, grid,
+		radius).Map(func(v float32) float32 { return plane.Clamp((v-atTwice)/(1-atTwice), 0, 1) })
 }
 
 // centrality is 1 at the box's centre, 0 on the ellipse within it, and negative beyond.

@@ -1,5 +1,5 @@
-// Package outline turns a box or clicks into a mask. The region network finds the object in a window, at a quarter of its
-// size, and the edge network brings that to full size. docs/clicks.md describes the steps.
+// Package outline turns a box or clicks into a mask. The region network finds the object in a window, at a quarter of
+// its size, and the edge network brings that to full size. docs/clicks.md describes the steps.
 package outline
 
 import (
@@ -28,7 +28,8 @@ const (
 	suitableRatio = 1.4
 )
 
-// Mask finds the object. The guess is its mask so far, which the clicks amend, or nil. The result is soft, and may be empty.
+// Mask finds the object. The guess is its mask so far, which the clicks amend, or nil. The result is soft, and may be
+// empty.
 func Mask(s *scene.Scene, networks exchange.Networks, prompt mask.Prompt, guess *plane.Plane) (*plane.Plane, error) {
 	if model.HasLegacyOutline(networks.Weights) {
 		return legacy.Mask(s, networks, prompt, guess)
@@ -129,7 +130,8 @@ func (f *finder) search(prompt mask.Prompt) (*plane.Plane, error) {
 	}
 }
 
-// dropStrays removes the pieces that lie far from the clicked ones. A piece nearby may be a part that something hides the way to.
+// dropStrays removes the pieces that lie far from the clicked ones. A piece nearby may be a part that something hides
+// the way to.
 func dropStrays(logits *plane.Plane, clicks []mask.Point) *plane.Plane {
 	const gap, anyCover = 1, 1e-4
 	on, _ := splitClicks(clicks)
@@ -153,7 +155,8 @@ func (f *finder) cutOff(box plane.Box, w mask.Window) bool {
 func (f *finder) sharpen(prompt mask.Prompt, logits *plane.Plane) *plane.Plane {
 	const possible, margin = -3, 3
 	grid := logits.Window
-	cells := (&plane.Plane{Window: mask.Window{Step: 1, Width: grid.Width, Height: grid.Height}, Pix: logits.Pix}).Bounds(possible)
+	byIndex := plane.Plane{Window: mask.Window{Step: 1, Width: grid.Width, Height: grid.Height}, Pix: logits.Pix}
+	cells := byIndex.Bounds(possible)
 	if cells.Empty() {
 		return plane.New(f.view.Window)
 	}

@@ -58,8 +58,8 @@ func newMarks(grid mask.Window, prompt mask.Prompt, previous *plane.Plane) marks
 	return m
 }
 
-// RegionInputs builds the region network's inputs. Previous is the mask that the prompt amends, or nil. The order and the
-// scales of the channels are part of the model format.
+// RegionInputs builds the region network's inputs. Previous is the mask that the prompt amends, or nil. The order and
+// the scales of the channels are part of the model format.
 func (v *View) RegionInputs(prompt mask.Prompt, previous *plane.Plane) []*nn.Tensor {
 	m := newMarks(v.Quarter(), prompt, previous)
 	fine, deep := v.fine.direction(m.core), v.deep.direction(m.core)
@@ -108,7 +108,8 @@ func (v *View) likeColours(clicks []mask.Point) *plane.Plane {
 			continue
 		}
 		for i, old := range out.Pix {
-			if like := 2 * tolerance / (tolerance + squaredDistance(v.rgb[1].Data[3*i:], v.rgb[0].Data[3*at:])); like > old {
+			like := 2 * tolerance / (tolerance + squaredDistance(v.rgb[1].Data[3*i:], v.rgb[0].Data[3*at:]))
+			if like > old {
 				out.Pix[i] = like
 			}
 		}

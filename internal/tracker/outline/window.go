@@ -16,7 +16,8 @@ const (
 	finestStep = 0.2
 )
 
-// Window covers the part of the box that lies in the frame with about blocks² blocks. It stays within the frame where it fits.
+// Window covers the part of the box that lies in the frame with about blocks² blocks. It stays within the frame where
+// it fits.
 func Window(frame, box plane.Box, blocks int) mask.Window {
 	if box = box.Intersect(frame); box.Empty() {
 		box = frame
