@@ -44,6 +44,7 @@ type step struct {
 	truth, predicted *mask.Labels
 	// followed lists the objects that were prompted on an earlier frame.
 	followed []uint8
+	cut      bool
 }
 
 func (r *runner) note(format string, args ...any) {
@@ -76,7 +77,7 @@ func (r *runner) play(ctx context.Context, s sequence, judge func(step) error) e
 		if err != nil {
 			return fmt.Errorf("%s, frame %d: %w", s.name, i, err)
 		}
-		done := step{i, picture, truth, result.Labels, followed}
+		done := step{i, picture, truth, result.Labels, followed, result.Cut}
 		if err := judge(done); err != nil {
 			return err
 		}

@@ -53,6 +53,14 @@ func newScenariosCommand(s *settings) *cobra.Command {
 }
 
 func openSource(path, split string) (*clips.Source, error) {
+	videos, err := openVideos(path, split)
+	if err != nil {
+		return nil, err
+	}
+	return clips.NewSource(videos)
+}
+
+func openVideos(path, split string) ([]*dataset.Video, error) {
 	set, err := dataset.Open(path, dataset.Options{Split: split, ListedOnly: true})
 	if err != nil {
 		return nil, err
@@ -63,7 +71,7 @@ func openSource(path, split string) (*clips.Source, error) {
 			return nil, err
 		}
 	}
-	return clips.NewSource(videos)
+	return videos, nil
 }
 
 // scenario is a kind of scene.
