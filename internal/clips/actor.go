@@ -15,7 +15,7 @@ type canvas struct {
 	layer, spare bitmap
 	labels       *mask.Labels
 	// drawn counts the pixels that each id was given, whether or not they were covered later.
-	drawn [mostTargets + 1]int
+	drawn [mostCrowdTargets + 1]int
 	// age is the clip's, in this frame.
 	age float64
 	// leaping is set in the frames that the clip leaps to.

@@ -14,7 +14,7 @@ import (
 	"github.com/physeg/physeg/mask"
 )
 
-// mostTargets is the largest number of targets in a clip, and their largest id.
+// mostTargets is the largest number of targets in any clip but a crowd, and their largest id.
 const mostTargets = 3
 
 // Clip is a short video with the truth of every frame. It is safe for concurrent use.
@@ -102,7 +102,7 @@ func (c *Clip) dropHiddenTargets() error {
 	if err := c.compose(s, 0); err != nil {
 		return err
 	}
-	var seen [mostTargets + 1]int
+	var seen [mostCrowdTargets + 1]int
 	for _, id := range s.labels.Pix {
 		if id != 0 {
 			seen[id]++

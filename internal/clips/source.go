@@ -173,6 +173,7 @@ const (
 	returnStream
 	crossingStream
 	landscapeStream
+	crowdStream
 )
 
 // Clip returns the training clip of a seed. It has 8 to 28 frames beside its leaps, and 1 to 3 targets.
