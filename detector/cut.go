@@ -14,7 +14,73 @@ const (
 	proposalsEach = 7
 	// loneShare of an object's detection makes a piece large enough to be proposed alone.
 	loneShare = 0.15
+	// A proposal that is cut out by boxes differs from the whole by leastChange, and has leastShare of the object's area.
+	leastChange, leastShare = 0.08, 0.1
 )
+
+// proposalsOf turns an object's detection into its proposals, the whole first.
+func proposalsOf(own, rivals *plane.Plane, cues *exchange.Cues) []*plane.Plane {
+	shared := sharedBodies(own, rivals, maxBodies)
+	parts := slices.Concat(cut(own, rivals, cues, proposalsEach-len(shared)), shared)
+	if cues.AfterCut {
+		return parts
+	}
+	return slices.Concat(parts, onCourse(own, rivals, cues), offDistractors(own, cues))
+}
+
+// offDistractors proposes the detection without what is a distractor's: where the flow carries that, and the rest of its box
+// but for the object's own. It gives nothing if that would hardly differ from the whole, or leave hardly anything.
+func offDistractors(own *plane.Plane, cues *exchange.Cues) []*plane.Plane {
+	if len(cues.Distractors) == 0 {
+		return nil
+	}
+	theirs := plane.New(own.Window)
+	for _, d := range cues.Distractors {
+		theirs.Raise(plane.FromBox(d.Course.Gate(), own.Window))
+	}
+	theirs.Multiply(plane.FromBox(cues.Course.Box(), own.Window).Complement())
+	for _, d := range cues.Distractors {
+		theirs.Raise(d.Mask)
+	}
+	rest := theirs.Complement()
+	rest.Multiply(own)
+	if left := rest.Area(); left < leastShare*cues.SlowArea || left > (1-leastChange)*own.Area() {
+		return nil
+	}
+	return []*plane.Plane{rest}
+}
+
+// onCourse proposes what lies on the object's course: of its own detection, which parts two bodies that touch, and of its
+// rivals' too, which mends a patchwork. Each is left out where it would hardly differ from the one before.
+func onCourse(own, rivals *plane.Plane, cues *exchange.Cues) (parts []*plane.Plane) {
+	gate, whole := cues.Course.Gate(), plane.Overlap(own, plane.Extent(own.Window))
+	inside, gained := plane.Overlap(own, gate), plane.Overlap(rivals, cues.Course.Box())
+	if inside < leastShare*cues.SlowArea {
+		return nil
+	}
+	clipped := plane.FromBox(gate, own.Window)
+	clipped.Multiply(own)
+	if inside < (1-leastChange)*whole {
+		parts = append(parts, clipped)
+	}
+	if gained > leastChange*inside {
+		joined := plane.FromBox(cues.Course.Box(), own.Window)
+		joined.Multiply(rivals)
+		joined.Raise(clipped)
+		parts = append(parts, joined)
+	}
+	return parts
+}
+
+// distractorsOf proposes an object's distractors, one of which may be another object that is lost.
+func distractorsOf(cues *exchange.Cues) (parts []*plane.Plane) {
+	for _, d := range cues.Distractors {
+		if d.Missed == 0 && !d.Mask.Bounds(0.5).Empty() {
+			parts = append(parts, d.Mask.On(cues.HalfWindow()))
+		}
+	}
+	return parts
+}
 
 // cut splits a soft mask into pieces, and returns at most limit proposals: the whole, then the whole less more and more of its
 // least credible pieces, then large pieces alone.
@@ -70,10 +136,15 @@ func split(own, rivals *plane.Plane, cues *exchange.Cues) *plane.Pieces {
 // credibility rates each piece by its size and probability, by how long it has been part of the object, and by how it looks and moves.
 func credibility(own *plane.Plane, pieces *plane.Pieces, cues *exchange.Cues) []float32 {
 	likeness := cues.PromptRidge.On(cues.History.Window)
+	gate := plane.FromBox(cues.Course.Gate(), own.Window)
+	if cues.AfterCut {
+		clear(gate.Pix)
+	}
 	scores, total := make([]float32, len(pieces.Sizes)), 0
 	for i, piece := range pieces.Of {
 		if piece >= 0 {
-			scores[piece] += 3*own.Pix[i] + cues.History.Pix[i] + likeness.Pix[i] + (cues.Expected.Pix[i]+cues.Followed.Pix[i])/2 - cues.Others.Pix[i]
+			held := cues.History.Pix[i] + gate.Pix[i] + (cues.Expected.Pix[i]+cues.Followed.Pix[i])/2
+			scores[piece] += 3*own.Pix[i] + held + likeness.Pix[i] - cues.Others.Pix[i]
 			total++
 		}
 	}
@@ -120,7 +191,7 @@ const maxBodies = 2
 // sharedBodies returns the connected bodies, of the object's mask and its rivals' together, that both have a real part in.
 // After two look-alikes cross, each is often a patchwork of both. Proposed whole, they can be given one to each.
 func sharedBodies(own, rivals *plane.Plane, limit int) (bodies []*plane.Plane) {
-	if limit == 0 || rivals.Sum() < 1 {
+	if rivals.Sum() < 1 {
 		return nil
 	}
 	both := plane.New(own.Window)
@@ -131,7 +202,8 @@ func sharedBodies(own, rivals *plane.Plane, limit int) (bodies []*plane.Plane) {
 	mine, order := make([]int, len(pieces.Sizes)), make([]int, len(pieces.Sizes))
 	for i, piece := range pieces.Of {
 		if piece >= 0 {
-			if order[piece] = int(piece); own.Pix[i] > 0.5 {
+			order[piece] = int(piece)
+			if own.Pix[i] > 0.5 {
 				mine[piece]++
 			}
 		}

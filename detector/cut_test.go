@@ -7,6 +7,7 @@ import (
 
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/exchange"
+	"github.com/physeg/physeg/internal/tracker/identity"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -42,6 +43,17 @@ func TestCutShedsTheLeastCrediblePiecesFirst(t *testing.T) {
 	}
 	if got := cut(none, none, cues, proposalsEach); got != nil {
 		t.Errorf("an empty mask gave %d proposals", len(got))
+	}
+}
+
+func TestTwoBodiesThatTouchAreCutAtTheObjectsCourse(t *testing.T) {
+	own := bars(10, 20)
+	cues := &exchange.Cues{Course: identity.NewCourse(own.Bounds(0.5)), SlowArea: own.Area()}
+	if got := onCourse(own, bars(), cues); got != nil {
+		t.Errorf("a body on its course gave %d more proposals", len(got))
+	}
+	if got := widths(onCourse(bars(10, 32), bars(), cues)); len(got) != 1 || got[0] < 10 || got[0] > 13 {
+		t.Errorf("two bodies were cut to the widths %v, want one of about 10", got)
 	}
 }
 

@@ -34,20 +34,22 @@ func (d windowDetector) Detect(ctx context.Context, _ Frame, templates []Templat
 		cues.Detected = true
 	})
 
-	// Every object keeps one proposal, even past MaxProposals objects.
-	limit := min(max(MaxProposals/max(len(templates), 1), 1), proposalsEach)
-	var proposals []Proposal
-	for i, template := range templates {
+	proposals := make([][]Proposal, len(templates))
+	parallel.Each(len(templates), d.networks.Threads, func(i int) {
 		rivals := plane.New(masks[i].Window)
 		for j, other := range masks {
 			if j != i {
 				rivals.Raise(other)
 			}
 		}
-		shared := sharedBodies(masks[i], rivals, min(limit/3, maxBodies))
-		for _, part := range append(cut(masks[i], rivals, template.Cues, limit-len(shared)), shared...) {
-			proposals = append(proposals, Proposal{Mask: part.Soft(), Score: part.Confidence(), Source: template.ID})
+		parts := proposalsOf(masks[i], rivals, templates[i].Cues)
+		otherLost := func(t Template) bool { return t.ID != templates[i].ID && t.Cues.Lost > 0 }
+		if len(parts) > 0 && slices.ContainsFunc(templates, otherLost) {
+			parts = append(parts, distractorsOf(templates[i].Cues)...)
 		}
-	}
-	return proposals, ctx.Err()
+		for _, part := range parts {
+			proposals[i] = append(proposals[i], Proposal{Mask: part.Soft(), Score: part.Confidence(), Source: templates[i].ID})
+		}
+	})
+	return slices.Concat(proposals...), ctx.Err()
 }

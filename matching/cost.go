@@ -23,37 +23,41 @@ func Tabulate(objects []*exchange.Cues, candidates []exchange.Candidate) *exchan
 	}
 	columns := groupTwins(rows, candidates)
 	width := len(columns) + 1
-	t := &exchange.Table{Features: nn.NewTensor(len(rows), width, exchange.CostChannels), HandSet: nn.NewTensor(len(rows), width, 1)}
-	t.Things = things(rows, candidates, columns)
-	features := func(i, j int) []float32 {
-		return t.Features.Data[(i*width+j)*exchange.CostChannels:][:exchange.CostChannels]
-	}
+	t := &exchange.Table{Things: things(rows, candidates, columns)}
+	t.Features, t.HandSet = nn.NewTensor(len(rows), width, exchange.CostChannels), nn.NewTensor(len(rows), width, 1)
 	for i, row := range rows {
 		taken := make([]int, width)
 		for j, twins := range columns {
 			t.HandSet.Data[i*width+j] = exchange.Unreachable
 			if taken[j] = row.choose(twins, candidates); taken[j] >= 0 {
-				f := features(i, j)
+				f := t.Cell(i, j)
 				row.describe(f, taken[j], candidates[taken[j]])
-				likeness := plane.Clamp(f[exchange.CostPromptScore]/2+0.5, 0, 1)
-				t.HandSet.Data[i*width+j] = 1 - expectedWeight*f[exchange.CostExpectedIoU] - f[exchange.CostInWindow]*promptWeight*likeness - ridgeWeight*f[exchange.CostRidgeIoU]
+				t.HandSet.Data[i*width+j] = handSetCost(f)
 			}
 		}
 		taken[width-1], t.HandSet.Data[(i+1)*width-1] = -1, 1-absentSimilarity
-		row.describeAbsence(features(i, width-1))
+		row.describeAbsence(t.Cell(i, width-1))
 		t.Candidates = append(t.Candidates, taken)
 	}
 	for j := range columns {
 		var seen [][]float32
 		for i := range rows {
 			if t.Candidates[i][j] >= 0 {
-				seen = append(seen, features(i, j))
+				seen = append(seen, t.Cell(i, j))
 			}
 		}
 		setLeads(seen, exchange.CostPromptScore, exchange.CostPromptLead)
 		setLeads(seen, exchange.CostRidgeScore, exchange.CostRidgeLead)
 	}
+	tabulateDistractors(t, rows, candidates, columns)
 	return t
+}
+
+func handSetCost(f []float32) float32 {
+	likeness := plane.Clamp(f[exchange.CostPromptScore]/2+0.5, 0, 1)
+	return 1 - expectedWeight*f[exchange.CostExpectedIoU] -
+		f[exchange.CostInWindow]*promptWeight*likeness -
+		ridgeWeight*f[exchange.CostRidgeIoU]
 }
 
 // setLeads records by how much each object likes a column more than its keenest rival does.

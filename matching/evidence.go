@@ -13,11 +13,14 @@ type evidence struct {
 	*exchange.Cues
 	expected, others, ridge, promptRidge, promptMargin, liked, history, followed, trail *plane.Plane
 	shape, nearShape, moving, novelty                                                   *plane.Plane
+	// gate is 1 on the object's course, and distractors is the strongest of their trails.
+	gate, distractors *plane.Plane
 	// detection is all that the object's own search found, which is its first proposal.
 	detection *plane.Plane
 	// masks is nil for a candidate out of reach. sizes are the candidates' whole areas, in samples of this grid.
-	masks []*plane.Plane
-	sizes []float32
+	masks  []*plane.Plane
+	sizes  []float32
+	bodies map[*plane.Plane]body
 }
 
 const (
@@ -40,6 +43,10 @@ func newEvidence(cues *exchange.Cues, candidates []exchange.Candidate, areas []f
 		shape: cues.Shape.On(grid), moving: cues.Moving.On(grid), novelty: cues.Novelty.On(grid),
 		masks: make([]*plane.Plane, len(candidates)), sizes: make([]float32, len(candidates)),
 	}
+	e.gate, e.distractors, e.bodies = plane.FromBox(cues.Course.Gate(), grid), plane.New(grid), map[*plane.Plane]body{}
+	for _, d := range cues.Distractors {
+		e.distractors.Raise(d.Trail)
+	}
 	e.liked = e.ridge.Threshold(0)
 	// A line is seldom just where it was, and is faint in the shape.
 	const slack, faintShape = 2, 0.02
@@ -51,7 +58,7 @@ func newEvidence(cues *exchange.Cues, candidates []exchange.Candidate, areas []f
 		}
 		on := c.Mask.On(grid)
 		e.sizes[j] = float32(areas[j] / (grid.Step * grid.Step))
-		if on.Sum() > minInWindow*e.sizes[j] && !e.unlikelyRedetection(on) {
+		if on.Sum() > minInWindow*e.sizes[j] && e.plausible(on) {
 			e.masks[j] = on
 		}
 		if c.Source == cues.ID && !detected {
@@ -61,15 +68,11 @@ func newEvidence(cues *exchange.Cues, candidates []exchange.Candidate, areas []f
 	return e
 }
 
-// unlikelyRedetection reports whether a lost object would be found far from where it was, on something much less like its prompt than
-// it was. The whole-frame search looks at so many things that one of them would pass in the end.
-func (e *evidence) unlikelyRedetection(m *plane.Plane) bool {
-	const leastLost, mostDrop, alikeEnough = 2, 0.5, -0.1
-	return e.Lost >= leastLost && e.distanceTo(m) >= far && dot(m, e.promptRidge)/(m.Sum()+tiny) < min(e.Likeness-mostDrop, alikeEnough)
-}
-
 // distanceTo is how far a mask lies from where the object should be, in units of its size, up to far.
 func (e *evidence) distanceTo(m *plane.Plane) float64 {
+	if e.AfterCut {
+		return far
+	}
 	x, y := m.Bounds(0.25).Centre()
 	seenX, seenY := e.Seen.Centre()
 	return min(math.Hypot(x-seenX, y-seenY)/math.Sqrt(e.Area), far)
@@ -133,6 +136,8 @@ func (e *evidence) describe(f []float32, j int, c exchange.Candidate) {
 		}
 	}
 	e.describeRest(f, rest)
+	e.describeIdentity(f, m)
+	e.describeRestIdentity(f, rest)
 }
 
 // describeAbsence treats "absent" as an empty proposal, which leaves all of the detection unexplained.
@@ -142,4 +147,5 @@ func (e *evidence) describeAbsence(f []float32) {
 	f[exchange.CostConfidence] = e.detection.Confidence()
 	f[exchange.CostLikenessChange] = -e.Likeness
 	e.describeRest(f, e.detection)
+	e.describeIdentity(f, e.detection)
 }

@@ -3,8 +3,11 @@ package matching
 import (
 	"testing"
 
+	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/exchange"
+	"github.com/physeg/physeg/internal/tracker/identity"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -21,6 +24,7 @@ func plainCues(promptScore float32) *exchange.Cues {
 		ID: 1, Window: testWindow, Expected: blank, Others: blank, History: blank, Followed: blank, Trail: blank, Shape: blank,
 		Moving: blank, Novelty: blank, Ridge: blank, PromptMargin: blank, PromptRidge: blank.Map(func(float32) float32 { return promptScore }),
 		Seen: plane.Box{X0: 8, Y0: 16, X1: 40, Y1: 48}, Area: 1024, SlowArea: 1024, Likeness: 0.5,
+		Course: identity.NewCourse(band(8, 40).Bounds(0.5)), Frame: plane.Extent(testWindow), Picture: greyPicture(testWindow),
 	}
 }
 
@@ -54,5 +58,13 @@ func TestPartsWithAnotherObjectBetweenThemAreNotApartInView(t *testing.T) {
 	table := Tabulate([]*exchange.Cues{cues}, []exchange.Candidate{{Mask: whole, Source: 1}, {Mask: band(8, 40), Source: 1}})
 	if f := table.Features.Data[exchange.CostChannels:]; f[exchange.CostRestApart] < 1.5 || f[exchange.CostRestApartInView] > 0.6*f[exchange.CostRestApart] {
 		t.Errorf("the parts are %g apart, and %g in view", f[exchange.CostRestApart], f[exchange.CostRestApartInView])
+	}
+}
+
+// greyPicture shows nothing.
+func greyPicture(w mask.Window) identity.Picture {
+	grid := plane.Coarser(w, 4)
+	return identity.Picture{
+		RGB: nn.NewTensor(grid.Height, grid.Width, 3), Grid: grid, Cells: grid, Descriptors: linalg.New(grid.Width*grid.Height, 1),
 	}
 }

@@ -3,31 +3,44 @@ package matching
 import (
 	"slices"
 
+	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
-// Price turns a table into the costs of a matching, with a column for each thing. An object pays for a thing what the
-// cheapest of its versions costs. Versions, laid out as Costs.Pair, names that candidate, or is −1 out of the object's reach.
-// Only the tracker can supply the argument.
+// Price turns a table into the costs of a matching, with a column for each thing and a row for each object, then for each
+// distractor. A row pays for a thing what the cheapest of its versions costs. Versions, laid out as Costs.Pair, names that
+// candidate, or is −1 out of the row's reach. Only the tracker can supply the argument.
 func Price(job exchange.Pricing) (costs Costs, versions []int) {
-	t, values := job.Table, job.Table.HandSet
-	if job.Network != nil {
-		values = job.Network.Run(job.Weights, 1, t.Features, t.HandSet)
-	}
-	costs.Templates = values.H
+	t := job.Table
 	if len(t.Things) > 0 {
 		costs.Proposals = slices.Max(t.Things) + 1
 	}
-	cells := costs.Templates * costs.Proposals
-	costs.Pair, versions = slices.Repeat([]float64{exchange.Unreachable}, cells), slices.Repeat([]int{-1}, cells)
-	for i, row := range t.Candidates {
-		for j, thing := range t.Things {
-			at, cost := i*costs.Proposals+thing, float64(values.Data[i*values.W+j])
-			if row[j] >= 0 && cost < costs.Pair[at] {
-				costs.Pair[at], versions[at] = cost, row[j]
-			}
+	add := func(rows exchange.Rows, network *nn.Network) {
+		values := rows.HandSet
+		if network != nil && len(rows.Candidates) > 0 {
+			values = network.Run(job.Weights, 1, rows.Features, rows.HandSet)
 		}
-		costs.Absent = append(costs.Absent, float64(values.Data[(i+1)*values.W-1]))
+		for i, candidates := range rows.Candidates {
+			row := values.Data[i*values.W:][:values.W]
+			pair, chosen := cheapestVersions(row, candidates, t.Things, costs.Proposals)
+			costs.Templates++
+			costs.Pair = append(costs.Pair, pair...)
+			costs.Absent = append(costs.Absent, float64(row[len(row)-1]))
+			versions = append(versions, chosen...)
+		}
+	}
+	add(t.Rows, job.Network)
+	add(t.Distractors, job.DistractorNetwork)
+	return costs, versions
+}
+
+// cheapestVersions reduces one row from columns to its n things.
+func cheapestVersions(row []float32, candidates, things []int, n int) (costs []float64, versions []int) {
+	costs, versions = slices.Repeat([]float64{exchange.Unreachable}, n), slices.Repeat([]int{-1}, n)
+	for j, thing := range things {
+		if cost := float64(row[j]); candidates[j] >= 0 && cost < costs[thing] {
+			costs[thing], versions[thing] = cost, candidates[j]
+		}
 	}
 	return costs, versions
 }

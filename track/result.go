@@ -33,7 +33,7 @@ type Object struct {
 }
 
 // sureConfidence is the least confidence that needs no second look.
-const sureConfidence = 0.8
+const sureConfidence = 0.7
 
 // InDoubt reports whether the object has a mask that a person should check.
 func (o Object) InDoubt() bool { return !o.Box.Empty() && o.Confidence < sureConfidence }
@@ -44,11 +44,11 @@ func newResult(labels *mask.Labels, objects []*object.Object, prompts []Prompt) 
 	for _, o := range objects {
 		found := Object{ID: o.ID, Box: boxes[o.ID]}
 		if slices.ContainsFunc(prompts, func(p Prompt) bool { return p.ID == o.ID }) {
-			found.Score = 1
+			found.Score, found.Confidence = 1, 1
 		} else if !found.Box.Empty() {
 			found.Score = o.Mask.Confidence()
+			found.Confidence = 1 - o.Doubt
 		}
-		found.Confidence = found.Score
 		r.Objects = append(r.Objects, found)
 	}
 	return r

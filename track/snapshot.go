@@ -14,13 +14,23 @@ import (
 	"github.com/physeg/physeg/internal/tracker/model"
 	"github.com/physeg/physeg/internal/tracker/object"
 	"github.com/physeg/physeg/internal/tracker/scene"
+	"github.com/physeg/physeg/internal/tracker/shot"
 )
 
-// The headers carry the format's version, which must rise with any change to object.Object. All have one length.
-const (
-	snapshotHeader      = "physeg tracker snapshot 2\n"
-	firstSnapshotHeader = "physeg tracker snapshot 1\n"
-)
+// snapshotFormat must rise with any change to object.Object.
+const snapshotFormat = 3
+
+func snapshotHeader(format int) string { return fmt.Sprintf("physeg tracker snapshot %d\n", format) }
+
+// readHeader returns the format and what follows the header, or 0 for a format that this release does not know.
+func readHeader(data []byte) (format int, body []byte) {
+	for format := 1; format <= snapshotFormat; format++ {
+		if body, ok := bytes.CutPrefix(data, []byte(snapshotHeader(format))); ok {
+			return format, body
+		}
+	}
+	return 0, nil
+}
 
 // ErrSnapshot means that a snapshot is damaged, or was taken with another model, other settings or a later release.
 // A snapshot only saves time: tracking again from the prompts gives the masks.
@@ -31,6 +41,7 @@ type snapshot struct {
 	Identity string
 	Objects  int
 	Frame    *image.RGBA
+	Shots    shot.Detector
 	Opening  []storedPrompt
 }
 
@@ -42,12 +53,13 @@ func (t *Tracker) Save(w io.Writer) error {
 	t.loop.Settle()
 	state := snapshot{Identity: t.engine.checksum + " " + t.engine.settings, Objects: len(t.loop.Objects)}
 	state.Opening = storePrompts(t.loop.Opening)
+	state.Shots = t.loop.Shots
 	if t.loop.Scene != nil {
 		state.Frame = t.loop.Scene.Frame()
 	}
 	hash := sha256.New()
 	both := io.MultiWriter(w, hash)
-	if _, err := io.WriteString(both, snapshotHeader); err != nil {
+	if _, err := io.WriteString(both, snapshotHeader(snapshotFormat)); err != nil {
 		return err
 	}
 	encoder := gob.NewEncoder(both)
@@ -71,12 +83,12 @@ func (e *Engine) Restore(r io.Reader) (*Tracker, error) {
 		return nil, err
 	}
 	end := len(data) - sha256.Size
-	first := bytes.HasPrefix(data, []byte(firstSnapshotHeader))
-	if end < len(snapshotHeader) || !first && !bytes.HasPrefix(data, []byte(snapshotHeader)) {
+	format, body := readHeader(data)
+	if len(body) < sha256.Size {
 		return nil, fmt.Errorf("%w: it is in no format that this release knows", ErrSnapshot)
 	}
 	var state snapshot
-	decoder := gob.NewDecoder(bytes.NewReader(data[len(snapshotHeader):end]))
+	decoder := gob.NewDecoder(bytes.NewReader(body[:len(body)-sha256.Size]))
 	if sha256.Sum256(data[:end]) != [sha256.Size]byte(data[end:]) || decoder.Decode(&state) != nil {
 		return nil, fmt.Errorf("%w: it is damaged", ErrSnapshot)
 	}
@@ -85,18 +97,20 @@ func (e *Engine) Restore(r io.Reader) (*Tracker, error) {
 	}
 	t := e.NewTracker()
 	t.loop.Opening = restorePrompts(state.Opening)
+	t.loop.Shots = state.Shots
 	for range state.Objects {
 		o := new(object.Object)
 		if err := decoder.Decode(o); err != nil {
 			return nil, fmt.Errorf("%w: %w", ErrSnapshot, err)
 		}
-		if first {
-			o.Upgrade()
-		}
+		o.Upgrade(format)
 		t.loop.Objects = append(t.loop.Objects, o)
 	}
 	if state.Frame != nil {
 		t.loop.Scene = scene.New(plane.NewPicture(state.Frame), nil, e.config.Backbone)
+		if format < 3 {
+			t.loop.Shots.Next(t.loop.Scene.Picture)
+		}
 	}
 	return t, nil
 }

@@ -49,6 +49,7 @@ func (t *Tracker) Step(ctx context.Context, frame detector.Frame, prompts ...Pro
 		return nil, err
 	}
 	result := newResult(step.Labels, t.loop.Objects, prompts)
+	result.Cut = step.Cut
 	if !t.engine.masksOnly {
 		result.mattes = newMattes(result.Objects, frame.Image)
 	}

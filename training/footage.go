@@ -110,20 +110,32 @@ func annotatedVideos(path, split, usual string) ([]*dataset.Video, error) {
 }
 
 func compositeClip(rng *rand.Rand, source *clips.Source) (clip, error) {
-	// Random clips seldom run on until two look-alikes have parted again, so some are scripted crossings, thinned to save time.
-	const crossingChance = 0.08
+	// Random clips seldom run on until two look-alikes have parted again, so some are crowds, and some scripted crossings,
+	// thinned to save time.
+	const crowdChance, crossingChance, spliceChance = 0.27, 0.05, 0.25
 	plan, gap := source.Clip, 1
-	if rng.Float64() < crossingChance {
+	if kind := rng.Float64(); kind < crowdChance {
+		plan = source.Crowd
+	} else if kind < crowdChance+crossingChance {
 		plan, gap = source.Crossing, 2
 	}
 	c, err := plan(rng.Uint64())
 	if err != nil {
 		return clip{}, err
 	}
-	return clip{length: c.Length / gap, leaps: c.Leaps, targets: c.Targets, frame: func(i int) (detector.Frame, *mask.Labels, error) {
+	drawn := clip{length: c.Length / gap, leaps: c.Leaps, targets: c.Targets}
+	drawn.frame = func(i int) (detector.Frame, *mask.Labels, error) {
 		image, labels, err := c.Frame(i * gap)
 		return detector.Frame{Image: image, Index: i}, labels, err
-	}}, nil
+	}
+	if rng.Float64() >= spliceChance {
+		return drawn, nil
+	}
+	other, err := plan(rng.Uint64())
+	if err != nil {
+		return clip{}, err
+	}
+	return spliced(rng, drawn, c, other), nil
 }
 
 // plainClip cuts a clip from the footage as it is. Another detector's proposals belong to the real frames, so those cannot be
@@ -149,7 +161,7 @@ func plainClip(rng *rand.Rand, videos []*dataset.Video) (clip, error) {
 		rng.Shuffle(len(targets), func(i, j int) { targets[i], targets[j] = targets[j], targets[i] })
 		if len(targets) > 0 {
 			frame := func(i int) (detector.Frame, *mask.Labels, error) { return readFrame(v, frames[i]) }
-			return clip{length: len(frames), targets: targets[:min(len(targets), tableRows)], frame: frame}, nil
+			return clip{length: len(frames), targets: targets[:min(len(targets), objectRows)], frame: frame}, nil
 		}
 	}
 	return clip{}, fmt.Errorf("found no object in the masks of %d clips: check that the annotations are not empty", tries)

@@ -11,7 +11,7 @@ import (
 	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
-// maskPatch is the side of an example's patch at half size, and the shortest side that a window can have.
+// maskPatch is the side of an example's patch at half size. A small object's window that cannot hold one is passed over.
 const maskPatch = 97
 
 // maskSample is a whole window's cues and truth, for the mask network or the outline network.

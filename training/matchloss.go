@@ -19,77 +19,22 @@ var softMatching = physarum.MatchOptions{Iterations: 10, Offset: 0.3, Threads: 1
 // firmMatching mixes proposals only where the costs nearly tie, since tracking hands refinement a single one.
 var firmMatching = physarum.MatchOptions{Iterations: 10, Offset: 0.12, Threads: 1}
 
-// lpColumns gives every object an "absent" column of its own.
-const lpColumns = tableColumns - 1 + tableRows
-
-// lpColumn is where a cell of the table lies in the LP's matrix.
-func lpColumn(cell int) int {
-	row, column := cell/tableColumns, cell%tableColumns
-	if column == tableColumns-1 {
-		column += row
-	}
-	return row*lpColumns + column
-}
-
-// matchGraph is the part that both matching examples share: features → cost network → γ-AuxPD.
-type matchGraph struct {
-	g      *gorgonia.ExprGraph
-	params *graph.Params
-	// features, handSet and open are fed from a tableSample.
-	features, handSet, open *gorgonia.Node
-	cost, x                 *gorgonia.Node
-}
-
-func newMatchGraph(network *nn.Network, w nn.Weights, solver layer.MatchBackend) (m matchGraph, err error) {
-	m.g = gorgonia.NewGraph()
-	m.params = graph.Bind(m.g, w)
-	m.features = graph.Input(m.g, "features", tableRows, tableColumns, exchange.CostChannels)
-	m.handSet, m.open = graph.Input(m.g, "hand-set", tableRows, tableColumns, 1), graph.Input(m.g, "open", tableRows, tableColumns, 1)
-	m.cost = m.params.Apply(network, m.features, m.handSet)
-	m.x, err = layer.MatchOn(solver, augment.Apply(m.cost, m.open))
-	return m, err
-}
-
-// augment lays the costs out for the LP. A padding row has no open choice, and is sent to its own "absent" column.
-var augment = graph.Op{
-	Name: "augment", Shape: []int{tableRows, lpColumns},
-	Forward: func(out []float32, in [][]float32) error {
-		for i := range out {
-			out[i] = exchange.Unreachable
-		}
-		for cell, open := range in[1] {
-			if open > 0 {
-				out[lpColumn(cell)] = in[0][cell]
-			} else if cell%tableColumns == tableColumns-1 {
-				out[lpColumn(cell)] = 0
-			}
-		}
-		return nil
-	},
-	Backward: func(inGrads, in [][]float32, _, outGrad []float32) error {
-		for cell, open := range in[1] {
-			inGrads[0][cell] = open * outGrad[lpColumn(cell)]
-		}
-		return nil
-	},
-}
-
 // calibration weights the squared error between cost and regret, which sets the costs' scale; the LP's term sets their order.
 const calibration = 0.3
 
-// regretLoss takes X, the costs, the regrets and the open flags. It is the expected regret of the matched masks, plus calibration.
+// regretLoss takes the shares, the costs, the regrets and the open flags. It is the expected regret of the matched masks, plus calibration.
 var regretLoss = graph.Op{
 	Name: "regret",
 	Forward: func(out []float32, in [][]float32) error {
 		for cell, open := range in[3] {
 			miss := in[1][cell] - in[2][cell]
-			out[0] += open * (in[0][lpColumn(cell)]*in[2][cell] + calibration*miss*miss)
+			out[0] += open * (in[0][cell]*in[2][cell] + calibration*miss*miss)
 		}
 		return nil
 	},
 	Backward: func(inGrads, in [][]float32, _, outGrad []float32) error {
 		for cell, open := range in[3] {
-			inGrads[0][lpColumn(cell)] = outGrad[0] * open * in[2][cell]
+			inGrads[0][cell] = outGrad[0] * open * in[2][cell]
 			inGrads[1][cell] = outGrad[0] * open * 2 * calibration * (in[1][cell] - in[2][cell])
 		}
 		return nil
@@ -105,23 +50,23 @@ func newCostProgram(network *nn.Network, w nn.Weights, solver layer.MatchBackend
 		return nil, err
 	}
 	regret := graph.Input(m.g, "regret", tableRows, tableColumns, 1)
-	program, err := m.params.Compile(regretLoss.Apply(m.x, m.cost, regret, m.open), m.features, m.handSet, m.open, regret)
+	program, err := m.params.Compile(regretLoss.Apply(m.shares, m.cost, regret, m.open), append(m.inputs, regret)...)
 	return &costProgram{program}, err
 }
 
 func (p *costProgram) run(grads nn.Weights, s *tableSample) (float64, error) {
-	return p.program.Run(grads, s.features, s.handSet, s.open, s.regret)
+	return p.program.Run(grads, append(s.feeds(), s.regret)...)
 }
 
 const refineArea = refinePatch * refinePatch
 
-// blend takes X, a one-hot choice of row and the proposals, and gives that row of X·proposals.
+// blend takes the shares, a one-hot choice of row and the proposals, and gives that row of X·proposals.
 var blend = graph.Op{
 	Name: "blend", Shape: []int{refinePatch, refinePatch, 1},
 	Forward: func(out []float32, in [][]float32) error {
 		for row, chosen := range in[1] {
-			for j := 0; j < tableColumns-1 && chosen > 0; j++ {
-				linalg.Axpy(in[0][row*lpColumns+j], in[2][j*refineArea:][:refineArea], out)
+			for j := 0; j < absentColumn && chosen > 0; j++ {
+				linalg.Axpy(in[0][row*tableColumns+j], in[2][j*refineArea:][:refineArea], out)
 			}
 		}
 		// Ten steps leave a row's sum a little off 1.
@@ -132,8 +77,8 @@ var blend = graph.Op{
 	},
 	Backward: func(inGrads, in [][]float32, _, outGrad []float32) error {
 		for row, chosen := range in[1] {
-			for j := 0; j < tableColumns-1 && chosen > 0; j++ {
-				inGrads[0][row*lpColumns+j] = linalg.Dot(outGrad, in[2][j*refineArea:][:refineArea])
+			for j := 0; j < absentColumn && chosen > 0; j++ {
+				inGrads[0][row*tableColumns+j] = linalg.Dot(outGrad, in[2][j*refineArea:][:refineArea])
 			}
 		}
 		return nil
@@ -170,8 +115,9 @@ func newRefineProgram(costs *nn.Network, w nn.Weights, solver layer.MatchBackend
 	row, proposals := graph.Input(m.g, "row", tableRows), graph.Input(m.g, "proposals", tableColumns, refineArea)
 	detail, half := patch("detail", exchange.DetailChannels), patch("half", exchange.HalfChannels)
 	truth, weight := patch("truth", exchange.Subpixels), patch("weight", exchange.Subpixels)
-	logits := m.params.Apply(model.Refine, spread.Apply(blend.Apply(m.x, row, proposals)), detail, half)
-	program, err := m.params.Compile(graph.MaskLoss(logits, truth, weight), m.features, m.handSet, m.open, row, proposals, detail, half, truth, weight)
+	logits := m.params.Apply(model.Refine, spread.Apply(blend.Apply(m.shares, row, proposals)), detail, half)
+	inputs := append(m.inputs, row, proposals, detail, half, truth, weight)
+	program, err := m.params.Compile(graph.MaskLoss(logits, truth, weight), inputs...)
 	return &refineProgram{program: program, proposals: make([]float32, tableColumns*refineArea)}, err
 }
 
@@ -186,5 +132,5 @@ func (p *refineProgram) run(grads nn.Weights, s *refineSample) (float64, error) 
 	for i, source := range []packed{s.detail, s.half, s.truth, s.weight} {
 		f[i] = source.unpack(f[i], square{side: refinePatch})
 	}
-	return p.program.Run(grads, s.table.features, s.table.handSet, s.table.open, row[:], p.proposals, f[0], f[1], f[2], f[3])
+	return p.program.Run(grads, append(s.table.feeds(), row[:], p.proposals, f[0], f[1], f[2], f[3])...)
 }

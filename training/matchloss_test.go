@@ -19,7 +19,7 @@ func twins(rng *rand.Rand) (*refineSample, int) {
 	for row := range 2 {
 		for column := range 2 {
 			at := row*tableColumns + column
-			features := table.features[at*exchange.CostChannels:][:exchange.CostChannels]
+			features := table.objects.Cell(row, column)
 			for i := range features {
 				features[i] = rng.Float32() - 0.5
 			}
@@ -27,7 +27,7 @@ func twins(rng *rand.Rand) (*refineSample, int) {
 			if column == first^row {
 				features[3] = 0.5
 			}
-			table.handSet[at], table.open[at] = 0.5, 1
+			table.objects.HandSet.Data[at], table.open[at], table.things[column] = 0.5, 1, float32(column)
 		}
 	}
 	blank := func(channels int) *nn.Tensor { return nn.NewTensor(refinePatch, refinePatch, channels) }
@@ -49,13 +49,13 @@ func twins(rng *rand.Rand) (*refineSample, int) {
 func TestTheFinalMaskLossAloneTeachesTheCostsThroughTheLP(t *testing.T) {
 	rng, w := rand.New(rand.NewPCG(1, 1)), nn.Weights{}
 	model.Cost.Init(rng, w)
+	model.DistractorCost.Init(rng, w)
 	model.Refine.Init(rng, w)
 	accuracy := func() (share float64) {
 		const trials = 200
 		for range trials {
 			s, want := twins(rng)
-			c := model.Cost.Run(w, 1, &nn.Tensor{H: tableRows, W: tableColumns, C: exchange.CostChannels, Data: s.table.features},
-				&nn.Tensor{H: tableRows, W: tableColumns, C: 1, Data: s.table.handSet}).Data
+			c := model.Cost.Run(w, 1, s.table.objects.Features, s.table.objects.HandSet).Data
 			pair := []float64{float64(c[0]), float64(c[1]), float64(c[tableColumns]), float64(c[tableColumns+1])}
 			got, err := matching.Assign(matching.Physarum, matching.Costs{Templates: 2, Proposals: 2, Pair: pair, Absent: []float64{9, 9}})
 			if err != nil {

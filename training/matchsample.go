@@ -10,58 +10,104 @@ import (
 	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
-// A graph has fixed shapes, so every table is padded to tableRows objects and tableColumns choices, the last being "absent".
-const tableRows, tableColumns = 3, 22
+// A graph has fixed shapes, so every table is padded to objectRows objects, then distractorRows distractors, and to
+// tableColumns choices, the last being "absent".
+const (
+	objectRows, distractorRows = 5, 7
+	tableRows, tableColumns    = objectRows + distractorRows, 32
+	tableCells, absentColumn   = tableRows * tableColumns, tableColumns - 1
+)
 
 // refinePatch is the side of the patch that refinement trains on, at half size.
 const refinePatch = 49
 
 // tableSample is one frame's matching problem and what each choice would have cost.
 type tableSample struct {
-	features, handSet []float32
-	// regret is about 1 − J&F, and open is 1 for a choice that can be taken.
-	regret, open []float32
-	// candidates is as in exchange.Table, for the columns that were kept.
-	candidates [][]int
+	objects, distractors exchange.Rows
+	// regret is about 1 − J&F, and open is 1 for a choice that can be taken. Things has a number for each column.
+	regret, open, things []float32
 }
 
 func newTableSample() *tableSample {
-	const cells = tableRows * tableColumns
+	rows := func(n, channels int) exchange.Rows {
+		return exchange.Rows{Features: nn.NewTensor(n, tableColumns, channels), HandSet: nn.NewTensor(n, tableColumns, 1)}
+	}
 	return &tableSample{
-		features: make([]float32, cells*exchange.CostChannels), handSet: make([]float32, cells),
-		regret: make([]float32, cells), open: make([]float32, cells),
+		objects: rows(objectRows, exchange.CostChannels), distractors: rows(distractorRows, exchange.DistractorChannels),
+		regret: make([]float32, tableCells), open: make([]float32, tableCells), things: make([]float32, tableColumns),
 	}
 }
+
+// feeds are in the order of matchGraph.inputs.
+func (s *tableSample) feeds() [][]float32 {
+	o, d := s.objects, s.distractors
+	return [][]float32{o.Features.Data, o.HandSet.Data, d.Features.Data, d.HandSet.Data, s.open, s.things}
+}
+
+const (
+	// Calling an object absent costs missedRegret, a little less than a wrong mask, which would also mislead the next frames.
+	// It costs less while under sliverShare of the object shows.
+	missedRegret, sliverShare = 0.85, 0.1
+	// A distractor that takes a proposal regrets the share of it that is the object, and one that takes none this much.
+	unclaimedRegret = 0.4
+)
 
 // sampleTable scores a step's choices with each object's scorer.
 func sampleTable(step *tracker.Step, scorers []scorer) *tableSample {
 	s, t := newTableSample(), step.Table
-	absent := t.Features.W - 1
-	var kept []int
-	for j := range absent {
-		if len(kept) < tableColumns-1 && slices.ContainsFunc(t.Candidates, func(row []int) bool { return row[j] >= 0 }) {
-			kept = append(kept, j)
-		}
-	}
-	for i, row := range t.Candidates {
-		set := func(column, from int, regret float64) {
-			at, source := i*tableColumns+column, i*t.Features.W+from
-			copy(s.features[at*exchange.CostChannels:][:exchange.CostChannels], t.Features.Data[source*exchange.CostChannels:])
-			s.handSet[at], s.regret[at], s.open[at] = t.HandSet.Data[source], float32(regret), 1
+	kept := s.keepColumns(t)
+	// fill copies a row, and gives each open choice its regret. An absent one has no mask.
+	fill := func(dst *exchange.Rows, src exchange.Rows, row, tableRow int, regret func(*plane.Plane) float64) {
+		set := func(column, from int, proposal *plane.Plane) {
+			copy(dst.Cell(row, column), src.Cell(row, from))
+			dst.HandSet.Data[row*tableColumns+column] = src.HandSet.Data[row*src.HandSet.W+from]
+			s.regret[tableRow*tableColumns+column], s.open[tableRow*tableColumns+column] = float32(regret(proposal)), 1
 		}
 		var candidates []int
-		for column, j := range kept {
-			if candidates = append(candidates, row[j]); row[j] >= 0 {
-				set(column, j, scorers[i].regret(step.Candidates[row[j]].Mask))
+		for column, from := range kept {
+			j := src.Candidates[row][from]
+			candidates = append(candidates, j)
+			if j >= 0 {
+				set(column, from, step.Candidates[j].Mask)
 			}
 		}
-		s.candidates = append(s.candidates, candidates)
-		// Calling a present object absent costs a little less than a wrong mask, which would also mislead the next frames.
-		const missed = 0.85
-		set(tableColumns-1, absent, missed*min(scorers[i].area, 1))
+		set(absentColumn, len(t.Things), nil)
+		dst.Candidates = append(dst.Candidates, candidates)
+	}
+	for i, cues := range step.Cues {
+		fill(&s.objects, t.Rows, i, i, func(proposal *plane.Plane) float64 {
+			if proposal == nil {
+				return missedRegret * min(scorers[i].area/(sliverShare*cues.SlowArea), 1)
+			}
+			return scorers[i].regret(proposal)
+		})
 		s.widenGaps(i)
 	}
+	for i, owner := range t.Owners[:min(len(t.Owners), distractorRows)] {
+		fill(&s.distractors, t.Distractors, i, objectRows+i, func(proposal *plane.Plane) float64 {
+			if proposal == nil {
+				return unclaimedRegret
+			}
+			return scorers[owner].precision(proposal)
+		})
+	}
 	return s
+}
+
+// keepColumns picks the columns that some object can take, as many as fit, and numbers their things.
+func (s *tableSample) keepColumns(t *exchange.Table) (kept []int) {
+	var things []int
+	for j, thing := range t.Things {
+		if len(kept) == absentColumn || !slices.ContainsFunc(t.Candidates, func(row []int) bool { return row[j] >= 0 }) {
+			continue
+		}
+		if !slices.Contains(things, thing) {
+			things = append(things, thing)
+		}
+		s.things[len(kept)] = float32(slices.Index(things, thing))
+		kept = append(kept, j)
+	}
+	return kept
 }
 
 // widenGaps raises the cost of a small mistake. A stray piece hardly moves one frame's score, but it is where drift starts.
@@ -108,7 +154,7 @@ func sampleRefinement(rng *rand.Rand, step *tracker.Step, table *tableSample, ro
 		guide = step.Candidates[own].Mask.On(half)
 	}
 	edge := edgeOf(guide)
-	if len(edge) == 0 || !slices.ContainsFunc(table.candidates[row], func(j int) bool { return j >= 0 }) {
+	if len(edge) == 0 || !slices.ContainsFunc(table.objects.Candidates[row], func(j int) bool { return j >= 0 }) {
 		return nil
 	}
 	centre := pick(rng, edge)
@@ -123,7 +169,7 @@ func sampleRefinement(rng *rand.Rand, step *tracker.Step, table *tableSample, ro
 		detail: pack(cutOut(cues.Detail, at), cueRange), half: pack(cutOut(cues.Half, at), cueRange),
 		truth: folded(wanted.truth, shareRange), weight: folded(wanted.weight, weightRange),
 	}
-	for column, j := range table.candidates[row] {
+	for column, j := range table.objects.Candidates[row] {
 		if j >= 0 {
 			s.proposals[column] = cutOut(exchange.AsTensor(step.Candidates[j].Mask.On(half)), at).Data
 		}

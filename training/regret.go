@@ -47,3 +47,9 @@ func (s scorer) regret(proposal *plane.Plane) float64 {
 	recall := linalg.Dot(s.outline.Pix, s.near(outline).Pix) / (s.outline.Sum() + tiny)
 	return 1 - (overlap+float64(2*precision*recall/(precision+recall+tiny)))/2
 }
+
+// precision is the share of a proposal that lies on the truth.
+func (j scorer) precision(proposal *plane.Plane) float64 {
+	on := proposal.Threshold(0.5).On(j.truth.Window)
+	return min(float64(linalg.Dot(on.Pix, j.truth.Pix)/(on.Sum()+1)), 1)
+}

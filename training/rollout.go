@@ -40,17 +40,17 @@ type rollout struct {
 	// trains tells which parts of the model need samples.
 	trains func(parts ...string) bool
 	samples
-	// drifting counts, by id, the frames in a row on which the tracker has had the wrong thing.
+	// drifting adds up, by id, the frames in a row on which the tracker has had the wrong thing or missed the right one.
 	drifting [256]int
 }
 
 const (
 	// An object is astray while its IoU is under driftIoU. After driftFrames it is put right, since nothing in the cues
-	// could bring it back, and such frames would teach only doubt.
-	driftIoU, driftFrames = 0.2, 4
+	// could bring it back, and such frames would teach only doubt. One that is only lost may yet be found, and gets lostFrames.
+	driftIoU, driftFrames, lostFrames = 0.2, 4, 12
 	// promptableArea is the least that an object must show, in pixels, to be prompted.
 	promptableArea = 100
-	// refinePatches are taken from each window.
+	// refinePatches are taken from each window, or one if they only carry the loss on to the costs.
 	refinePatches = 3
 )
 
@@ -123,15 +123,22 @@ func (r *rollout) leap(frame detector.Frame, truth *mask.Labels, targets []uint8
 func (r *rollout) supervise(step *tracker.Step, truth *mask.Labels, targets []uint8, areas *pixelCounts, first bool) error {
 	var prompts []mask.Prompt
 	for _, id := range targets {
-		r.drifting[id]++
-		if !areas.shows(id) || areas.shared[id] > driftIoU*(areas.truth[id]+areas.tracked[id]-areas.shared[id]) {
+		switch {
+		case areas.shared[id] > driftIoU*(areas.truth[id]+areas.tracked[id]-areas.shared[id]):
 			r.drifting[id] = 0
+		case areas.tracked[id] >= promptableArea:
+			r.drifting[id] += lostFrames / driftFrames
+		case areas.shows(id):
+			r.drifting[id]++
 		}
 		// A scripted clip may start with a target hidden.
 		if r.loop.Find(id) == nil && (areas.shows(id) || first && areas.truth[id] > 0) {
 			prompts, r.drifting[id] = append(prompts, mask.Prompt{ID: id, Mask: truth}), 0
-		} else if r.drifting[id] == driftFrames {
-			if err := r.reinitialise(id, truth); err != nil {
+		} else if o := r.loop.Find(id); o != nil && r.drifting[id] >= lostFrames {
+			if !areas.shows(id) {
+				r.drifting[id] = 0
+				o.Cut()
+			} else if err := r.reinitialise(id, truth); err != nil {
 				return err
 			}
 		}
@@ -145,7 +152,7 @@ func (r *rollout) reinitialise(id uint8, truth *mask.Labels) error {
 	if o == nil {
 		return nil
 	}
-	return o.Skip(r.loop.Scene, truth, r.loop.Settings, 1)
+	return o.Skip(r.loop.Scene, truth, r.loop.Settings.Among(len(r.loop.Objects)), 1)
 }
 
 // pixelCounts holds each id's pixels in the truth, in the tracker's labels and in both.
@@ -179,7 +186,7 @@ func (r *rollout) record(step *tracker.Step, truth *mask.Labels, areas []float64
 		half := halfSizeEmphasis.apply(plain, inside.Halve())
 		full[i] = fullSizeEmphasis.apply(wanted, inside)
 		scorers[i] = newScorer(half.truth, areas[cues.ID]+half.truth.Area()-plain.Area(), r.loop.Scene.Box())
-		if r.wants(maskPart) {
+		if r.wants(maskPart) && min(cues.Half.W, cues.Half.H) >= maskPatch {
 			r.masks = append(r.masks, newMaskSample(cues.Pyramid, half))
 		}
 	}
@@ -187,8 +194,12 @@ func (r *rollout) record(step *tracker.Step, truth *mask.Labels, areas []float64
 	if len(step.Candidates) > 0 {
 		r.tables = append(r.tables, table)
 	}
+	patches := 1
+	if r.trains(refinePart) {
+		patches = refinePatches
+	}
 	for i := range step.Cues {
-		for range refinePatches {
+		for range patches {
 			if s := sampleRefinement(r.rng, step, table, i, full[i], scorers[i].truth); s != nil {
 				r.refinements = append(r.refinements, s)
 			}

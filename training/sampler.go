@@ -22,11 +22,13 @@ const (
 	// Every roundSteps steps the tracker runs on new clips until it has about roundWindows windows.
 	// The pool keeps poolRounds rounds, which bounds memory at about 3 GB.
 	roundSteps, roundWindows, poolRounds = 200, 240, 10
+	// The costs alone learn quickly from small samples, and are better served by more clips.
+	costRoundWindows = 600
 	// windowsPerStep scales the rounds of a very short run, which could not use a whole one.
 	windowsPerStep = 2
 )
 
-// windowSides are drawn for each clip, so that one model serves every --quality. None may be under 2·maskPatch − 1.
+// windowSides are drawn for each clip, so that one model serves every --quality.
 var windowSides = []int{193, 225, 257, 289, 289, 289, 321}
 
 // The streams of random numbers that a seed gives.
@@ -95,7 +97,11 @@ func (c *trackerSampler) collect(ctx context.Context, round int, w nn.Weights, p
 	rng := rand.New(rand.NewPCG(uint64(c.cfg.Seed), clipStream+uint64(round)))
 	windows := func(c clip) int { return (c.length - 1 - c.leaps) * len(c.targets) }
 	var clips []clip
-	for wanted := min(roundWindows, windowsPerStep*c.cfg.Steps); wanted > 0; {
+	perRound := roundWindows
+	if !c.tracked(maskPart, refinePart, metricPart, outlinePart) {
+		perRound = costRoundWindows
+	}
+	for wanted := min(perRound, windowsPerStep*c.cfg.Steps); wanted > 0; {
 		next, err := c.footage.drawClip(rng)
 		if err != nil {
 			return err

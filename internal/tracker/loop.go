@@ -13,6 +13,7 @@ import (
 	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/internal/tracker/object"
 	"github.com/physeg/physeg/internal/tracker/scene"
+	"github.com/physeg/physeg/internal/tracker/shot"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/matching"
 	"github.com/physeg/physeg/refine"
@@ -40,6 +41,7 @@ type Loop struct {
 	Objects []*object.Object
 	// Scene is the last frame, or nil before the first.
 	Scene *scene.Scene
+	Shots shot.Detector
 	// Opening holds the first frame's prompts until the second frame comes, if any of them was a box or clicks.
 	Opening []mask.Prompt
 }
@@ -47,6 +49,8 @@ type Loop struct {
 // Step is the result of one frame, with what the stages saw on the way.
 type Step struct {
 	Labels *mask.Labels
+	// Cut is true on the first frame of a new shot.
+	Cut bool
 	// Cues are those of the objects that were tracked into this frame, and the rows of Table.
 	Cues       []*exchange.Cues
 	Candidates []exchange.Candidate
@@ -61,11 +65,19 @@ func (l *Loop) Step(ctx context.Context, frame detector.Frame, prompts []mask.Pr
 	}
 	first := l.Scene == nil
 	l.Scene = scene.New(now, l.Scene, l.Backbone)
-	step := &Step{}
-	if len(l.Objects) == 0 {
-		step.Labels = mask.NewLabels(frame.Image.Rect.Dx(), frame.Image.Rect.Dy())
-	} else if err := l.track(ctx, frame, step); err != nil {
+	step := &Step{Cut: l.Shots.Next(now)}
+	if step.Cut {
+		for _, o := range l.Objects {
+			o.Cut()
+		}
+	}
+	if err := l.track(ctx, frame, step); err != nil {
 		return nil, err
+	}
+	if step.Cut {
+		for _, o := range l.Objects {
+			o.Halt()
+		}
 	}
 	err := l.Prompt(step.Labels, prompts)
 	if first && err == nil {
@@ -74,22 +86,34 @@ func (l *Loop) Step(ctx context.Context, frame detector.Frame, prompts []mask.Pr
 	return step, err
 }
 
-func (l *Loop) track(ctx context.Context, frame detector.Frame, step *Step) error {
-	n, threads := len(l.Objects), l.Networks.Threads
-	inner := l.Networks.Share(n).Threads
-	masks := make([]*plane.Plane, n)
+// look gives the views of the objects that are sought on this frame.
+func (l *Loop) look() ([]*object.View, error) {
+	masks := make([]*plane.Plane, len(l.Objects))
+	var sought []int
 	for i, o := range l.Objects {
 		masks[i] = o.Mask
+		if o.Rests() {
+			o.Rest(l.Scene)
+		} else {
+			sought = append(sought, i)
+		}
 	}
-	views := make([]*object.View, n)
-	err := parallel.Try(n, threads, func(i int) (err error) {
-		views[i], err = l.Objects[i].Look(l.Scene, slices.Concat(masks[:i], masks[i+1:]), l.Settings, inner)
+	views, threads := make([]*object.View, len(sought)), l.Networks.Share(len(sought)).Threads
+	return views, parallel.Try(len(sought), l.Networks.Threads, func(k int) (err error) {
+		i := sought[k]
+		views[k], err = l.Objects[i].Look(l.Scene, slices.Concat(masks[:i], masks[i+1:]), l.Settings.Among(len(masks)), threads)
 		return err
 	})
-	if err != nil {
+}
+
+func (l *Loop) track(ctx context.Context, frame detector.Frame, step *Step) error {
+	size := frame.Image.Rect.Size()
+	views, err := l.look()
+	if err != nil || len(views) == 0 {
+		step.Labels = mask.NewLabels(size.X, size.Y)
 		return err
 	}
-	object.Compare(views, threads)
+	object.Compare(views, l.Networks.Threads)
 	for _, view := range views {
 		step.Cues = append(step.Cues, view.Cues)
 	}
@@ -98,25 +122,30 @@ func (l *Loop) track(ctx context.Context, frame detector.Frame, step *Step) erro
 		return err
 	}
 	step.Table = matching.Tabulate(step.Cues, step.Candidates)
-	matched, err := l.match(step)
+	matches, err := l.match(step)
 	if err != nil {
 		return err
 	}
-	final := refine.Masks(exchange.Refinement{
-		Networks: l.Networks, Objects: step.Cues, Matched: matched, SkipNetwork: l.NoRefine,
-		Width: frame.Image.Rect.Dx(), Height: frame.Image.Rect.Dy(),
-	})
+	job := exchange.Refinement{Networks: l.Networks, Objects: step.Cues, SkipNetwork: l.NoRefine, Width: size.X, Height: size.Y}
+	for _, match := range matches {
+		job.Matched = append(job.Matched, match.Mask)
+	}
+	final := refine.Masks(job)
 	step.Labels = final.Labels
 	for i, soft := range final.Soft {
 		if l.Disturb != nil && soft != nil {
 			l.Disturb(step.Cues[i], soft)
 		}
 	}
-	return parallel.Try(n, threads, func(i int) error { return views[i].Accept(final.Soft[i], l.Settings, inner) })
+	threads := l.Networks.Share(len(views)).Threads
+	return parallel.Try(len(views), l.Networks.Threads, func(i int) error {
+		return views[i].Accept(matches[i], final.Soft[i], l.Settings, threads)
+	})
 }
 
 // Skip moves on to a frame that may be far ahead, without tracking. Training uses it, with Object.Skip.
 func (l *Loop) Skip(frame detector.Frame) {
+	l.Shots = shot.Detector{}
 	l.Scene = scene.New(plane.NewPicture(frame.Image), l.Scene, l.Backbone)
 }
 

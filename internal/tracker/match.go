@@ -44,35 +44,48 @@ func (c Config) CostNetwork() *nn.Network {
 	return model.Cost
 }
 
-// match gives each object its proposal, or nil if it is absent.
-func (l *Loop) match(step *Step) ([]*plane.Plane, error) {
-	matched := make([]*plane.Plane, len(step.Cues))
-	if l.Matcher == matching.None && l.Detector == nil {
-		// With no matching, each object keeps all that its own search found.
-		for i, cues := range step.Cues {
-			if j := slices.IndexFunc(step.Candidates, func(c exchange.Candidate) bool { return c.Source == cues.ID }); j >= 0 {
-				matched[i] = step.Candidates[j].Mask
-			}
-		}
-		return matched, nil
-	}
-	job := exchange.Pricing{Table: step.Table, Network: l.CostNetwork(), Weights: l.Networks.Weights}
-	if step.Cues[0].Detected {
-		// The detector may be the user's, wrapped around the default one.
-		job.Network = model.Cost
-	}
-	if l.HandSetCosts {
-		job.Network = nil
-	}
-	costs, versions := matching.Price(job)
+// match gives each object its proposal, and those of its distractors.
+func (l *Loop) match(step *Step) ([]exchange.Match, error) {
+	costs, versions := matching.Price(l.pricing(step))
 	things, err := l.Assign(l.Matcher, costs)
 	if err != nil {
 		return nil, err
 	}
-	for i, thing := range things {
-		if at := i*costs.Proposals + thing; thing >= 0 && versions[at] >= 0 {
-			matched[i] = step.Candidates[versions[at]].Mask
+	matches := make([]exchange.Match, len(step.Cues))
+	for row, thing := range things {
+		match := exchange.Match{Cost: costs.Absent[row], Absent: costs.Absent[row]}
+		if at := row*costs.Proposals + thing; thing >= 0 && versions[at] >= 0 {
+			match.Mask, match.Cost = step.Candidates[versions[at]].Mask, costs.Pair[at]
+		}
+		if row < len(matches) {
+			matches[row] = match
+		} else {
+			owner := &matches[step.Table.Owners[row-len(matches)]]
+			owner.Claims = append(owner.Claims, match.Mask)
 		}
 	}
-	return matched, nil
+	if l.Matcher == matching.None && step.Cues[0].Detected {
+		// With no matching, each object keeps all that its own search found.
+		for i, cues := range step.Cues {
+			matches[i].Mask = nil
+			own := slices.IndexFunc(step.Candidates, func(c exchange.Candidate) bool { return c.Source == cues.ID })
+			if own >= 0 {
+				matches[i].Mask = step.Candidates[own].Mask
+			}
+		}
+	}
+	return matches, nil
+}
+
+func (l *Loop) pricing(step *Step) exchange.Pricing {
+	job := exchange.Pricing{Table: step.Table, Weights: l.Networks.Weights}
+	if l.HandSetCosts {
+		return job
+	}
+	job.Network, job.DistractorNetwork = l.CostNetwork(), model.DistractorCost
+	if step.Cues[0].Detected {
+		// The detector may be the user's, wrapped around the default one.
+		job.Network = model.Cost
+	}
+	return job
 }

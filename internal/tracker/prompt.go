@@ -48,13 +48,13 @@ func (l *Loop) Prompt(labels *mask.Labels, prompts []mask.Prompt) error {
 	draw(labels, prompts, outlines)
 
 	drawn := labels.IDs()
-	objects := make([]*object.Object, len(prompts))
+	objects, settings := make([]*object.Object, len(prompts)), l.Settings.Among(max(len(drawn), len(l.Objects)))
 	err = parallel.Try(len(prompts), l.Networks.Threads, func(i int) (err error) {
 		id := prompts[i].ID
 		if !slices.Contains(drawn, id) {
 			return fmt.Errorf("object %d: %w", id, errCovered)
 		}
-		objects[i], err = object.New(l.Scene, labels, id, l.Find(id), model.MetricOf(l.Networks.Weights), l.Settings, share.Threads)
+		objects[i], err = object.New(l.Scene, labels, id, l.Find(id), model.MetricOf(l.Networks.Weights), settings, share.Threads)
 		return err
 	})
 	if err != nil {

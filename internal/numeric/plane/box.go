@@ -88,3 +88,32 @@ func Coarser(w mask.Window, factor int) mask.Window {
 func Part(w mask.Window, x, y, width, height int) mask.Window {
 	return mask.Window{X: w.X + float64(x)*w.Step, Y: w.Y + float64(y)*w.Step, Step: w.Step, Width: width, Height: height}
 }
+
+// IoU is the area that both boxes cover over that which either does.
+func (b Box) IoU(o Box) float64 {
+	if b.Empty() || o.Empty() || !b.Overlaps(o) {
+		return 0
+	}
+	shared := b.Intersect(o).Area()
+	return shared / (b.Area() + o.Area() - shared)
+}
+
+// Area is 0 for an empty box.
+func (b Box) Area() float64 { return max(b.Width(), 0) * max(b.Height(), 0) }
+
+// Overlap is the area, in frame pixels, that a mask has above one half within a box.
+func Overlap(m *Plane, b Box) float64 {
+	first := func(edge, origin float64, n int) int {
+		return int(min(max(math.Ceil((edge-origin)/m.Step), 0), float64(n)))
+	}
+	x0, x1 := first(b.X0, m.X, m.Width), first(b.X1, m.X, m.Width)
+	count := 0
+	for y := first(b.Y0, m.Y, m.Height); y < first(b.Y1, m.Y, m.Height) && x0 < x1; y++ {
+		for _, v := range m.Row(y)[x0:x1] {
+			if v > 0.5 {
+				count++
+			}
+		}
+	}
+	return float64(count) * m.Step * m.Step
+}

@@ -1,6 +1,5 @@
 package plane
 
-
 // barrierSweeps of the grid, alternately forward and back, settle nearly all paths.
 const barrierSweeps = 4
 

@@ -1,5 +1,7 @@
 package plane
 
+import "github.com/physeg/physeg/mask"
+
 // Pieces splits a grid into regions.
 type Pieces struct {
 	// Of gives each sample's piece, or -1.
@@ -131,6 +133,17 @@ func (p *Pieces) Touching(marks *Plane) *Plane {
 	for i, piece := range p.Of {
 		if piece >= 0 {
 			out.Pix[i] = touched[piece]
+		}
+	}
+	return out
+}
+
+// Mask is 1 on one piece. The window is the pieces' grid.
+func (p *Pieces) Mask(piece int, w mask.Window) *Plane {
+	out := New(w)
+	for i, of := range p.Of {
+		if int(of) == piece {
+			out.Pix[i] = 1
 		}
 	}
 	return out

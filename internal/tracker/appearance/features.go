@@ -5,6 +5,8 @@
 package appearance
 
 import (
+	"sync"
+
 	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/internal/numeric/plane"
@@ -17,6 +19,15 @@ type Features struct {
 	RGB    *nn.Tensor
 	// Levels have strides 4, 8, 16, 16 and 32.
 	Levels [5]*nn.Tensor
+
+	shrink  sync.Once
+	quarter *nn.Tensor
+}
+
+// QuarterRGB is the picture at a quarter of the window's size.
+func (f *Features) QuarterRGB() *nn.Tensor {
+	f.shrink.Do(func() { f.quarter = Halve(Halve(f.RGB)) })
+	return f.quarter
 }
 
 // CellStride is the spacing of descriptors, in window samples.
@@ -27,7 +38,7 @@ func (f *Features) Cells() mask.Window { return plane.Coarser(f.Window, CellStri
 
 // groups are the parts of a raw descriptor, each at stride 8 or coarser.
 func (f *Features) groups() []*nn.Tensor {
-	return []*nn.Tensor{Halve(f.Levels[0]), f.Levels[1], f.Levels[2], f.Levels[3], f.Levels[4], Halve(Halve(Halve(f.RGB)))}
+	return []*nn.Tensor{Halve(f.Levels[0]), f.Levels[1], f.Levels[2], f.Levels[3], f.Levels[4], Halve(f.QuarterRGB())}
 }
 
 func asMatrix(t *nn.Tensor) linalg.Matrix {

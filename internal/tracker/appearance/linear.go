@@ -17,7 +17,7 @@ const fineChannels, fineTarget = exchange.QuarterChannels, exchange.QuarterLinea
 func (b *Basis) Fine(f *Features) *nn.Tensor {
 	out := nn.NewTensor(f.Levels[0].H, f.Levels[0].W, fineChannels)
 	b.Standardise(out, f, 0)
-	rgb := Halve(Halve(f.RGB))
+	rgb := f.QuarterRGB()
 	for i := range out.H * out.W {
 		cell := out.Data[i*fineChannels : (i+1)*fineChannels]
 		for c, v := range rgb.Data[3*i : 3*i+3] {

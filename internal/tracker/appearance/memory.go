@@ -1,16 +1,32 @@
 package appearance
 
 import (
+	"errors"
 	"math/bits"
 
 	"github.com/physeg/physeg/internal/numeric/linalg"
 )
 
+// capacity is a memory's size. Its prompt samples stay for good, and each of laterSets holds set samples of one tracked frame.
+type capacity struct{ prompt, set int }
+
+// The small memory takes an eighth of the work to solve.
+var fullCapacity, smallCapacity = capacity{704, 128}, capacity{352, 64}
+
+// capacityFor suits a memory to the number of cells in a window.
+func capacityFor(cells int) capacity {
+	const fewCells = 800
+	if cells < fewCells {
+		return smallCapacity
+	}
+	return fullCapacity
+}
+
+// errSingular cannot arise from unit descriptors, for which the ridge makes the kernel matrix positive definite.
+var errSingular = errors.New("the object's appearance could not be learned, as the model's features are not finite: use another model")
+
 const (
-	// promptSize samples of the prompt stay for good. Each of laterSets holds setSize samples of one tracked frame.
-	promptSize = 704
-	setSize    = 128
-	laterSets  = 6
+	laterSets = 6
 	// The kernel is exp(Sharpness · cosine). Ridge, 5% of its diagonal, is added there.
 	Sharpness = 2.5
 	Ridge     = 0.6
@@ -37,21 +53,24 @@ type Memory struct {
 }
 
 // newMemory fits the prompt's samples.
-func newMemory(prompt Samples) *Memory {
+func newMemory(prompt Samples, setSize int) (*Memory, error) {
 	n := prompt.Descriptors.Rows
 	m := &Memory{Sets: []Samples{prompt}, Keys: linalg.New(Dimensions, n+laterSets*setSize)}
 	m.setKeys(0, prompt)
 	m.Factor = m.kernel(prompt, 0, n)
 	addRidge(m.Factor, Ridge)
-	// The ridge makes the matrix positive definite for any unit descriptors.
-	linalg.Cholesky(m.Factor)
+	if !linalg.Cholesky(m.Factor) {
+		return nil, errSingular
+	}
 	m.Whitened = append([]float32(nil), prompt.Targets...)
 	linalg.SolveLowerVec(m.Factor, m.Whitened)
 	m.PromptWeights = append([]float32(nil), m.Whitened...)
 	linalg.SolveLowerTVec(m.Factor, m.PromptWeights)
 	m.Weights = m.PromptWeights
-	return m
+	return m, nil
 }
+
+func (m *Memory) setSize() int { return (m.Keys.Cols - len(m.Whitened)) / laterSets }
 
 func (m *Memory) setKeys(first int, s Samples) {
 	for i := range s.Descriptors.Rows {
@@ -87,7 +106,7 @@ func (m *Memory) nextSlot() int {
 
 // add stores setSize samples of a tracked frame and solves the regression again.
 func (m *Memory) add(s Samples) {
-	n, slot := len(m.Whitened), m.nextSlot()
+	n, setSize, slot := len(m.Whitened), m.setSize(), m.nextSlot()
 	if len(m.Sets) == 1 {
 		m.Coupling, m.Schur = linalg.New(n, laterSets*setSize), linalg.New(laterSets*setSize, laterSets*setSize)
 	}
@@ -129,7 +148,11 @@ func (m *Memory) solve(later int) {
 	for i := range later {
 		copy(factor.Row(i), m.Schur.Row(i))
 	}
-	linalg.Cholesky(factor)
+	if !linalg.Cholesky(factor) {
+		// The later sets are spoiled. The prompt's alone still serve, and later frames fill the rest again.
+		m.Sets, m.Weights = m.Sets[:1], m.PromptWeights
+		return
+	}
 	linalg.SolveFactoredVec(factor, ofLater)
 	for i := range ofPrompt {
 		ofPrompt[i] -= linalg.Dot(m.Coupling.Row(i)[:later], ofLater)

@@ -25,9 +25,36 @@ func randomSamples(rng *rand.Rand, n int) Samples {
 	return gather(chosen)
 }
 
+const setSize = 128
+
+func randomMemory(t *testing.T, rng *rand.Rand) *Memory {
+	t.Helper()
+	m, err := newMemory(randomSamples(rng, 100), setSize)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return m
+}
+
+func TestSamplesThatCannotBeSolvedNeverReachTheWeights(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 3))
+	spoiled := randomSamples(rng, setSize)
+	linalg.Scale(float32(math.NaN()), spoiled.Descriptors.Row(5))
+	if _, err := newMemory(spoiled, setSize); err == nil {
+		t.Error("a prompt with NaN in it was learned")
+	}
+	m := randomMemory(t, rng)
+	for i, s := range []Samples{randomSamples(rng, setSize), spoiled, randomSamples(rng, setSize)} {
+		m.add(s)
+		if want := []int{2, 1, 2}[i]; len(m.Sets) != want || math.IsNaN(float64(linalg.Dot(m.Weights, m.Weights))) {
+			t.Errorf("update %d leaves %d sets, want %d with finite weights", i, len(m.Sets), want)
+		}
+	}
+}
+
 func TestUpdatesEqualARegressionFromScratch(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
-	m := newMemory(randomSamples(rng, 100))
+	m := randomMemory(t, rng)
 	for range 2 * laterSets {
 		m.add(randomSamples(rng, setSize))
 	}
@@ -72,7 +99,10 @@ func TestScoreNearAgreesWithScoreWhereItMatters(t *testing.T) {
 		linalg.Axpy(3, looks.Row(int(share)), descriptors.Row(i))
 		normalise(descriptors.Row(i))
 	}
-	m := NewMemory([]Labelled{{descriptors, truth, plane.New(cells)}}, nil)
+	m, err := NewMemory([]Labelled{{descriptors, truth, plane.New(cells)}}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
 	want, got := m.Score(descriptors, cells, 1).Ridge, m.ScoreNear(descriptors, truth, 3).Ridge
 	skipped := 0
 	for i, share := range truth.Pix {

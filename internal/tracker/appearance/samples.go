@@ -47,9 +47,9 @@ const (
 	rimCells = 2
 	// The shares of a draw that go to the object, its rim and other objects. The rest is any background.
 	objectShare, rimShare, othersShare = 0.36, 0.28, 0.12
-	// mistakeShare of the prompt's samples, and laterMistakes of a later set's, are where the regression was most wrong.
+	// mistakeShare of the prompt's samples, and laterMistakeShare of a later set's, are where the regression was most wrong.
 	// On a tracked frame that is often where the mask is.
-	mistakeShare, laterMistakes = 0.3, 12
+	mistakeShare, laterMistakeShare = 0.3, 0.1
 	// mistakePool is how many times more of the worst cells are drawn from, so that one blot does not take every place.
 	mistakePool = 2
 )
@@ -124,16 +124,17 @@ func (s *sampler) mistakes(scores *plane.Plane, n int) []candidate {
 
 // NewMemory learns an object from views of its prompt frame. The first is the one that tracking will see, and counts for as
 // much as the others together. If earlier is given, half of the new memory is drawn from that one's prompt.
-func NewMemory(views []Labelled, earlier *Memory) *Memory {
+func NewMemory(views []Labelled, earlier *Memory) (*Memory, error) {
 	rng := rand.New(rand.NewPCG(2, 2))
+	size := capacityFor(len(views[0].Mask.Pix))
 	var chosen []candidate
 	if earlier != nil {
 		old := earlier.Sets[0]
-		for _, i := range rng.Perm(len(old.Targets))[:len(old.Targets)/2] {
+		for _, i := range rng.Perm(len(old.Targets))[:min(len(old.Targets), size.prompt)/2] {
 			chosen = append(chosen, candidate{descriptor: old.Descriptors.Row(i), target: old.Targets[i]})
 		}
 	}
-	room := promptSize - len(chosen)
+	room := size.prompt - len(chosen)
 	quota := func(view int, share float64) int {
 		if view > 0 {
 			share /= float64(len(views) - 1)
@@ -145,15 +146,18 @@ func NewMemory(views []Labelled, earlier *Memory) *Memory {
 		samplers[i] = newSampler(view, rng)
 		chosen = append(chosen, samplers[i].spread(quota(i, 1-mistakeShare))...)
 	}
-	draft := newMemory(gather(chosen))
+	draft, err := newMemory(gather(chosen), size.set)
+	if err != nil {
+		return nil, err
+	}
 	for i, s := range slices.Backward(samplers) {
 		n := quota(i, mistakeShare)
 		if i == 0 {
-			n = promptSize - len(chosen)
+			n = size.prompt - len(chosen)
 		}
 		chosen = append(chosen, s.mistakes(draft.Score(s.Descriptors, s.Mask.Window, 1).Ridge, n)...)
 	}
-	return newMemory(gather(chosen))
+	return newMemory(gather(chosen), size.set)
 }
 
 // promptPull moves a tracked frame's labels towards what the prompt alone says of them. Without it, a mistake that enters the
@@ -167,6 +171,6 @@ func (m *Memory) Learn(view Labelled, scores Scores) {
 	linalg.Mix(pulled.Pix, pulled.Pix, view.Mask.Pix, promptPull, 1-promptPull)
 	view.Mask = pulled
 	s := newSampler(view, rand.New(rand.NewPCG(3, uint64(m.Updates))))
-	chosen := s.mistakes(scores.Ridge, laterMistakes)
-	m.add(gather(append(chosen, s.spread(setSize-len(chosen))...)))
+	chosen := s.mistakes(scores.Ridge, int(laterMistakeShare*float64(m.setSize())))
+	m.add(gather(append(chosen, s.spread(m.setSize()-len(chosen))...)))
 }

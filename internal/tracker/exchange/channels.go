@@ -126,5 +126,53 @@ const (
 	CostOnShape
 	CostMoving
 	CostNovelty
+	CostLongLost          // the logarithm of the frames since the object was seen
+	CostJustFound         // 1 while it is lost, then falling
+	CostAfterCut          // it has not been seen in this shot, and so has no course
+	CostUnrest            // how poorly its course has predicted it
+	CostCourseOutOfView   // the share of its course's box beyond the frame
+	CostCrowded           // how much of rivals and distractors lies on its course
+	CostOffCourse         // the share of the proposal off that course
+	CostOffCourseArea     // the same, against the object's size
+	CostCourseIoU         // the overlap of the proposal's box with the course's
+	CostCourseMiss        // the least shift that would make the two agree
+	CostWidthChange       // the proposal's width against the course's
+	CostHeightChange      // and its height
+	CostSecondPiece       // the share of its second largest piece
+	CostOnDistractors     // its share on the distractors' trails
+	CostUsualLayout       // how like its prompt the object has lately been
+	CostPromptColours     // the proposal's signature against the prompt's
+	CostPromptLayout      //
+	CostPromptFeatures    //
+	CostRecentColours     // and against the recent one
+	CostRecentLayout      //
+	CostRecentFeatures    //
+	CostLikeDistractor    // how much better a distractor's signature suits it
+	CostRestArea          // the rest's size against the object's
+	CostRestOffCourse     //
+	CostRestOnDistractors //
+	CostRestColours       //
 	CostChannels
+)
+
+// The features of a pairing of a distractor with a proposal. Those of the owner describe the same proposal's pairing with
+// the object that follows the distractor.
+const (
+	DistractorIsAbsent = iota
+	DistractorOnExpected
+	DistractorOnTrail
+	DistractorOnCourse
+	DistractorCourseIoU
+	DistractorCourseMiss
+	DistractorAreaChange
+	DistractorLayout
+	DistractorFeatures
+	DistractorMissed
+	DistractorAge
+	DistractorOwnerOnExpected
+	DistractorOwnerOffCourse
+	DistractorOwnerCourseIoU
+	DistractorOwnerLayout
+	DistractorOwnerScore
+	DistractorChannels
 )

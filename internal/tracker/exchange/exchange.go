@@ -5,6 +5,7 @@ package exchange
 import (
 	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/identity"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -56,6 +57,15 @@ type Cues struct {
 	// SlowArea follows more slowly, and so outlasts an occlusion.
 	Area, SlowArea float64
 	Likeness       float32
+	// Steady counts the frames since it was lost. AfterCut is set until it has been seen in this shot.
+	Steady   int
+	AfterCut bool
+	// Course and Distractors are as predicted for this frame, whose area is Frame.
+	Course      identity.Course
+	Distractors []*identity.Distractor
+	Frame       plane.Box
+	Looks       identity.Looks
+	Picture     identity.Picture
 	// Detected is set once the default detector has searched these cues.
 	Detected bool
 }
@@ -71,14 +81,28 @@ type Candidate struct {
 	Source uint8
 }
 
-// Table describes every pairing of an object with a column. The last column stands for "absent".
-type Table struct {
-	// Features has a row for each object and a column for each choice, and HandSet the cost that they give without learning.
+// Rows describes the pairings of some rows with every column. The last column stands for "absent".
+type Rows struct {
+	// Features has a row for each row and a column for each choice, and HandSet the cost that they give without learning.
 	Features, HandSet *nn.Tensor
 	// Candidates holds the index of the candidate that a row gets by taking a column. It is −1 for "absent", and for a column
 	// out of the row's reach.
 	Candidates [][]int
-	// Things numbers the columns but the last, alike for those that are versions of one thing. Only one object may have a thing.
+}
+
+// Cell returns the features of one pairing.
+func (r Rows) Cell(row, column int) []float32 {
+	return r.Features.Data[(row*r.Features.W+column)*r.Features.C:][:r.Features.C]
+}
+
+// Table is one frame's matching problem.
+type Table struct {
+	// Rows are the objects'.
+	Rows
+	// Distractors has a row for each distractor, in the order of the objects, and Owners says whose each is.
+	Distractors Rows
+	Owners      []int
+	// Things numbers the columns but the last, alike for those that are versions of one thing. Only one row may have a thing.
 	Things []int
 }
 
@@ -88,9 +112,19 @@ const Unreachable = 4
 // Pricing is the work that package matching prices.
 type Pricing struct {
 	Table *Table
-	// Network corrects the table's hand-set costs. If it is nil, they stand.
-	Network *nn.Network
-	Weights nn.Weights
+	// The networks correct the hand-set costs of the objects' rows and of the distractors'. Where one is nil, those stand.
+	Network, DistractorNetwork *nn.Network
+	Weights                    nn.Weights
+}
+
+// Match is what matching gives one object.
+type Match struct {
+	// Mask is its proposal, or nil if it is absent.
+	Mask *plane.Plane
+	// Cost is the price of that proposal, and Absent that of taking none.
+	Cost, Absent float64
+	// Claims holds the proposal of each of its distractors, or nil.
+	Claims []*plane.Plane
 }
 
 // Refinement is the work that package refine is given.

@@ -20,6 +20,8 @@ var (
 	// have other statistics.
 	Cost        = costNetwork("cost", exchange.CostChannels)
 	OutsideCost = costNetwork("outside-cost", exchange.CostChannels)
+	// DistractorCost does the same for the rows of distractors.
+	DistractorCost = costNetwork("distractor-cost", exchange.DistractorChannels)
 	// Metric changes raw descriptors before the memory compares them. Tracking does not run it, but takes MetricOf.
 	Metric = metricNetwork()
 	// Refine turns a matched proposal into a full-size mask.
@@ -27,7 +29,9 @@ var (
 )
 
 // tracking lists the networks that every model holds.
-func tracking() []*nn.Network { return []*nn.Network{Mask, Cost, OutsideCost, Refine, Metric} }
+func tracking() []*nn.Network {
+	return []*nn.Network{Mask, Cost, OutsideCost, Refine, Metric, DistractorCost}
+}
 
 // Networks lists all that a new model holds.
 func Networks() []*nn.Network { return append(tracking(), Region, Edge) }

@@ -20,7 +20,7 @@ var (
 		"outside-cost/hidden1.w": 1,
 	}
 	// added are the starts of the names of layers and networks that an older model lacks.
-	added = []string{"mask/mix8+.", "mask/mix16+.", "metric/"}
+	added = []string{"mask/mix8+.", "mask/mix16+.", "metric/", "distractor-cost/"}
 )
 
 // firstParameter is in every model, and in each group of a checkpoint.

@@ -2,6 +2,7 @@ package object
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/physeg/physeg/internal/numeric/linalg"
@@ -40,6 +41,14 @@ func (v *View) assemble(rivals rivalry, threads int) {
 		Ridge: v.scores.Ridge, PromptRidge: v.scores.PromptRidge,
 		PromptMargin: difference(v.scores.PromptObject, v.scores.PromptBackground, marginGain),
 		Seen:         o.Seen.Shift(v.motion.speedX, v.motion.speedY), Lost: o.Lost, Area: o.Area, SlowArea: o.SlowArea, Likeness: o.Likeness,
+		Steady: o.Steady, AfterCut: o.AfterCut, Frame: v.scene.Box(), Looks: o.Looks,
+		Course:      o.Course.Predict(v.scene.CameraShift(o.Course.X, o.Course.Y)),
+		Distractors: v.predictDistractors(), Picture: pictureOf(v.features, v.descriptors),
+	}
+	v.marked = others.On(v.Cues.Picture.Grid)
+	for _, d := range v.Cues.Distractors {
+		others.Raise(d.Mask)
+		rivals.trail.Raise(d.Trail)
 	}
 	if o.Decoys != nil {
 		decoys := o.findDecoys(v.scores).Blur(1).Threshold(0.2).On(others.Window)
@@ -150,6 +159,7 @@ func (v *View) assembleFine(rivals rivalry, colour *plane.Plane) {
 	prior := plane.New(half)
 	linalg.Mix(prior.Pix, ridge.Pix, halfLinear.Pix, priorRidge, priorLinear)
 	linalg.Axpy(priorColour, halfColour.Pix, prior.Pix)
+	v.resemblance = &plane.Plane{Window: half, Pix: slices.Clone(prior.Pix)}
 	linalg.Axpy(priorExpected, expected.Pix, prior.Pix)
 	linalg.Axpy(priorVote, m.vote.Pix, prior.Pix)
 	linalg.Axpy(priorOthers, c.Others.Pix, prior.Pix)

@@ -4,6 +4,7 @@ import (
 	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/appearance"
+	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
 const (
@@ -23,9 +24,10 @@ const (
 )
 
 // Accept ends the frame with the object's final mask on the view's window, or nil if it is absent.
-func (v *View) Accept(final *plane.Plane, settings Settings, threads int) error {
+func (v *View) Accept(match exchange.Match, final *plane.Plane, settings Settings, threads int) error {
 	o, m := v.object, v.motion
 	o.Age++
+	o.Course = v.Cues.Course
 	o.Reach, o.SpeedX, o.SpeedY = v.reach, m.speedX, m.speedY
 	o.OwnU, o.OwnV = m.ownU, m.ownV
 	o.Descriptors, o.Ridge = v.descriptors, v.scores.Ridge
@@ -42,11 +44,12 @@ func (v *View) Accept(final *plane.Plane, settings Settings, threads int) error 
 	o.Shape, o.Scenery = faded(shape, 1-historyRate), m.scenery
 	if seen.Empty() {
 		o.Scenery.learn(m.rgb, nil, v.Cues.Others)
+		v.followDistractors(plane.New(v.marked.Window), match.Claims, false)
 		return v.lose(threads)
 	}
 
 	wasLost := o.Lost > 0
-	o.Mask, o.Seen, o.Lost = final, seen, 0
+	o.Mask, o.Seen, o.Lost, o.Searches = final, seen, 0, 0
 	if o.Steady++; o.Steady >= waryFor {
 		o.Decoys = nil
 	}
@@ -61,6 +64,7 @@ func (v *View) Accept(final *plane.Plane, settings Settings, threads int) error 
 
 	cells, area := half.On(o.Ridge.Window), half.Area()
 	doubtful := wasLost || area < wholeEnough*o.Area || half.Confidence() < sureEnough
+	v.identify(match, half, wasLost, doubtful)
 	rate := meanRate
 	if doubtful {
 		rate = doubtfulRate
@@ -78,18 +82,6 @@ func (v *View) Accept(final *plane.Plane, settings Settings, threads int) error 
 		o.Linear.Learn(v.fine, half.Halve(), modelRate)
 		o.Colours.Learn(m.rgb, half, modelRate)
 	})
-	return nil
-}
-
-func (v *View) lose(threads int) error {
-	o := v.object
-	if o.Decoys == nil || o.Steady >= foundFor {
-		if err := o.markDecoys(v.scene, v.rivals, threads); err != nil {
-			return err
-		}
-	}
-	o.Lost, o.Steady = o.Lost+1, 0
-	o.Mask, o.Seen = plane.New(v.Cues.Window), o.Seen.Shift(o.SpeedX, o.SpeedY)
 	return nil
 }
 

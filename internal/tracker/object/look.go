@@ -24,16 +24,19 @@ type View struct {
 	fine        *nn.Tensor
 	scores      appearance.Scores
 	motion      *motion
+	// resemblance is a logit that blends the cues to appearance, and marked is where the other objects are expected.
+	resemblance, marked *plane.Plane
 }
 
 // Look places the object's window on a new frame, and measures appearance and motion within it.
 // Rivals are the other objects' last masks.
 func (o *Object) Look(s *scene.Scene, rivals []*plane.Plane, settings Settings, threads int) (*View, error) {
+	o.leap(o.findLeap(s))
 	reach, err := o.reach(s, rivals, threads)
 	if err != nil {
 		return nil, err
 	}
-	window := s.Window(reach, settings.Side)
+	window := o.window(s, reach, settings)
 	v := &View{object: o, scene: s, reach: reach, rivals: rivals}
 	err = parallel.Try(2, threads, func(job int) (err error) {
 		if job == 0 {

@@ -38,7 +38,7 @@ const followedRate = 0.25
 // follow measures the flow in a window and derives the motion cues.
 func (o *Object) follow(s *scene.Scene, window mask.Window) *motion {
 	half := plane.Coarser(window, 2)
-	m, before := &motion{rgb: s.Crop(half)}, s.Before.Crop(half)
+	m, before := &motion{rgb: s.Crop(half)}, o.before(s, half)
 	now, then := plane.Luma(m.rgb, half), plane.Luma(before, half)
 	m.field = s.Flow(now, then)
 	m.carried = m.field.On(window).Warp(o.Mask)

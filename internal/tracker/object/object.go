@@ -2,12 +2,14 @@
 package object
 
 import (
+	"cmp"
 	"sync"
 
 	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/parallel"
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/appearance"
+	"github.com/physeg/physeg/internal/tracker/identity"
 	"github.com/physeg/physeg/internal/tracker/scene"
 	"github.com/physeg/physeg/mask"
 )
@@ -16,16 +18,25 @@ import (
 type Settings struct {
 	// Side is the size of a search window, as the side of a square.
 	Side int
+	// Span is how many samples a small object gets across, as the side of a square. Its window shrinks to suit.
+	Span float64
 	// LearnEvery is the number of frames between additions to the memory.
 	LearnEvery int
 }
 
 // The settings of each --quality. Training draws no window larger than Best's.
 var (
-	Fast     = Settings{Side: 193, LearnEvery: 3}
-	Balanced = Settings{Side: 289, LearnEvery: 2}
-	Best     = Settings{Side: 321, LearnEvery: 2}
+	Fast     = Settings{Side: 193, Span: 56, LearnEvery: 3}
+	Balanced = Settings{Side: 289, Span: 88, LearnEvery: 2}
+	Best     = Settings{Side: 321, Span: 128, LearnEvery: 2}
 )
+
+// Among returns the settings for one of n objects. Where they are many, the small ones are magnified less, to keep the pace.
+func (s Settings) Among(n int) Settings {
+	const few = 3
+	s.Span = max(s.Span*min(few/float64(n), 1), Fast.Span)
+	return s
+}
 
 // Object is the state of one tracked object. Its exported fields are what a snapshot stores.
 type Object struct {
@@ -52,6 +63,8 @@ type Object struct {
 	// SpeedX and SpeedY are in pixels a frame. OwnU and OwnV are a running mean of its flow less the background's.
 	SpeedX, SpeedY float64
 	OwnU, OwnV     float32
+	// Leap is how far it leapt into the last frame, beyond what the flow can follow.
+	Leap Leap
 	// Age counts the frames tracked, Lost those since it was seen, and Steady those since it was lost.
 	Age, Lost, Steady int
 	// Area, SlowArea and Likeness are as in exchange.Cues.
@@ -61,6 +74,15 @@ type Object struct {
 	Strength float32
 	// Decoys is nil unless the object is lost, or has only just been found.
 	Decoys *Decoys
+	// Searches counts those of the whole frame since it was lost, and AfterCut is as in exchange.Cues.
+	Searches int
+	AfterCut bool
+
+	Course      identity.Course
+	Looks       identity.Looks
+	Distractors []*identity.Distractor
+	// Doubt, from 0 to 1, is a running mean of the costs of its matches.
+	Doubt float32
 
 	learning sync.WaitGroup
 }
@@ -68,8 +90,14 @@ type Object struct {
 // Settle waits for the memory, which learns from a frame while the next is being prepared.
 func (o *Object) Settle() { o.learning.Wait() }
 
-// Upgrade fills in what a snapshot of format 1 lacks.
-func (o *Object) Upgrade() {
+// Upgrade fills in what a snapshot of an earlier format lacks. The object's looks are learned from its next frames.
+func (o *Object) Upgrade(format int) {
+	if format < 3 {
+		o.Course, o.Looks = identity.NewCourse(cmp.Or(identity.BodyOf(o.Mask), o.Seen)), identity.NewLooks(identity.Signature{})
+	}
+	if format >= 2 {
+		return
+	}
 	o.Shape, o.Scenery = o.History, blankScenery(o.History.Window)
 	o.Strength = meanOn(o.Mask.On(o.Ridge.Window), o.Ridge)
 	if o.Decoys != nil {
@@ -83,11 +111,11 @@ const contextScale = 1.5
 // New learns an object from its pixels in the labels; the other ids there are the things that it must be told from.
 // An earlier state of the same object, if given, passes on what its own prompt taught.
 func New(s *scene.Scene, labels *mask.Labels, id uint8, earlier *Object, metric appearance.Metric, settings Settings, threads int) (*Object, error) {
-	o := &Object{ID: id, Likeness: promptLikeness}
+	o := &Object{ID: id, Likeness: promptLikeness, Steady: waryFor}
 	o.locate(s, labels)
 	x, y := o.Reach.Centre()
-	window := s.Window(o.Reach, settings.Side)
-	wide := s.Window(plane.Around(x, y, contextScale*o.Reach.Width(), contextScale*o.Reach.Height()), settings.Side)
+	window := o.window(s, o.Reach, settings)
+	wide := s.FittedWindow(plane.Around(x, y, contextScale*o.Reach.Width(), contextScale*o.Reach.Height()), settings.Side, contextScale*window.Step)
 
 	const own, mirrored, overview = 0, 1, 2
 	views := make([]*appearance.Features, 3)
@@ -123,8 +151,11 @@ func New(s *scene.Scene, labels *mask.Labels, id uint8, earlier *Object, metric 
 		}
 		labelled[i] = appearance.Labelled{Descriptors: o.Basis.Describe(view), Mask: truth, Others: others}
 	}
-	o.Memory = appearance.NewMemory(labelled, remembered)
+	if o.Memory, err = appearance.NewMemory(labelled, remembered); err != nil {
+		return nil, err
+	}
 	o.start(views[own], labelled[own], plane.FromLabels(labels, id, window), 1, threads)
+	o.Looks = identity.NewLooks(pictureOf(views[own], o.Descriptors).Sign(o.Mask))
 	return o, nil
 }
 
@@ -133,12 +164,14 @@ func (o *Object) locate(s *scene.Scene, labels *mask.Labels) {
 	o.Seen, o.Area = measure(labels, o.ID)
 	o.SlowArea, o.Reach = o.Area, o.Seen.Grow(o.margin(s))
 	o.SpeedX, o.SpeedY, o.OwnU, o.OwnV, o.Lost, o.Decoys = 0, 0, 0, 0, 0, nil
+	o.Distractors, o.AfterCut, o.Doubt = nil, false, 0
 }
 
 // start makes a known mask the last one, and moves the linear and colour models towards it at the given rate.
 func (o *Object) start(view *appearance.Features, cells appearance.Labelled, truth *plane.Plane, rate float32, threads int) {
 	o.Mask, o.Descriptors = truth, cells.Descriptors
 	o.Trail, o.History, o.Shape = truth.Halve(), truth.Halve(), truth.Halve()
+	o.Course = identity.NewCourse(cmp.Or(identity.BodyOf(truth), o.Seen))
 	half := o.Trail.Window
 	o.Followed, o.Scenery = plane.New(half), blankScenery(half)
 	o.Scenery.learn(appearance.Halve(view.RGB), nil, o.Trail, cells.Others.On(half))

@@ -5,6 +5,7 @@ import (
 
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/scene"
+	"github.com/physeg/physeg/mask"
 )
 
 const (
@@ -22,6 +23,13 @@ func (o *Object) margin(s *scene.Scene) float64 {
 	return marginShare*math.Sqrt(o.Area) + marginPixels*s.Unit()
 }
 
+// window lays the search window over an area. A small object is magnified only as far as helps, and so costs less.
+func (o *Object) window(s *scene.Scene, area plane.Box, settings Settings) mask.Window {
+	// An object counts as small up to a side of smallSide at 480p. finestStep is in the frame's own pixels.
+	const smallSide, finestStep = 64, 1.0 / 3
+	return s.FittedWindow(area, settings.Side, max(min(math.Sqrt(o.SlowArea), smallSide*s.Unit())/settings.Span, finestStep))
+}
+
 // reach picks the area to search. Rivals are the other objects' last masks.
 func (o *Object) reach(s *scene.Scene, rivals []*plane.Plane, threads int) (plane.Box, error) {
 	if o.Decoys != nil {
@@ -32,22 +40,22 @@ func (o *Object) reach(s *scene.Scene, rivals []*plane.Plane, threads int) (plan
 	}
 	const faint, fading = 0.3, 0.5
 	box := o.Seen.Union(s.Motion().Warp(o.Mask).Bounds(faint)).Union(o.Seen.Shift(o.SpeedX, o.SpeedY))
-	box = box.Union(o.Trail.Bounds(fading)).Grow(o.margin(s))
+	box = box.Union(o.Trail.Bounds(fading)).Union(o.Course.Box()).Grow(o.margin(s))
 	x, y := box.Centre()
 	return box.Union(plane.Around(x, y, shrinkLimit*o.Reach.Width(), shrinkLimit*o.Reach.Height())), nil
 }
 
 func (o *Object) reachLost(s *scene.Scene, rivals []*plane.Plane, threads int) (plane.Box, error) {
 	side := math.Sqrt(o.Area)
-	if o.Lost%searchEvery == 0 {
+	if o.Lost%searchEvery == 0 || o.AfterCut {
 		found, err := o.search(s, rivals, threads)
 		if err != nil || !found.Empty() {
 			x, y := found.Centre()
 			return found.Union(plane.Around(x, y, side, side)).Grow(1.5 * o.margin(s)), err
 		}
 	}
-	x, y := o.Seen.Centre()
+	x, y := o.Course.X, o.Course.Y
 	frame := s.Box()
-	near := plane.Around(min(max(x, frame.X0), frame.X1), min(max(y, frame.Y0), frame.Y1), max(o.Seen.Width(), side), max(o.Seen.Height(), side))
+	near := plane.Around(min(max(x, frame.X0), frame.X1), min(max(y, frame.Y0), frame.Y1), max(o.Course.Width, side), max(o.Course.Height, side))
 	return near.Grow(o.margin(s) * (1 + lostGrowth*float64(min(o.Lost, lostGrowthFrames)))), nil
 }

@@ -42,7 +42,10 @@ func (o *Object) search(s *scene.Scene, rivals []*plane.Plane, threads int) (pla
 	if err != nil {
 		return plane.Box{}, err
 	}
-	taken := o.findDecoys(scores)
+	taken := plane.New(scores.Ridge.Window)
+	if o.Decoys != nil {
+		taken = o.findDecoys(scores)
+	}
 	for _, rival := range rivals {
 		taken.Raise(rival)
 	}
@@ -60,12 +63,8 @@ func (o *Object) search(s *scene.Scene, rivals []*plane.Plane, threads int) (pla
 	}
 	strength := func(piece int) float32 { return excess[piece] * float32(pieces.Sizes[piece]) }
 	slices.SortStableFunc(free, func(a, b int) int { return cmp.Compare(strength(b), strength(a)) })
-	turns := [...]int{1, 0, 2, 0}
-	chosen, region := free[turns[o.Lost/searchEvery%len(turns)]%len(free)], plane.New(alike.Window)
-	for cell, piece := range pieces.Of {
-		if int(piece) == chosen {
-			region.Pix[cell] = 1
-		}
-	}
-	return region.Bounds(0.5), nil
+	turns := [...]int{0, 1, 0, 2}
+	chosen := free[turns[o.Searches%len(turns)]%len(free)]
+	o.Searches++
+	return pieces.Mask(chosen, alike.Window).Bounds(0.5), nil
 }

@@ -19,7 +19,7 @@ func WindowOn(s *scene.Scene, labels *mask.Labels, id uint8, settings Settings) 
 func (o *Object) Skip(s *scene.Scene, labels *mask.Labels, settings Settings, threads int) error {
 	o.Settle()
 	o.locate(s, labels)
-	view, err := s.Features(s.Window(o.Reach, settings.Side))
+	view, err := s.Features(o.window(s, o.Reach, settings))
 	if err != nil {
 		return err
 	}
@@ -32,5 +32,6 @@ func (o *Object) Skip(s *scene.Scene, labels *mask.Labels, settings Settings, th
 	o.Likeness = meanOn(labelled.Mask, scores.PromptRidge)
 	const manyFrames = 0.7
 	o.start(view, labelled, truth, manyFrames, threads)
+	o.Looks.Learn(pictureOf(view, o.Descriptors).Sign(truth), manyFrames)
 	return nil
 }

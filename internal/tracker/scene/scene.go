@@ -33,6 +33,7 @@ type Scene struct {
 	// Continuity, on Motion's grid, is 1 where that explains the picture and 0 where something new shows.
 	Continuity func() *plane.Plane
 
+	camera   func() flow.Affine
 	backbone *backbone.Backbone
 }
 
@@ -44,7 +45,17 @@ func New(frame *plane.Picture, before *Scene, b *backbone.Backbone) *Scene {
 	}
 	s.Overview = sync.OnceValues(func() (*appearance.Features, error) { return s.Features(s.Window(s.Box(), overviewSide)) })
 	s.Motion, s.Continuity = sync.OnceValue(s.motion), sync.OnceValue(s.continuity)
+	s.camera = sync.OnceValue(func() flow.Affine { return s.Motion().Fit(plane.FromBox(s.Box(), s.Motion().U.Window)) })
 	return s
+}
+
+// CameraShift is how far the background has moved at a point since the last frame. It is fitted to the whole frame, since
+// whatever passes a small object can fill its window.
+func (s *Scene) CameraShift(x, y float64) (dx, dy float64) {
+	w := s.Motion().U.Window
+	nearest := func(at, origin float64, n int) int { return int(min(max((at-origin)/w.Step, 0), float64(n))) }
+	u, v := s.camera().At(nearest(x, w.X, w.Width), nearest(y, w.Y, w.Height))
+	return -float64(u), -float64(v)
 }
 
 func (s *Scene) motion() flow.Field {

@@ -27,6 +27,25 @@ func (s *Scene) Window(box plane.Box, side int) mask.Window {
 	columns = min(max(columns, minBlocks), math.Floor(blocks*blocks/minBlocks))
 	rows := max(math.Round(blocks*blocks/columns), minBlocks)
 	step := max(box.Width()/(columns*block), box.Height()/(rows*block), s.Unit()/maxZoom)
+	return s.centred(box, columns, rows, step)
+}
+
+// minFittedBlocks still gives the memory enough cells to draw from.
+const minFittedBlocks = 4
+
+// FittedWindow is Window for a box that may need fewer samples: it takes only as many as the step calls for.
+func (s *Scene) FittedWindow(box plane.Box, side int, step float64) mask.Window {
+	full, shown := s.Window(box, side), box.Intersect(s.Box())
+	columns := max(math.Ceil(shown.Width()/(step*block)), minFittedBlocks)
+	rows := max(math.Ceil(shown.Height()/(step*block)), minFittedBlocks)
+	if shown.Empty() || int(columns*rows) >= (full.Width/block)*(full.Height/block) {
+		return full
+	}
+	return s.centred(shown, columns, rows, step)
+}
+
+func (s *Scene) centred(box plane.Box, columns, rows, step float64) mask.Window {
+	frame := s.Box()
 	x, y := box.Centre()
 	return mask.Window{
 		X: place(x, columns*block*step, frame.X0, frame.X1), Y: place(y, rows*block*step, frame.Y0, frame.Y1),

@@ -1,0 +1,59 @@
+package object
+
+import (
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/scene"
+)
+
+func (v *View) lose(threads int) error {
+	o := v.object
+	if !o.AfterCut && (o.Decoys == nil || o.Steady >= foundFor) {
+		if err := o.markDecoys(v.scene, v.rivals, threads); err != nil {
+			return err
+		}
+	}
+	o.Lost++
+	o.Steady = 0
+	o.Mask, o.Seen = plane.New(v.Cues.Window), o.Seen.Shift(o.SpeedX, o.SpeedY)
+	o.Course.Coast()
+	return nil
+}
+
+// An object that has been lost for restAfter frames is sought on every restEvery-th frame only.
+const restAfter, restEvery = 12, 4
+
+// Rests reports whether the object sits out the next frame. If so, Rest takes the place of Look and Accept.
+func (o *Object) Rests() bool { return o.Lost > restAfter && o.Lost%restEvery != 0 }
+
+// Rest passes over a frame.
+func (o *Object) Rest(s *scene.Scene) {
+	if o.Decoys != nil {
+		o.Decoys.move(s)
+	}
+	o.Age++
+	o.Lost++
+	o.forgetSurroundings()
+}
+
+// Cut begins a new shot, in which the object may be anywhere or nowhere. It keeps only what it knows of its looks.
+func (o *Object) Cut() {
+	o.forgetSurroundings()
+	o.Mask, o.Decoys = plane.New(o.Mask.Window), nil
+	o.Lost, o.Steady, o.Searches, o.AfterCut = 1, 0, 0, true
+}
+
+// Halt ends the first frame of a shot. The flow across the cut has shown the mask network that all is new, and what it said
+// of motion is dropped.
+func (o *Object) Halt() {
+	o.Followed = plane.New(o.Followed.Window)
+	o.SpeedX, o.SpeedY, o.OwnU, o.OwnV = 0, 0, 0, 0
+}
+
+// forgetSurroundings drops all that is carried from one frame to the very next.
+func (o *Object) forgetSurroundings() {
+	blank := plane.New(plane.Part(o.Trail.Window, 0, 0, 2, 2))
+	o.Trail, o.History, o.Shape, o.Scenery = blank, blank, blank, blankScenery(blank.Window)
+	o.Halt()
+	o.Course.SpeedX, o.Course.SpeedY = 0, 0
+	o.forgetDistractors()
+}

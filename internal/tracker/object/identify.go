@@ -1,0 +1,60 @@
+package object
+
+import (
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/exchange"
+	"github.com/physeg/physeg/internal/tracker/identity"
+)
+
+// crowdedShare of an object's area, in rivals and distractors on its course, makes it crowded.
+const crowdedShare = 0.08
+
+// identify corrects the object's course, doubt, looks and distractors by its mask.
+func (v *View) identify(match exchange.Match, m *plane.Plane, wasLost, doubtful bool) {
+	o, body := v.object, identity.BodyOf(m)
+	crowded := plane.Overlap(v.Cues.Others, o.Course.Gate()) > crowdedShare*o.SlowArea
+	o.weighDoubt(match.Cost)
+	switch {
+	case body.Empty():
+	case o.AfterCut:
+		o.Course, o.Area, o.SlowArea = identity.NewCourse(body), m.Area(), m.Area()
+		o.Doubt = max(o.Doubt, redetectionDoubt)
+	case wasLost && !body.Overlaps(o.Course.Gate()):
+		o.Course = o.Course.Restart(body)
+		o.Doubt = max(o.Doubt, redetectionDoubt)
+	default:
+		o.Course.Correct(body, v.scene.Box(), crowded)
+	}
+	o.AfterCut = false
+	if !doubtful && !crowded {
+		o.learnLooks(v.Cues.Picture.Sign(m), m.Area())
+	}
+	v.followDistractors(m, match.Claims, !doubtful)
+}
+
+// redetectionDoubt is the least doubt in an object that was found by its looks alone.
+const redetectionDoubt = 0.5
+
+// weighDoubt takes in the cost of a match, which is about the 1 − J&F that it expects. Doubt rises at once and fades slowly,
+// since after a jump to the wrong thing all seems well again.
+func (o *Object) weighDoubt(cost float64) {
+	const rise, fade = 0.5, 0.04
+	gap := plane.Clamp(float32(cost), 0, 1) - o.Doubt
+	if gap > 0 {
+		o.Doubt += rise * gap
+	} else {
+		o.Doubt += fade * gap
+	}
+}
+
+// learnLooks passes over a mere part of the object, and is slow to believe a sudden change.
+func (o *Object) learnLooks(now identity.Signature, area float64) {
+	const rate, slowRate, wholeShare, sameColours = 0.1, 0.02, 0.6, 0.85
+	switch {
+	case area < wholeShare*o.Area:
+	case o.Looks.Best(now).Colours < sameColours:
+		o.Looks.Learn(now, slowRate)
+	default:
+		o.Looks.Learn(now, rate)
+	}
+}
