@@ -110,6 +110,7 @@ linters:
             - github.com/physeg/physeg/internal/numeric/
             - github.com/physeg/physeg/internal/sys/
             - github.com/physeg/physeg/internal/tracker/exchange
+            - github.com/physeg/physeg/internal/tracker/identity
             - github.com/physeg/physeg/internal/tracker/model
             - github.com/physeg/physeg/mask
             - github.com/physeg/physeg/physarum

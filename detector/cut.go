@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// An object's pieces are sorted into at most maxGroups groups, which give it at most proposalsEach proposals.
+	// An object's pieces are sorted into at most maxGroups groups. Those and its shared bodies give proposalsEach at most.
 	maxGroups     = 5
 	proposalsEach = 7
 	// loneShare of an object's detection makes a piece large enough to be proposed alone.
@@ -22,7 +22,7 @@ const (
 func proposalsOf(own, rivals *plane.Plane, cues *exchange.Cues) []*plane.Plane {
 	shared := sharedBodies(own, rivals, maxBodies)
 	parts := slices.Concat(cut(own, rivals, cues, proposalsEach-len(shared)), shared)
-	if cues.AfterCut {
+	if cues.AfterCut || len(parts) == 0 {
 		return parts
 	}
 	return slices.Concat(parts, onCourse(own, rivals, cues), offDistractors(own, cues))

@@ -40,7 +40,8 @@ type Proposal struct {
 	Source uint8
 }
 
-// Detector proposes masks. Several trackers may call Detect at once.
+// Detector proposes masks. Several trackers may call Detect at once. An object that has long been lost is a template on
+// some frames only, and a frame with no templates gets no call.
 type Detector interface {
 	Detect(ctx context.Context, frame Frame, templates []Template) ([]Proposal, error)
 	Close() error

@@ -12,8 +12,8 @@ import (
 )
 
 // Default returns the detector that a tracker uses unless it is given another. It runs the mask network on each template's cues,
-// and proposes the result whole, without its doubtful pieces, and in single pieces. Other programs get it from
-// track.Engine.DefaultDetector.
+// and proposes the result whole, without its doubtful pieces, in single pieces, and cut to the object's course.
+// Other programs get it from track.Engine.DefaultDetector.
 func Default(networks exchange.Networks) Detector { return windowDetector{networks} }
 
 type windowDetector struct{ networks exchange.Networks }

@@ -50,13 +50,14 @@ func tabulateDistractors(t *exchange.Table, objects []*evidence, candidates []ex
 	t.Distractors = rows
 }
 
-// disputedThings lists those that are closed to an owner's distractors, because another object has proposed them too, or is
-// lost and could take them. One object's distractor may be the other object.
+// disputedThings lists those that are closed to an owner's distractors, because another object has proposed them too, or could
+// take them and has no proposals of its own to go by. One object's distractor may be the other object.
 func disputedThings(t *exchange.Table, owner *evidence, objects []*evidence, candidates []exchange.Candidate, columns [][]int) (things []int) {
 	for j, twins := range columns {
 		for i, other := range objects {
 			proposed := slices.ContainsFunc(twins, func(k int) bool { return candidates[k].Source == other.ID })
-			if other != owner && (proposed || other.Lost > 0 && t.Candidates[i][j] >= 0) {
+			k := t.Candidates[i][j]
+			if other != owner && (proposed || k >= 0 && (other.Lost > 0 || candidates[k].Source == 0)) {
 				things = append(things, t.Things[j])
 			}
 		}

@@ -18,6 +18,6 @@ func ExampleMerge() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(labels.Pix)
+	fmt.Printf("%d\n", labels.Pix)
 	// Output: [1 1 7 7 0 0]
 }

@@ -14,7 +14,7 @@ import (
 // tableColumns choices, the last being "absent".
 const (
 	objectRows, distractorRows = 5, 7
-	tableRows, tableColumns    = objectRows + distractorRows, 32
+	tableRows, tableColumns    = objectRows + distractorRows, 48
 	tableCells, absentColumn   = tableRows * tableColumns, tableColumns - 1
 )
 

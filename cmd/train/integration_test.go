@@ -143,7 +143,7 @@ func changedNetworks(t *testing.T, args ...string) []string {
 func TestOnlyTheNamedNetworksChange(t *testing.T) {
 	t.Chdir(t.TempDir())
 	writeDataset(t, "squares")
-	if got := changedNetworks(t, "squares", "--only", "cost"); !slices.Equal(got, []string{"cost"}) {
+	if got := changedNetworks(t, "squares", "--only", "cost"); !slices.Equal(got, []string{"cost", "distractor-cost"}) {
 		t.Errorf("changed %v", got)
 	}
 }

@@ -7,7 +7,7 @@ import (
 )
 
 // release is the version that the sources are, or are on the way to.
-const release = "0.2.0"
+const release = "0.3.0"
 
 // String returns the version, such as "0.1.0" or "0.1.0+g1a2b3c4".
 func String() string {

@@ -63,9 +63,9 @@ func (s *Sighting) Follow(predicted []*Distractor) (kept, gone []*Distractor) {
 	for i, d := range predicted {
 		seen := s.shown(d, s.Claims[i])
 		d.Mask, d.Trail = seen, d.Trail.Map(func(v float32) float32 { return trailFade * v })
-		if area := seen.Area(); area > seenShare*d.Area {
+		if area, body := seen.Area(), BodyOf(seen); area > seenShare*d.Area && !body.Empty() {
 			crowded := plane.Overlap(s.Own, d.Course.Gate()) > 0
-			d.Course.Correct(BodyOf(seen), s.View, crowded)
+			d.Course.Correct(body, s.View, crowded)
 			d.Trail.Raise(seen)
 			d.Signature = d.Signature.Towards(s.Sign(seen), signatureRate)
 			d.Area += areaRate * (area - d.Area)

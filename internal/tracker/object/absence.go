@@ -30,6 +30,8 @@ func (o *Object) Rest(s *scene.Scene) {
 	if o.Decoys != nil {
 		o.Decoys.move(s)
 	}
+	dx, dy := s.CameraShift(o.Course.X, o.Course.Y)
+	o.Course, o.Seen = o.Course.Predict(dx, dy), o.Seen.Shift(dx, dy)
 	o.Age++
 	o.Lost++
 	o.forgetSurroundings()

@@ -1,6 +1,8 @@
 package object
 
 import (
+	"cmp"
+
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/internal/tracker/identity"
@@ -11,13 +13,13 @@ const crowdedShare = 0.08
 
 // identify corrects the object's course, doubt, looks and distractors by its mask.
 func (v *View) identify(match exchange.Match, m *plane.Plane, wasLost, doubtful bool) {
-	o, body := v.object, identity.BodyOf(m)
+	o, body := v.object, cmp.Or(identity.BodyOf(m), v.object.Seen)
 	crowded := plane.Overlap(v.Cues.Others, o.Course.Gate()) > crowdedShare*o.SlowArea
+	area := max(m.Area(), 1)
 	o.weighDoubt(match.Cost)
 	switch {
-	case body.Empty():
 	case o.AfterCut:
-		o.Course, o.Area, o.SlowArea = identity.NewCourse(body), m.Area(), m.Area()
+		o.Course, o.Area, o.SlowArea = identity.NewCourse(body), area, area
 		o.Doubt = max(o.Doubt, redetectionDoubt)
 	case wasLost && !body.Overlaps(o.Course.Gate()):
 		o.Course = o.Course.Restart(body)
@@ -27,7 +29,7 @@ func (v *View) identify(match exchange.Match, m *plane.Plane, wasLost, doubtful 
 	}
 	o.AfterCut = false
 	if !doubtful && !crowded {
-		o.learnLooks(v.Cues.Picture.Sign(m), m.Area())
+		o.learnLooks(v.Cues.Picture.Sign(m), area)
 	}
 	v.followDistractors(m, match.Claims, !doubtful)
 }

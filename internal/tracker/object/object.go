@@ -74,7 +74,7 @@ type Object struct {
 	Strength float32
 	// Decoys is nil unless the object is lost, or has only just been found.
 	Decoys *Decoys
-	// Searches counts those of the whole frame since it was lost, and AfterCut is as in exchange.Cues.
+	// Searches counts the regions of the whole frame that it has tried since it was lost, and AfterCut is as in exchange.Cues.
 	Searches int
 	AfterCut bool
 
@@ -156,6 +156,10 @@ func New(s *scene.Scene, labels *mask.Labels, id uint8, earlier *Object, metric 
 	}
 	o.start(views[own], labelled[own], plane.FromLabels(labels, id, window), 1, threads)
 	o.Looks = identity.NewLooks(pictureOf(views[own], o.Descriptors).Sign(o.Mask))
+	if earlier != nil {
+		// A correction may show only a part of the object.
+		o.Looks.Prompt, o.Looks.Usual = earlier.Looks.Prompt, o.Looks.Recent.Compare(earlier.Looks.Prompt)
+	}
 	return o, nil
 }
 
@@ -165,6 +169,7 @@ func (o *Object) locate(s *scene.Scene, labels *mask.Labels) {
 	o.SlowArea, o.Reach = o.Area, o.Seen.Grow(o.margin(s))
 	o.SpeedX, o.SpeedY, o.OwnU, o.OwnV, o.Lost, o.Decoys = 0, 0, 0, 0, 0, nil
 	o.Distractors, o.AfterCut, o.Doubt = nil, false, 0
+	o.Searches, o.Leap = 0, Leap{}
 }
 
 // start makes a known mask the last one, and moves the linear and colour models towards it at the given rate.

@@ -15,7 +15,7 @@ const (
 	shrinkLimit = 0.92
 	// A lost object's margin grows by lostGrowth of itself a frame, for lostGrowthFrames.
 	lostGrowth, lostGrowthFrames = 0.4, 5
-	// searchEvery is the number of frames between whole-frame searches. The others look where the object was last seen.
+	// searchEvery is the number of looks between whole-frame searches. The others follow the object's course.
 	searchEvery = 2
 )
 
@@ -47,7 +47,11 @@ func (o *Object) reach(s *scene.Scene, rivals []*plane.Plane, threads int) (plan
 
 func (o *Object) reachLost(s *scene.Scene, rivals []*plane.Plane, threads int) (plane.Box, error) {
 	side := math.Sqrt(o.Area)
-	if o.Lost%searchEvery == 0 || o.AfterCut {
+	looks := o.Lost
+	if o.Lost > restAfter {
+		looks /= restEvery
+	}
+	if looks%searchEvery == 0 || o.AfterCut {
 		found, err := o.search(s, rivals, threads)
 		if err != nil || !found.Empty() {
 			x, y := found.Centre()

@@ -7,7 +7,7 @@ import (
 	"github.com/physeg/physeg/mask"
 )
 
-// WindowOn is the window that would be searched for an object at rest on its pixels in the labels.
+// WindowOn is a search window of full size for an object at rest on its pixels in the labels.
 func WindowOn(s *scene.Scene, labels *mask.Labels, id uint8, settings Settings) mask.Window {
 	o := Object{ID: id}
 	o.locate(s, labels)

@@ -76,8 +76,10 @@ func TestFramesOfAnyShapeAreTaken(t *testing.T) {
 		for i := range frame.Pix {
 			frame.Pix[i] = uint8(i * i / 97)
 		}
-		if d.Next(plane.NewPicture(frame)) || d.Next(plane.NewPicture(frame)) {
-			t.Errorf("a still frame of %v is a cut", size)
+		for range 2 {
+			if d.Next(plane.NewPicture(frame)) {
+				t.Errorf("a still frame of %v is a cut", size)
+			}
 		}
 	}
 }
