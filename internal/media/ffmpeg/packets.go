@@ -58,10 +58,10 @@ func parsePackets(report string) Packets {
 			times = append(times, seconds(shown))
 		}
 	}
-	if len(times) == 0 {
+	slices.Sort(times)
+	if len(times) == 0 || times[len(times)-1]-times[0] < 0 { // a damaged file's times can span more than a Duration
 		return Packets{}
 	}
-	slices.Sort(times)
 	packets := Packets{KeyGap: longestGap(append(keys, times[0], times[len(times)-1]))}
 	if indexed && timed && len(slices.Compact(slices.Clone(times))) == len(times) {
 		for _, at := range times {
