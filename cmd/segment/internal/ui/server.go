@@ -70,6 +70,7 @@ func (s *Server) Serve(ctx context.Context, work *session.Session) error {
 			}
 		}),
 		ReadTimeout: readTimeout, MaxHeaderBytes: maxHeaderBytes,
+		DisableGeneralOptionsHandler: true, // it would answer "OPTIONS *" ahead of the guard
 	}
 	defer context.AfterFunc(ctx, func() { _ = server.Close() })()
 	err := server.Serve(s.listener)

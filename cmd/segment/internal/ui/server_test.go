@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"context"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -58,4 +59,25 @@ func TestListen(t *testing.T) {
 	vt.Check(t, err)
 	_, err = Listen(port)
 	vt.Refused(t, err, taken, "--port")
+}
+
+func TestEveryRequestMeetsTheGuard(t *testing.T) {
+	server, err := Listen(0)
+	vt.Check(t, err)
+	ctx, stop := context.WithCancel(t.Context())
+	served := make(chan error)
+	go func() { served <- server.Serve(ctx, nil) }()
+	defer func() {
+		stop()
+		<-served
+	}()
+	request, err := http.NewRequestWithContext(ctx, http.MethodOptions, server.Address(), http.NoBody)
+	vt.Check(t, err)
+	request.URL.Opaque = "*"
+	response, err := new(http.Transport).RoundTrip(request)
+	vt.Check(t, err)
+	vt.Check(t, response.Body.Close())
+	if response.StatusCode != http.StatusForbidden {
+		t.Errorf("OPTIONS * gives %s", response.Status)
+	}
 }
