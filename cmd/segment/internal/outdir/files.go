@@ -54,8 +54,15 @@ func (d *Dir) publish(name string, file *os.File, sum digest, err error) error {
 	if err == nil {
 		err = file.Sync()
 	}
-	err = errors.Join(err, file.Close())
-	if err == nil && exists(d.Path(name)) {
+	if err := errors.Join(err, file.Close()); err != nil {
+		return d.WriteError(name, err)
+	}
+	return d.place(name, file.Name(), sum)
+}
+
+// place moves a file that is safely on the disk to its name.
+func (d *Dir) place(name, scratchPath string, sum digest) (err error) {
+	if exists(d.Path(name)) {
 		err = d.keep(name)
 	}
 	if err == nil {
@@ -65,7 +72,7 @@ func (d *Dir) publish(name string, file *os.File, sum digest, err error) error {
 		err = d.ledger.Append(append(sum[:], name...))
 	}
 	if err == nil {
-		err = os.Rename(file.Name(), d.Path(name))
+		err = os.Rename(scratchPath, d.Path(name))
 		d.changed(name)
 	}
 	if errors.Is(err, syscall.EXDEV) {
@@ -78,6 +85,9 @@ func (d *Dir) publish(name string, file *os.File, sum digest, err error) error {
 func (d *Dir) WriteError(name string, err error) error {
 	if err == nil {
 		return nil
+	}
+	if d.stageOf != nil {
+		return d.stageOf.WriteError(name, err)
 	}
 	return fmt.Errorf("cannot write %s: %w", d.Path(name), cause(err))
 }

@@ -37,6 +37,8 @@ type Dir struct {
 	unsynced map[string]bool
 	// keptIn is where this run moves the user's files that are in its way, once there is one.
 	keptIn string
+	// stageOf is the folder that these files are meant for, if this is a stage.
+	stageOf *Dir
 }
 
 // Open creates the folder if need be, and locks it.
@@ -96,7 +98,8 @@ func (d *Dir) Close() {
 	if d.ledger != nil {
 		d.ledger.Close()
 	}
-	if len(d.made) > 0 && os.Remove(d.State()) == nil { // Remove refuses a folder that is not empty
+	isUnused := len(d.made) > 0 && (d.ledger == nil || d.ledger.End() == 0)
+	if isUnused && os.Remove(d.State()) == nil { // Remove refuses a folder that is not empty
 		_ = os.Remove(filepath.Join(d.path, Hidden, ledgerName))
 		for _, dir := range d.made {
 			_ = os.Remove(dir)

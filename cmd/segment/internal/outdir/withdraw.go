@@ -3,6 +3,7 @@ package outdir
 import (
 	"crypto/sha256"
 	"errors"
+	"fmt"
 	"io"
 	"path/filepath"
 	"slices"
@@ -15,19 +16,55 @@ import (
 // aside instead. Earlier marks no longer hold afterwards.
 func (d *Dir) Withdraw(names ...string) error {
 	var kept [][]byte
+	err := d.eachWritten(func(file string, record []byte) error {
+		if isAmong(file, names) {
+			return d.remove(file, digest(record))
+		}
+		kept = append(kept, record)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return d.rewriteLedger(kept)
+}
+
+// HasWritten reports whether any file that was written here is still there, whatever wrote it.
+func (d *Dir) HasWritten() (found bool, err error) {
+	err = d.eachWritten(func(file string, _ []byte) error {
+		found = found || exists(d.Path(file))
+		return nil
+	})
+	return found, err
+}
+
+// Checksum identifies what was written under the given names. It reads none of the files.
+func (d *Dir) Checksum(names ...string) (string, error) {
+	hash := sha256.New()
+	err := d.eachWritten(func(file string, record []byte) error {
+		if isAmong(file, names) {
+			hash.Write(record)
+		}
+		return nil
+	})
+	return fmt.Sprintf("%x", hash.Sum(nil)), err
+}
+
+func isAmong(file string, names []string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return file == name || strings.HasPrefix(file, name+"/") })
+}
+
+// eachWritten visits the ledger's records, oldest first.
+func (d *Dir) eachWritten(visit func(file string, record []byte) error) error {
 	for cursor := d.ledger.From(0); ; {
 		record, err := cursor.Next()
 		if errors.Is(err, io.EOF) || errors.Is(err, journal.ErrDamaged) {
-			return d.rewriteLedger(kept)
+			return nil
+		}
+		if file := string(record[min(sha256.Size, len(record)):]); err == nil && filepath.IsLocal(file) {
+			err = visit(file, record)
 		}
 		if err != nil {
-			return err
-		}
-		file := string(record[min(sha256.Size, len(record)):])
-		covers := func(name string) bool { return file == name || strings.HasPrefix(file, name+"/") }
-		if !slices.ContainsFunc(names, covers) || !filepath.IsLocal(file) {
-			kept = append(kept, record)
-		} else if err := d.remove(file, digest(record)); err != nil {
 			return err
 		}
 	}

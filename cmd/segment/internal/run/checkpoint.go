@@ -95,12 +95,17 @@ func (r *run) findEarlierRun() (*checkpoint, error) {
 	if r.Force {
 		return nil, nil
 	}
+	// The page's exports have no checkpoint, and starting afresh would remove them too.
+	hasWritten, err := r.dir.HasWritten()
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the list of results in %s: %w", r.Out, err)
+	}
 	earlier, err := r.readCheckpoint()
 	names := EveryResultName()
 	if errors.Is(err, os.ErrNotExist) {
 		names, err = resultNames(r.Exports...), errors.New("it holds results, but no record of how they were made")
 	}
-	hasResults := slices.ContainsFunc(names, r.dir.Has)
+	hasResults := hasWritten || slices.ContainsFunc(names, r.dir.Has)
 	started := earlier != nil && (earlier.Pass > 0 || earlier.Frames > 0)
 	switch {
 	case r.Resume && earlier != nil && (started || hasResults):

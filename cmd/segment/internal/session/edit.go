@@ -111,6 +111,7 @@ func (s *Session) Edit(edit Edit) (Place, error) {
 }
 
 // takeOutsideEdit reads the prompts' file again if another program has changed it, so that it is never written over.
+// It needs s.editing.
 func (s *Session) takeOutsideEdit() error {
 	if !s.promptsChanged() {
 		return nil

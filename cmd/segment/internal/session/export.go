@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
+	"github.com/physeg/physeg/cmd/segment/internal/outdir"
 	"github.com/physeg/physeg/cmd/segment/internal/review"
 	"github.com/physeg/physeg/cmd/segment/internal/run"
 )
@@ -68,33 +69,42 @@ func (j *job) export(kind export.Kind, first, last int) error {
 	j.report(func(p *Progress) {
 		p.Stage, p.Done, p.Total = stageExporting, 0, min(last, j.index.State().Frames-1)-first+1
 	})
+	stage, err := j.dir.Stage()
+	if err != nil {
+		return err
+	}
+	defer stage.Close()
 	withMasks, kinds := kind.Name == masksKind.Name, []export.Kind{kind}
 	if withMasks {
 		kinds = nil
 	}
-	target := export.Run{Dir: j.dir, Source: j.source, Objects: j.plan.objects}
+	target := export.Run{Dir: stage.Dir, Source: j.source, Objects: j.plan.objects}
 	output, err := run.OpenOutput(j.ctx, target, withMasks, kinds)
 	if err != nil {
 		return err
 	}
 	defer output.Close()
-	// An earlier export goes as late as it can: a folder's files before the first frame, and a single file at the end.
-	if kind.PerFrame {
-		err = j.withdraw(kind)
-	}
-	if err == nil {
-		err = j.feed(output, first, last)
-	}
-	if err == nil && !kind.PerFrame {
-		err = j.withdraw(kind)
-	}
-	if err == nil {
-		err = output.Finish(false)
-	}
-	if err != nil {
+	if err := j.feed(output, first, last); err != nil {
 		return err
 	}
-	return j.recordExport(kind, exported{Prompts: j.plan.checksum, First: first, Last: output.Review.Frames.Last})
+	if err := output.Finish(false); err != nil {
+		return err
+	}
+	return j.replace(kind, stage, exported{Prompts: j.plan.checksum, First: first, Last: output.Review.Frames.Last})
+}
+
+// replace puts a finished export in the place of the earlier one.
+func (j *job) replace(kind export.Kind, stage outdir.Stage, done exported) (err error) {
+	if err := j.withdraw(kind); err != nil {
+		return err
+	}
+	if err := stage.Publish(); err != nil {
+		return err
+	}
+	if done.Files, err = j.dir.Checksum(namesOf(kind)...); err != nil {
+		return err
+	}
+	return j.recordExport(kind, done)
 }
 
 func (j *job) feed(output *run.Output, first, last int) error {
@@ -133,10 +143,15 @@ func (j *job) withdraw(kind export.Kind) error {
 	if err := j.recordExport(kind, exported{}); err != nil || run.HasState(j.dir) {
 		return err
 	}
+	return j.dir.Withdraw(namesOf(kind)...)
+}
+
+// namesOf lists the files and folders that make up an export.
+func namesOf(kind export.Kind) []string {
 	if kind.Name == masksKind.Name {
-		return j.dir.Withdraw(kind.File, review.File)
+		return []string{kind.File, review.File}
 	}
-	return j.dir.Withdraw(kind.File)
+	return []string{kind.File}
 }
 
 func (j *job) recordExport(kind export.Kind, done exported) error {

@@ -58,6 +58,12 @@ func (s *Session) runningJob() *job {
 
 // start begins a job. It waits for one that has been told to stop, and refuses while another goes on.
 func (s *Session) start(export string, work func(*job) error) error {
+	s.editing.Lock()
+	err := s.takeOutsideEdit()
+	s.editing.Unlock()
+	if err != nil {
+		return err
+	}
 	if earlier := s.runningJob(); earlier != nil && earlier.ctx.Err() != nil {
 		<-earlier.done
 	}

@@ -119,13 +119,24 @@ func (s *legStore) load(l leg) error {
 			stored.add(e)
 		}
 	})
+	if err != nil {
+		return err
+	}
 	whole := len(stored.entries)
 	for ; whole > 0; whole-- {
 		if _, err := s.readRecord(stored, l.frame(whole-1)); err == nil {
 			break
+		} else if !isTorn(err) {
+			return err
 		}
 	}
-	return cmp.Or(err, s.truncate(stored, whole))
+	return s.truncate(stored, whole)
+}
+
+// isTorn tells an unfinished record from one that cannot be read just now. The zeros that a power cut can leave pass
+// for an empty record, which ends unexpectedly.
+func isTorn(err error) bool {
+	return errors.Is(err, journal.ErrDamaged) || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
 }
 
 // readRecord needs s.mu, and a frame that the leg has.
@@ -135,7 +146,7 @@ func (s *legStore) readRecord(l *storedLeg, frame int) (record run.Record, err e
 		return err
 	})
 	if err != nil {
-		err = fmt.Errorf("cannot read frame %d from %s: %w; remove that file, start again and track once more",
+		err = fmt.Errorf("cannot read frame %d from %s: %w; if that lasts, remove the file, start again and track",
 			frame, s.path(l.leg, masksSuffix), err)
 	}
 	return record, err

@@ -13,6 +13,7 @@ import (
 	"github.com/physeg/physeg/cmd/segment/internal/fingerprint"
 	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
 	"github.com/physeg/physeg/cmd/segment/internal/run"
+	"github.com/physeg/physeg/internal/media/imagefile"
 	"github.com/physeg/physeg/internal/sys/atomicfile"
 )
 
@@ -37,6 +38,8 @@ type exported struct {
 	// Prompts is the plan's checksum, or empty if the export was not finished.
 	Prompts     string
 	First, Last int
+	// Files is the folder's checksum of what was written, which tells it from what the command has put there since.
+	Files string
 }
 
 // readManifest refuses a folder whose results are not a session's.
@@ -46,8 +49,12 @@ func (s *Session) readManifest() error {
 	isNew := errors.Is(err, os.ErrNotExist)
 	switch {
 	case isNew && (slices.ContainsFunc(run.EveryResultName(), s.dir.Has) || run.HasState(s.dir)):
-		return fmt.Errorf("%s holds results that were not made in the browser, and they stay as they are; "+
-			"choose another --out", out)
+		remedy := "choose another --out"
+		if s.dir.Has(PromptsName) {
+			remedy = s.howToMove()
+		}
+		return fmt.Errorf("%s holds results that were not made in the browser, or whose record is gone, "+
+			"and they stay as they are; %s", out, remedy)
 	case isNew:
 		return nil
 	case err != nil:
@@ -80,13 +87,28 @@ func (s *Session) checkManifest() error {
 		return fmt.Errorf("%s was begun with another model or tracking option (%s); give the same ones, or %s",
 			s.options.Out, was.Engine, s.howToMove())
 	}
-	s.manifest.Engine, s.manifest.Exports = engine, map[string]exported{}
+	s.manifest.Engine = engine
+	s.manifest.Exports, err = s.stillThere(was.Exports)
+	return err
+}
+
+// stillThere leaves out the exports that have been removed, or replaced by the command's.
+func (s *Session) stillThere(exports map[string]exported) (map[string]exported, error) {
+	there := map[string]exported{}
 	for _, kind := range exportKinds() {
-		if done, ok := was.Exports[kind.Name]; ok && s.dir.Has(kind.File) {
-			s.manifest.Exports[kind.Name] = done
+		done, ok := exports[kind.Name]
+		if !ok || !s.dir.Has(kind.File) {
+			continue
+		}
+		files, err := s.dir.Checksum(namesOf(kind)...)
+		if err != nil {
+			return nil, err
+		}
+		if files == done.Files {
+			there[kind.Name] = done
 		}
 	}
-	return nil
+	return there, nil
 }
 
 // identifyVideo is quick, and holds when the video is moved or renamed. An export checks every frame.
@@ -128,9 +150,12 @@ func (s *Session) saveManifest() error {
 // readPrompts needs s.editing, once the session is open.
 func (s *Session) readPrompts() (promptfile.File, error) {
 	path := s.dir.Path(PromptsName)
-	data, err := os.ReadFile(path)
+	data, err := imagefile.ReadBytes(path)
 	if errors.Is(err, os.ErrNotExist) {
 		return promptfile.New(s.Size()), nil
+	}
+	if err != nil {
+		return promptfile.File{}, err
 	}
 	file, err := promptfile.Read(path, s.Size())
 	if err == nil {
@@ -141,8 +166,11 @@ func (s *Session) readPrompts() (promptfile.File, error) {
 
 // promptsChanged reports whether another program has written the prompts' file. It needs s.editing.
 func (s *Session) promptsChanged() bool {
-	data, err := os.ReadFile(s.dir.Path(PromptsName))
-	return err == nil && !bytes.Equal(data, s.saved)
+	data, err := imagefile.ReadBytes(s.dir.Path(PromptsName))
+	if err != nil {
+		return !errors.Is(err, os.ErrNotExist) // what cannot be read must not be written over
+	}
+	return !bytes.Equal(data, s.saved)
 }
 
 // savePrompts needs s.editing.

@@ -10,6 +10,7 @@ import (
 	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
 	"github.com/physeg/physeg/cmd/segment/internal/run"
+	"github.com/physeg/physeg/internal/media/rle"
 )
 
 // The directions of a leg.
@@ -89,7 +90,7 @@ func newPlan(file promptfile.File) *plan {
 				ids = append(ids, int(object.ID))
 			}
 		}
-		p.backward = append(p.backward, pass{{from: from, direction: backward, key: digest(ids, p.tracked(from))}})
+		p.backward = append(p.backward, pass{{from: from, direction: backward, key: digest(ids, p.alone(from, ids))}})
 	}
 	p.checksum = digest(key, p.objects, p.absences)
 	return p
@@ -105,6 +106,25 @@ func (p *plan) tracked(frame int) []promptfile.Prompt {
 		}
 	}
 	return prompts
+}
+
+// alone gives what a tracker sees of a frame's prompts when it follows only some objects. The other objects count only
+// for the pixels that they take from these.
+func (p *plan) alone(frame int, ids []int) []promptfile.Prompt {
+	all := p.tracked(frame)
+	own := slices.DeleteFunc(slices.Clone(all), func(marked promptfile.Prompt) bool {
+		return !slices.Contains(ids, int(marked.ID))
+	})
+	labels, err := p.file.Labels(frame)
+	if err != nil {
+		return all // these cannot be tracked
+	}
+	for i, marked := range own {
+		if marked.Mask != nil {
+			own[i].Mask = new(rle.Encode(labels, marked.ID))
+		}
+	}
+	return own
 }
 
 func digest(parts ...any) string {

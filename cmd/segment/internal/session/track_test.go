@@ -83,6 +83,21 @@ func TestACorrectionTracksOnlyFromItsFrame(t *testing.T) {
 	u.expectBox(29, 1, square(7, 10), false)
 }
 
+func TestACorrectionSparesAnotherObjectsWayBack(t *testing.T) {
+	u := newUser(t, vt.Folder(t, 5))
+	u.box(0, 0, 0, 0)
+	u.box(3, 0, 20, 20)
+	u.trackAll()
+	u.box(3, 1, 0, 10)
+	u.expectBox(2, 2, square(21, 20), false)
+	u.expectTheCommandsMasks()
+	u.do(Edit{Action: Paint, Frame: 3, ID: 1, Stroke: Stroke{Radius: 0.5, Path: [][2]int{{20, 20}}}})
+	if u.State().Backward == 0 {
+		t.Error("object 2 lost pixels, but is not tracked back again")
+	}
+	u.expectTheCommandsMasks()
+}
+
 func TestTimeline(t *testing.T) {
 	u := newUser(t, vt.Folder(t, 12))
 	u.do(Edit{Action: Box, Frame: 6, Box: []int{vt.Width - 4, vt.Height - 1, 4, 1}})

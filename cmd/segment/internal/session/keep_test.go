@@ -1,0 +1,138 @@
+package session
+
+import (
+	"context"
+	"io"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/physeg/physeg/cmd/segment/internal/run"
+	vt "github.com/physeg/physeg/internal/testutil/videotest"
+)
+
+func markedUser(t *testing.T) *user {
+	t.Helper()
+	u := newUser(t, vt.Folder(t, 4))
+	u.box(0, 0, 0, 0)
+	return u
+}
+
+func TestTheCommandRefusesToClearThePagesExports(t *testing.T) {
+	u := markedUser(t)
+	u.export("coco")
+	u.quit()
+	for _, resume := range []bool{false, true} {
+		_, err := run.Run(t.Context(), run.Options{
+			Input: u.options.Input, PromptsFile: u.path(PromptsName), End: run.LastFrame,
+			Out: u.options.Out, Resume: resume, Log: io.Discard,
+			OpenEngine: func(context.Context, func(string)) (run.Engine, error) { return &fakeEngine{}, nil },
+		})
+		vt.Refused(t, err, "holds results", "--force")
+		vt.Read(t, u.path("coco.json"))
+	}
+}
+
+func TestMasksThatCannotBeReadAreKept(t *testing.T) {
+	for _, suffix := range []string{indexSuffix, masksSuffix} {
+		u := markedUser(t)
+		u.trackAll()
+		u.quit()
+		path := u.stored(suffix)[0]
+		vt.Check(t, os.Rename(path, path+".away"))
+		vt.Check(t, os.Mkdir(path, 0o777))
+		vt.Refused(t, u.reopen(), path)
+		vt.Check(t, os.Remove(path))
+		vt.Check(t, os.Rename(path+".away", path))
+		vt.Check(t, u.reopen())
+		if left := u.State().Forward; left != 0 {
+			t.Errorf("an unreadable %s lost %d frames", suffix, left)
+		}
+	}
+}
+
+func TestMasksThatAPowerCutZeroedAreTrackedAgain(t *testing.T) {
+	u := markedUser(t)
+	u.trackAll()
+	u.quit()
+	path := u.stored(masksSuffix)[0]
+	vt.Write(t, path, make([]byte, len(vt.Read(t, path))))
+	vt.Check(t, u.reopen())
+	u.expectTheCommandsMasks()
+}
+
+func TestAFailedReplaceKeepsTheEarlierExport(t *testing.T) {
+	u := markedUser(t)
+	var failures []string
+	u.options.Log = func(text string) { failures = append(failures, text) }
+	vt.Check(t, u.reopen())
+	files := map[string]string{"masks": "masks/00003.png", "mot": "mot.txt"}
+	for name := range files {
+		u.export(name)
+	}
+	vt.Write(t, u.options.Input+"/00002.png", vt.Read(t, u.options.Input+"/00001.png"))
+	for name, file := range files {
+		before := vt.Read(t, u.path(file))
+		u.export(name)
+		if !slices.Equal(vt.Read(t, u.path(file)), before) || u.manifest.Exports[name].Prompts == "" {
+			t.Errorf("%s was lost", name)
+		}
+	}
+	if len(failures) != len(files) {
+		t.Errorf("the failures are %q", failures)
+	}
+}
+
+func TestJobsTakeInAHandEdit(t *testing.T) {
+	u := markedUser(t)
+	first := vt.Read(t, u.path(PromptsName))
+	vt.Write(t, u.path(PromptsName), first[:20])
+	vt.Refused(t, u.Track(true, true), "mend it")
+	vt.Refused(t, u.Export("mot", 0, 1), "mend it")
+	vt.Write(t, u.path(PromptsName), []byte(strings.Replace(string(first), `"frame":0`, `"frame":2`, 1)))
+	u.trackAll()
+	u.expectBox(2, 1, square(0, 0), false)
+	vt.Write(t, u.path(PromptsName), first)
+	u.expectTheCommandsMasks()
+}
+
+func TestHugePromptsAreNeitherReadNorReplaced(t *testing.T) {
+	u := markedUser(t)
+	vt.Check(t, os.Truncate(u.path(PromptsName), 1<<36))
+	vt.Refused(t, u.try(Edit{Action: Delete, ID: 1}), PromptsName, "larger")
+	vt.Refused(t, u.reopen(), PromptsName, "larger")
+}
+
+func TestTheCommandsResultsAreNotShownAsExports(t *testing.T) {
+	u := markedUser(t)
+	u.export("masks")
+	marks := vt.Read(t, u.path(PromptsName))
+	u.box(2, 1, 20, 20)
+	u.quit()
+	u.runCommand(u.options.Out)
+	vt.Write(t, u.path(PromptsName), marks)
+	vt.Check(t, u.reopen())
+	if masks := u.State().Exports[0]; masks.Written || masks.Current {
+		t.Errorf("%+v", masks)
+	}
+}
+
+func TestWithoutTheStoreTheMarksCanBeMoved(t *testing.T) {
+	u := markedUser(t)
+	u.export("mot")
+	store := u.storePath("")
+	u.quit()
+	vt.Check(t, os.RemoveAll(store))
+	vt.Refused(t, u.reopen(), "copy "+u.path(PromptsName))
+}
+
+func TestAnExportIsStillThePagesOwnAfterARestart(t *testing.T) {
+	u := markedUser(t)
+	u.export("mot")
+	vt.Check(t, u.reopen())
+	u.export("mot")
+	if u.dir.Has("kept") {
+		t.Error("the earlier export was taken for the user's file")
+	}
+}
