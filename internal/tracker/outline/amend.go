@@ -36,6 +36,10 @@ func (f *finder) amend(prompt mask.Prompt, previous *plane.Plane) (*plane.Plane,
 	if err != nil {
 		return nil, err
 	}
+	// The network keeps close to the mask that it is given, so a second pass carries a large change through.
+	if logits, err = f.look(w, prompt, logits.Sigmoid()); err != nil {
+		return nil, err
+	}
 	change := withClicks(changeAt(wrong, logits.Sigmoid(), previous).Bounds(0.5), wrong)
 	if next := f.secondWindow(w, change); next != w {
 		if logits, err = f.look(next, prompt, previous); err != nil {

@@ -116,6 +116,7 @@ func TestAClickChangesNothingAwayFromIt(t *testing.T) {
 	f.expect("beside the added", added, f.cover(kept), 1)
 
 	removed := f.outline(clicks(mask.Point{X: 230, Y: 120, Background: true}), f.cover(kept, right))
+	f.expect("removed", removed, f.cover(kept), 0.9)
 	removed.Multiply(leftHalf)
 	f.expect("beside the removed", removed, f.cover(kept), 1)
 }
