@@ -69,7 +69,7 @@ func TestEveryRequestMeetsTheGuard(t *testing.T) {
 	go func() { served <- server.Serve(ctx, nil) }()
 	defer func() {
 		stop()
-		<-served
+		vt.Refused(t, <-served, "canceled")
 	}()
 	request, err := http.NewRequestWithContext(ctx, http.MethodOptions, server.Address(), http.NoBody)
 	vt.Check(t, err)
