@@ -15,6 +15,8 @@ const (
 	leastFocus, mostFocus = 1.6, 2.5
 	// changeMargin, a share of a change's size, is the room that the closer look leaves about it.
 	changeMargin = 0.5
+	// clickReach, in samples, is how near a click a region must come to be changed by it: under a third of a window.
+	clickReach = 80
 )
 
 // amend changes a mask where clicks contradict it, and leaves the rest as it is.
@@ -63,8 +65,7 @@ func (f *finder) secondWindow(first mask.Window, change plane.Box) mask.Window {
 	return first
 }
 
-// changeAt is 1 on the connected regions that a new mask adds under the clicks on the object, or removes under the
-// others.
+// changeAt is 1 on the regions that a new mask adds near the clicks on the object, or removes near the others.
 func changeAt(clicks []mask.Point, soft, previous *plane.Plane) *plane.Plane {
 	const added, removed = 1, 2
 	kinds := make([]uint8, len(soft.Pix))
@@ -76,7 +77,7 @@ func changeAt(clicks []mask.Point, soft, previous *plane.Plane) *plane.Plane {
 		}
 	}
 	on, off := splitClicks(clicks)
-	nearOn, nearOff := discs(on, soft.Window, 2), discs(off, soft.Window, 2)
+	nearOn, nearOff := Nearness(on, soft.Window, clickReach), Nearness(off, soft.Window, clickReach)
 	marks := plane.New(soft.Window)
 	for i, kind := range kinds {
 		marks.Pix[i] = [...]float32{added: nearOn.Pix[i], removed: nearOff.Pix[i]}[kind]
