@@ -191,7 +191,10 @@ func (t *trial) stepAndClick() {
 	}
 }
 
+// track starts tracking anew. A click that changed no mask has left the last run going.
 func (t *trial) track() {
+	t.tab.Eval(`void (app.state.job && $("#stop").click())`, nil)
+	t.tab.Until("!app.state.job")
 	t.tab.Click("#track-forward")
 	t.tab.Until("app.state.job?.done > 2")
 }
