@@ -51,6 +51,20 @@ func TestALostObjectIsNotFoundFarAwayOnSomethingUnlikeIt(t *testing.T) {
 	}
 }
 
+func TestInANewShotAnObjectTakesOnlyWhatLooksLikeIt(t *testing.T) {
+	for _, recoloured := range []bool{false, true} {
+		cues, body := plainCues(0.5), band(200, 232)
+		cues.Lost, cues.AfterCut, cues.Looks = 1, true, identity.NewLooks(cues.Picture.Sign(body))
+		for i := 0; recoloured && i < len(cues.Picture.RGB.Data); i += 3 {
+			cues.Picture.RGB.Data[i] = 1
+		}
+		table := Tabulate([]*exchange.Cues{cues}, []exchange.Candidate{{Mask: body, Source: 1}})
+		if open := table.Candidates[0][0] >= 0; open == recoloured {
+			t.Errorf("recoloured %t: the choice is open: %t", recoloured, open)
+		}
+	}
+}
+
 func TestPartsWithAnotherObjectBetweenThemAreNotApartInView(t *testing.T) {
 	cues, whole := plainCues(0.5), band(8, 40)
 	whole.Raise(band(64, 80))

@@ -11,7 +11,18 @@ import (
 
 // plausible reports whether the object may take a mask on its grid at all.
 func (e *evidence) plausible(m *plane.Plane) bool {
-	return !e.unlikelyRedetection(m) && !e.outOfReach(m) && !e.remnant(m)
+	return !e.unlikelyRedetection(m) && !e.outOfReach(m) && !e.remnant(m) && !e.stranger(m)
+}
+
+// stranger reports whether a mask in a new shot, where looks are all there is to go by, has neither the object's colours nor
+// its features.
+func (e *evidence) stranger(m *plane.Plane) bool {
+	const alike = 0.9
+	if !e.AfterCut {
+		return false
+	}
+	like := e.Looks.Best(e.bodyOf(m).signature)
+	return like.Colours < alike && like.Features < alike
 }
 
 // unlikelyRedetection reports whether a lost object would be found far from where it was, on something much less like its

@@ -20,6 +20,9 @@ func (v *View) identify(match exchange.Match, m *plane.Plane, wasLost, doubtful 
 	switch {
 	case o.AfterCut:
 		o.Course, o.Area, o.SlowArea = identity.NewCourse(body), area, area
+		// The mask network would take a mask with no history for a passing mistake, and drop it on the next frame.
+		o.History.Raise(m)
+		o.Shape.Raise(m)
 		o.Doubt = max(o.Doubt, redetectionDoubt)
 	case wasLost && !body.Overlaps(o.Course.Gate()):
 		o.Course = o.Course.Restart(body)

@@ -49,6 +49,10 @@ func (o *Object) follow(s *scene.Scene, window mask.Window) *motion {
 	m.compareMotions(background, body)
 	behind, rigid := m.field.Behind(background, clearOf(m.expected)), body.Field(half)
 	m.mismatch, m.unlikeBackground, m.unlikeObject = unexplained(now, m.field.Warp(then)), unexplained(now, behind.Warp(then)), unexplained(now, rigid.Warp(then))
+	if o.Leap != (Leap{}) {
+		// The background never held the object where it has leapt to.
+		m.unlikeBackground = unexplained(now, behind.Warp(plane.Luma(s.Before.Crop(half), half)))
+	}
 	m.shape, m.scenery = rigid.Warp(o.Shape), o.Scenery.moved(behind)
 	m.novelty, m.crowding = m.scenery.novelty(m.rgb), m.field.Crowding().Map(limited)
 	m.history, m.followed = m.field.Warp(o.History), m.field.Warp(o.Followed)
