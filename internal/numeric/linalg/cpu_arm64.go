@@ -12,3 +12,5 @@ func narrowCols(remaining int) int {
 	}
 	return 1
 }
+
+func mulVecSIMD([]float32, Matrix, []float32) bool { return false }

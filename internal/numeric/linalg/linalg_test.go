@@ -186,6 +186,10 @@ func TestVectorOperations(t *testing.T) {
 				t.Fatalf("Max of %d is %g, want %g", n, got, best)
 			}
 
+			rows, dots := randomMatrix(rng, 2, n), make([]float32, 2)
+			MulVec(dots, rows, a)
+			wantClose(t, "MulVec", dots, []float32{Dot(rows.Row(0), a), Dot(rows.Row(1), a)}, 1e-6)
+
 			x, y, got := randomMatrix(rng, 3, n), randomMatrix(rng, 3, n), randomMatrix(rng, 3, n)
 			want := clone(got)
 			MixRows(got, x, y, 2, 3)

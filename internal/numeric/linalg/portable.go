@@ -13,3 +13,5 @@ func mixRowsHead(_, _, _ *Matrix, _, _ float32) int { return 0 }
 func gateHead(_, _, _ []float32) int                { return 0 }
 func maxHead([]float32) (float32, int)              { return negativeInfinity, 0 }
 func expHead([]float32) int                         { return 0 }
+
+func mulVecSIMD([]float32, Matrix, []float32) bool { return false }

@@ -15,6 +15,17 @@ func Dot(a, b []float32) float32 {
 	return sum
 }
 
+// MulVec sets dst = m·x. A row's bits do not depend on the other rows.
+func MulVec(dst []float32, m Matrix, x []float32) {
+	mustMatch(len(dst) == m.Rows && len(x) == m.Cols && (m.Rows == 0 || m.inBounds()))
+	if mulVecSIMD(dst, m, x) {
+		return
+	}
+	for i := range dst {
+		dst[i] = Dot(m.Row(i), x)
+	}
+}
+
 // Axpy sets y += alpha·x.
 func Axpy(alpha float32, x, y []float32) { Mix(y, y, x, 1, alpha) }
 

@@ -54,6 +54,43 @@ done:
 	MOVSS  X0, ret+24(FP)
 	RET
 
+// func dotRowsAVX2(dst, rows, x *float32, count, n, stride int)
+TEXT ·dotRowsAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), R8
+	MOVQ rows+8(FP), R9
+	MOVQ count+24(FP), DX
+	MOVQ stride+40(FP), R10
+
+row:
+	MOVQ   R9, SI
+	MOVQ   x+16(FP), DI
+	MOVQ   n+32(FP), CX
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+
+four:
+	DOT(0, Y0)
+	DOT(32, Y1)
+	DOT(64, Y2)
+	DOT(96, Y3)
+	ADDQ   $128, SI
+	ADDQ   $128, DI
+	SUBQ   $32, CX
+	JNZ    four
+	VADDPS Y1, Y0, Y0
+	VADDPS Y3, Y2, Y2
+	VADDPS Y2, Y0, Y0
+	REDUCE(VADDPS)
+	VMOVSS X0, (R8)
+	ADDQ   $4, R8
+	LEAQ   (R9)(R10*4), R9
+	DECQ   DX
+	JNZ    row
+	VZEROUPPER
+	RET
+
 // func scaleSIMD(x *float32, n int, alpha float32)
 TEXT ·scaleSIMD(SB), NOSPLIT, $0-20
 	MOVQ         x+0(FP), DI

@@ -53,7 +53,7 @@ func (b *Builder) Input(channels int) Value {
 func (b *Builder) Conv(name string, x Value, c Conv) Value {
 	name = b.net.name + "/" + name
 	l := Layer{
-		kind: convLayer, name: name, weightName: name + ".w", biasName: name + ".b",
+		kind: convLayer, name: name, weightName: name + ".w", biasName: name + ".b", transformedName: name + ".points",
 		in: x.channels, channels: c.Out, kernel: c.Kernel, stride: cmp.Or(c.Stride, 1), relu: c.ReLU, gain: cmp.Or(c.Gain, 1),
 	}
 	require(c.Out > 0 && (l.kernel == 1 || l.kernel == 3) && (l.stride == 1 || l.stride == 2), "%s: unsupported %+v", name, c)

@@ -101,9 +101,13 @@ func (f *filter) rectangle(y, x span) {
 	p.Run()
 }
 
+func (l *Layer) filter(out Tensor, in Operands) *filter {
+	return &filter{out: out, in: in.X, weights: in.Weights, bias: in.Bias, plus: in.Plus.Data, kernel: l.kernel, relu: l.relu}
+}
+
 // convolve computes the output rows [from, to).
 func (l *Layer) convolve(out Tensor, in Operands, from, to int) {
-	f := filter{out: out, in: in.X, weights: in.Weights, bias: in.Bias, plus: in.Plus.Data, kernel: l.kernel, relu: l.relu}
+	f := l.filter(out, in)
 	columns := forwardAxis(in.X.W, l.kernel, l.stride)
 	for _, rows := range forwardAxis(in.X.H, l.kernel, l.stride) {
 		f.run(rows.slice(from-rows.out, to-rows.out), columns)
@@ -126,6 +130,10 @@ func (l *Layer) inputGradient(grad Tensor, weights []float32, outGrad Tensor) {
 		clear(grad.Data) // no output saw the pixels that were stepped over
 	}
 	f := filter{out: grad, in: outGrad, weights: scratch.data, kernel: l.kernel}
+	if l.suitsWinograd(grad, grad.C) {
+		f.winograd(nil, 1)
+		return
+	}
 	allRows, _ := backwardAxis(grad.H, l.kernel, l.stride)
 	for _, rows := range allRows {
 		f.run(rows, columns)
@@ -137,6 +145,10 @@ func (l *Layer) inputGradient(grad Tensor, weights []float32, outGrad Tensor) {
 const gradientPixels = 192
 
 func (l *Layer) weightGradient(grad []float32, in, outGrad Tensor) {
+	if l.suitsWinograd(in, outGrad.C) {
+		winogradGradient(grad, in, outGrad)
+		return
+	}
 	clear(grad)
 	columns := forwardAxis(in.W, l.kernel, l.stride)
 	for _, rows := range forwardAxis(in.H, l.kernel, l.stride) {

@@ -1,6 +1,9 @@
 package nn
 
-import "github.com/physeg/physeg/internal/numeric/linalg"
+import (
+	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/internal/numeric/parallel"
+)
 
 type layerKind int
 
@@ -21,16 +24,18 @@ type Layer struct {
 	in, channels int // of the first tensor read, and of the output
 
 	// The rest belongs to convolutions.
-	weightName, biasName string
-	kernel, stride       int
-	relu                 bool
-	gain                 float64
+	weightName, biasName, transformedName string
+	kernel, stride                        int
+	relu                                  bool
+	gain                                  float64
 }
 
 // Operands are what a layer reads, or the gradients of the same.
 type Operands struct {
 	X, Plus       Tensor // Plus is the second tensor; without Data there is none
 	Weights, Bias []float32
+	// transformed is Weights as Prepared leaves them, or nil.
+	transformed []float32
 }
 
 // Name identifies the layer in messages.
@@ -65,8 +70,23 @@ func (l *Layer) Shape(in []Tensor) Tensor {
 func halve(side int) int { return (side + 1) / 2 }
 
 // Forward overwrites out with the layer's result.
-func (l *Layer) Forward(out Tensor, in Operands) {
-	l.forwardRows(out, in, 0, out.H)
+func (l *Layer) Forward(out Tensor, in Operands) { l.forward(out, in, 1) }
+
+// partWork is the least number of multiplications worth handing to another thread.
+const partWork = 1 << 20
+
+func (l *Layer) forward(out Tensor, in Operands, threads int) {
+	if l.suitsWinograd(out, out.C) {
+		l.filter(out, in).winograd(in.transformed, threads)
+		return
+	}
+	// There are more parts than threads, since some of those may be busy.
+	const partsEach, sumWork = 4, 16
+	parts := 1
+	if threads > 1 {
+		parts = max(min(partsEach*threads, out.H, out.size()*max(l.kernel*l.kernel*l.in, sumWork)/partWork), 1)
+	}
+	parallel.Each(parts, threads, func(i int) { l.forwardRows(out, in, out.H*i/parts, out.H*(i+1)/parts) })
 }
 
 func (l *Layer) forwardRows(out Tensor, in Operands, from, to int) {

@@ -1,10 +1,6 @@
 package nn
 
-import (
-	"sync"
-
-	"github.com/physeg/physeg/internal/numeric/parallel"
-)
+import "sync"
 
 // buffer is scratch memory that only grows. The pools let go of it when idle.
 type buffer struct{ data []float32 }
@@ -40,9 +36,6 @@ func (w workspace) take(slot, n int) []float32 {
 	return w[slot].data
 }
 
-// threadWork is the least number of multiplications worth waking a thread for.
-const threadWork = 1 << 21
-
 // Run evaluates the network with weights that pass Check and returns a new
 // tensor. It uses up to threads goroutines, with the same result for any number,
 // and may be called from several goroutines at once.
@@ -60,20 +53,12 @@ func (n *Network) Run(w Weights, threads int, inputs ...*Tensor) *Tensor {
 		} else {
 			out.Data = scratch.take(n.slots[l.index], out.size())
 		}
-		operands := Operands{X: in[0], Weights: w[l.weightName], Bias: w[l.biasName]}
+		operands := Operands{X: in[0], Weights: w[l.weightName], Bias: w[l.biasName], transformed: w[l.transformedName]}
 		if len(in) > 1 {
 			operands.Plus = in[1]
 		}
-		if parts := min(threads, out.H, out.size()*l.kernel*l.kernel*l.in/threadWork); parts > 1 {
-			l.forwardInParts(out, operands, parts)
-		} else {
-			l.Forward(out, operands)
-		}
+		l.forward(out, operands, threads)
 		return out
 	})
 	return &result
-}
-
-func (l *Layer) forwardInParts(out Tensor, in Operands, parts int) {
-	parallel.Each(parts, parts, func(i int) { l.forwardRows(out, in, out.H*i/parts, out.H*(i+1)/parts) })
 }

@@ -2,8 +2,10 @@
 package parallel
 
 import (
+	"runtime"
 	"sync"
 	"sync/atomic"
+	"time"
 )
 
 // Each calls work(0) to work(n-1) on at most the given number of goroutines, the caller's among them.
@@ -13,19 +15,35 @@ func Each(n, threads int, work func(i int)) {
 
 // OnWorkers is Each for work that keeps scratch space. Calls that run at the same time have different workers, all below threads.
 func OnWorkers(n, threads int, work func(worker, i int)) {
-	var next atomic.Int64
+	if min(n, threads) <= 1 {
+		for i := range n {
+			work(0, i)
+		}
+		return
+	}
+	// It waits for the work and not for the helpers, since on a busy machine the caller may do it all before they start.
+	var next, done atomic.Int64
+	var unfinished sync.WaitGroup
+	unfinished.Add(n)
 	drain := func(worker int) {
 		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
 			work(worker, i)
+			done.Add(1)
+			unfinished.Done()
 		}
 	}
-	var others sync.WaitGroup
 	for worker := 1; worker < min(n, threads); worker++ {
-		others.Go(func() { drain(worker) })
+		go drain(worker)
 	}
 	drain(0)
-	others.Wait()
+	for start := time.Now(); done.Load() < int64(n) && time.Since(start) < patience; {
+		runtime.Gosched()
+	}
+	unfinished.Wait()
 }
+
+// patience is how long to poll before sleeping. Waking a thread takes about as long as a network's layer does.
+const patience = 200 * time.Microsecond
 
 // Try is Each for work that can fail. It returns the failure with the lowest index.
 func Try(n, threads int, work func(i int) error) error {

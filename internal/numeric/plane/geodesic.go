@@ -34,5 +34,5 @@ func Geodesic(source *Plane, step func(a, b int) float32) *Plane {
 			}
 		}
 	}
-	return out.Map(func(v float32) float32 { return v / (1 + v) })
+	return out.Saturate(1, 1)
 }

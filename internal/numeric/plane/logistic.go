@@ -11,22 +11,13 @@ const MaxLogit = 16
 
 // Odds returns exp of each logit.
 func (p *Plane) Odds() *Plane {
-	out := New(p.Window)
-	for i, v := range p.Pix {
-		out.Pix[i] = Clamp(v, -MaxLogit, MaxLogit)
-	}
+	out := p.Ramp(1, 0, -MaxLogit, MaxLogit)
 	linalg.Exp(out.Pix)
 	return out
 }
 
 // Sigmoid turns logits into probabilities.
-func (p *Plane) Sigmoid() *Plane {
-	out := p.Odds()
-	for i, v := range out.Pix {
-		out.Pix[i] = v / (1 + v)
-	}
-	return out
-}
+func (p *Plane) Sigmoid() *Plane { return p.Odds().Saturate(1, 1) }
 
 // logitFloor keeps the logit of a certain pixel near ±6, within what a network can still correct.
 const logitFloor = 0.002
@@ -43,17 +34,12 @@ func Logit(p float32) float32 {
 func LogitSlope(p float32) float32 { return 1/(p+logitFloor) + 1/(1-p+logitFloor) }
 
 // negligible is a probability too small to move Logit; most of a window is below it, and skips the logarithm.
-const negligible = 1e-5
+const negligible = 1e-4
 
 var minLogit = float32(math.Log(logitFloor / (1 + logitFloor)))
 
 // Confidence is the mean probability over the samples that a soft mask claims, or 0 if it claims none.
 func (p *Plane) Confidence() float32 {
-	var sum, count float32
-	for _, v := range p.Pix {
-		if v > 0.5 {
-			sum, count = sum+v, count+1
-		}
-	}
+	sum, count := sumAbove(p.Pix, 0.5)
 	return sum / max(count, 1)
 }

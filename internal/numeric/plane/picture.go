@@ -50,8 +50,8 @@ func (p *Picture) level(step float64) (*image.RGBA, float64) {
 	return p.levels[index], span
 }
 
-// lanes selects every second byte of a word, which leaves each room for a product or a sum.
-const lanes = 0x00ff00ff00ff00ff
+// evenBytes selects every second byte of a word, which leaves each room for a product or a sum.
+const evenBytes = 0x00ff00ff00ff00ff
 
 func halve(src *image.RGBA) *image.RGBA {
 	width, height := src.Rect.Dx()/2, src.Rect.Dy()/2
@@ -65,7 +65,7 @@ func halve(src *image.RGBA) *image.RGBA {
 func halveRowGo(dst, upper, lower []uint8) {
 	for x := range len(dst) / 4 {
 		a, b := binary.LittleEndian.Uint64(upper[8*x:]), binary.LittleEndian.Uint64(lower[8*x:])
-		even, odd := a&lanes+b&lanes, a>>8&lanes+b>>8&lanes
+		even, odd := a&evenBytes+b&evenBytes, a>>8&evenBytes+b>>8&evenBytes
 		redBlue := (uint32(even) + uint32(even>>32) + 0x00020002) >> 2 & 0x00ff00ff
 		greenAlpha := (uint32(odd) + uint32(odd>>32) + 0x00020002) >> 2 & 0x00ff00ff
 		binary.LittleEndian.PutUint32(dst[4*x:], redBlue|greenAlpha<<8)

@@ -55,47 +55,62 @@ func (p *Plane) Map(f func(float32) float32) *Plane {
 	return out
 }
 
+// Ramp returns gain times each value plus offset, limited to the range from low to high.
+func (p *Plane) Ramp(gain, offset, low, high float32) *Plane {
+	out := New(p.Window)
+	ramp(out.Pix, p.Pix, gain, offset, low, high)
+	return out
+}
+
+// Linear returns gain times each value plus offset.
+func (p *Plane) Linear(gain, offset float32) *Plane {
+	return p.Ramp(gain, offset, -math.MaxFloat32, math.MaxFloat32)
+}
+
+// Saturate replaces each value by its size, bent so that it nears limit and is half of that at halfway.
+func (p *Plane) Saturate(halfway, limit float32) *Plane {
+	saturate(p.Pix, p.Pix, halfway, limit)
+	return p
+}
+
 // Raise lifts each value to at least that of other, which may lie on any grid.
 func (p *Plane) Raise(other *Plane) {
 	if !Extent(p.Window).Overlaps(Extent(other.Window)) {
 		return
 	}
-	for i, v := range other.On(p.Window).Pix {
-		if v > p.Pix[i] {
-			p.Pix[i] = v
-		}
+	if other = other.SmoothedFor(p.Window); other.Window == p.Window {
+		raise(p.Pix, other.Pix)
+		return
 	}
+	other.Scan(p.Window, func(y, x0 int, values []float32) { raise(p.Row(y)[x0:], values) })
 }
 
 // Sum adds up the values.
 func (p *Plane) Sum() float32 {
-	var sum float64
-	for _, v := range p.Pix {
-		sum += float64(v)
-	}
-	return float32(sum)
+	sum, _ := sumAbove(p.Pix, -math.MaxFloat32)
+	return sum
 }
 
 // Area is the sum of the values in frame pixels.
 func (p *Plane) Area() float64 { return float64(p.Sum()) * p.Step * p.Step }
 
-// Bounds is the box around the samples above the threshold. It is empty if there are none.
-func (p *Plane) Bounds(threshold float32) Box {
+// Bounds is the box around the samples above the level. It is empty if there are none.
+func (p *Plane) Bounds(level float32) Box {
 	x0, y0, x1, y1 := p.Width, p.Height, -1, -1
 	for y := range p.Height {
 		row := p.Row(y)
-		if linalg.Max(row) <= threshold {
+		if linalg.Max(row) <= level {
 			continue
 		}
 		y0, y1 = min(y0, y), y
 		// Only what lies beyond the box so far can widen it.
 		for x := 0; x < x0; x++ {
-			if row[x] > threshold {
+			if row[x] > level {
 				x0 = x
 			}
 		}
 		for x := p.Width - 1; x > x1; x-- {
-			if row[x] > threshold {
+			if row[x] > level {
 				x1 = x
 			}
 		}
@@ -120,25 +135,34 @@ func (p *Plane) Mirror() *Plane {
 
 // Blur returns the mean over a square of the given radius, with the edge values repeated outwards.
 func (p *Plane) Blur(radius int) *Plane {
-	across, out := New(p.Window), New(p.Window)
-	for y := range p.Height {
-		slide(across.Row(y), p.Row(y), 1, p.Width, radius)
+	out, side := New(p.Window), 2*radius+1
+	line := make([]float32, p.Width+2*radius)
+	column := line[radius:][:p.Width]
+	row := func(y int) []float32 { return p.Row(min(max(y, 0), p.Height-1)) }
+	for y := -radius; y <= radius; y++ {
+		linalg.Axpy(1, row(y), column)
 	}
-	for x := range p.Width {
-		slide(out.Pix[x:], across.Pix[x:], p.Width, p.Height, radius)
+	for y := range p.Height {
+		for x := range radius {
+			line[x], line[len(line)-1-x] = column[0], column[p.Width-1]
+		}
+		slide(out.Row(y), line, 1/float32(side*side))
+		linalg.Axpy(1, row(y+radius+1), column)
+		linalg.Axpy(-1, row(y-radius), column)
 	}
 	return out
 }
 
-func slide(dst, src []float32, stride, n, radius int) {
+// slide sets dst to the scaled sums of a window that moves along the line, from one end of it to the other.
+func slide(dst, line []float32, scale float32) {
 	var sum float32
-	for i := -radius; i <= radius; i++ {
-		sum += src[min(max(i, 0), n-1)*stride]
+	entering := line[len(line)-len(dst):]
+	for _, v := range line[:len(line)-len(dst)] {
+		sum += v
 	}
-	scale := 1 / float32(2*radius+1)
-	for i := range n {
-		dst[i*stride] = sum * scale
-		sum += src[min(i+radius+1, n-1)*stride] - src[max(i-radius, 0)*stride]
+	for i, v := range entering {
+		dst[i] = (sum + v) * scale
+		sum += v - line[i]
 	}
 }
 
@@ -197,12 +221,23 @@ func Abs(v float32) float32 { return math.Float32frombits(math.Float32bits(v) &^
 
 // FromBox is 1 at the samples within the box.
 func FromBox(b Box, w mask.Window) *Plane {
-	return FromFunc(w, func(x, y float64) float32 {
-		if x >= b.X0 && x <= b.X1 && y >= b.Y0 && y <= b.Y1 {
-			return 1
+	out := New(w)
+	var first []float32
+	for j := range w.Height {
+		if y := w.Y + float64(j)*w.Step; y < b.Y0 || y > b.Y1 {
+			continue
 		}
-		return 0
-	})
+		if first == nil {
+			first = out.Row(j)
+			for i := range first {
+				if x := w.X + float64(i)*w.Step; x >= b.X0 && x <= b.X1 {
+					first[i] = 1
+				}
+			}
+		}
+		copy(out.Row(j), first)
+	}
+	return out
 }
 
 // FromFunc evaluates f at each sample's position in the frame.
@@ -218,14 +253,10 @@ func FromFunc(w mask.Window, f func(x, y float64) float32) *Plane {
 }
 
 // Multiply scales each value by that of other, which lies on the same grid.
-func (p *Plane) Multiply(other *Plane) {
-	for i, v := range other.Pix {
-		p.Pix[i] *= v
-	}
-}
+func (p *Plane) Multiply(other *Plane) { multiply(p.Pix, other.Pix) }
 
 // Complement is 1 less each value.
-func (p *Plane) Complement() *Plane { return p.Map(func(v float32) float32 { return 1 - v }) }
+func (p *Plane) Complement() *Plane { return p.Linear(-1, 1) }
 
 // Shifted is the plane moved across the frame. It shares the values.
 func (p *Plane) Shifted(dx, dy float64) *Plane {
@@ -237,10 +268,6 @@ func (p *Plane) Shifted(dx, dy float64) *Plane {
 // Threshold is 1 where the value is above the level, and 0 elsewhere.
 func (p *Plane) Threshold(level float32) *Plane {
 	out := New(p.Window)
-	for i, v := range p.Pix {
-		if v > level {
-			out.Pix[i] = 1
-		}
-	}
+	threshold(out.Pix, p.Pix, level)
 	return out
 }

@@ -8,13 +8,13 @@ import (
 	"github.com/physeg/physeg/mask"
 )
 
-func ramp(x, y float64) float32 { return float32(2*x - y) }
+func slope(x, y float64) float32 { return float32(2*x - y) }
 
 func TestResamplingKeepsARampInPlace(t *testing.T) {
-	source := FromFunc(mask.Window{X: 3.5, Y: -2, Step: 1.5, Width: 65, Height: 49}, ramp)
+	source := FromFunc(mask.Window{X: 3.5, Y: -2, Step: 1.5, Width: 65, Height: 49}, slope)
 	for _, step := range []float64{0.3, 1.5, 2.2, 3, 7} {
 		w := mask.Window{X: 20.25, Y: 10, Step: step, Width: 7, Height: 5}
-		want := FromFunc(w, ramp)
+		want := FromFunc(w, slope)
 		for i, got := range source.On(w).Pix {
 			if Abs(got-want.Pix[i]) > 1e-3 {
 				t.Fatalf("step %g, sample %d: got %g, want %g", step, i, got, want.Pix[i])

@@ -1,8 +1,6 @@
 package plane
 
 import (
-	"math"
-
 	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/mask"
 )
@@ -13,10 +11,7 @@ const aliasRatio = 1.9
 // On resamples the plane onto another window. Beyond the plane's extent the result is 0.
 // If the window is the plane's own, the result is the plane itself.
 func (p *Plane) On(w mask.Window) *Plane {
-	for w.Step > aliasRatio*p.Step && p.Width > 2 && p.Height > 2 {
-		p = p.Halve()
-	}
-	if p.Window == w {
+	if p = p.SmoothedFor(w); p.Window == w {
 		return p
 	}
 	out := New(w)
@@ -24,28 +19,44 @@ func (p *Plane) On(w mask.Window) *Plane {
 	return out
 }
 
-// tap is one bilinear sample along an axis.
-type tap struct {
-	low, high int32
-	weight    float32
+// SmoothedFor halves the plane until it is coarse enough to be sampled on the window.
+func (p *Plane) SmoothedFor(w mask.Window) *Plane {
+	for w.Step > aliasRatio*p.Step && p.Width > 2 && p.Height > 2 {
+		p = p.Halve()
+	}
+	return p
 }
 
+// taps are bilinear samples along an axis: the index of a value, and the weight of the next.
+type taps struct {
+	low    []int32
+	weight []float32
+	// last is the axis's last index. Dense says that no two taps are more than one index apart.
+	last  int32
+	dense bool
+}
+
+func (t taps) high(i int) int32 { return min(t.low[i]+1, t.last) }
+
 // axisTaps maps n samples onto an axis of the given length. It returns the first sample that falls on it, and the taps from there.
-func axisTaps(offset, ratio float64, n, length int) (first int, taps []tap) {
+func axisTaps(offset, ratio float64, n, length int) (first int, t taps) {
+	t = taps{low: make([]int32, 0, n), weight: make([]float32, 0, n), last: int32(length - 1), dense: true}
 	for i := range n {
-		at := offset + float64(i)*ratio
+		at := float32(offset + float64(i)*ratio)
 		if at < -0.5 {
 			first = i + 1
 			continue
 		}
-		if at > float64(length)-0.5 {
+		if at > float32(length)-0.5 {
 			break
 		}
-		at = min(max(at, 0), float64(length-1))
-		low := math.Floor(at)
-		taps = append(taps, tap{int32(low), int32(min(int(low)+1, length-1)), float32(at - low)})
+		at = Clamp(at, 0, float32(t.last))
+		if len(t.low) > 0 && int32(at) > t.low[len(t.low)-1]+1 {
+			t.dense = false
+		}
+		t.low, t.weight = append(t.low, int32(at)), append(t.weight, at-float32(int32(at)))
 	}
-	return first, taps
+	return first, t
 }
 
 // Scan interpolates the plane on the window and hands visit each row's part that lies on the plane, starting at column x0.
@@ -53,31 +64,26 @@ func (p *Plane) Scan(w mask.Window, visit func(y, x0 int, values []float32)) {
 	ratio := w.Step / p.Step
 	x0, columns := axisTaps((w.X-p.X)/p.Step, ratio, w.Width, p.Width)
 	y0, rows := axisTaps((w.Y-p.Y)/p.Step, ratio, w.Height, p.Height)
-	n := len(columns)
+	n := len(columns.low)
 	if n == 0 {
 		return
 	}
 	scratch := make([]float32, 3*n)
 	upper, lower, mixed := scratch[:n], scratch[n:2*n], scratch[2*n:]
 	upperRow, lowerRow := int32(-1), int32(-1)
-	stretch := func(dst []float32, y int32) {
-		src := p.Row(int(y))
-		for i, t := range columns {
-			dst[i] = src[t.low] + t.weight*(src[t.high]-src[t.low])
-		}
-	}
-	for j, t := range rows {
-		if t.low == lowerRow && t.low != upperRow {
+	for j, low := range rows.low {
+		high := rows.high(j)
+		if low == lowerRow && low != upperRow {
 			upper, lower, upperRow, lowerRow = lower, upper, lowerRow, -1
 		}
-		if t.low != upperRow {
-			stretch(upper, t.low)
+		if low != upperRow {
+			stretch(upper, p.Pix[int(low)*p.Width:], columns)
 		}
-		if t.high != lowerRow {
-			stretch(lower, t.high)
+		if high != lowerRow {
+			stretch(lower, p.Pix[int(high)*p.Width:], columns)
 		}
-		upperRow, lowerRow = t.low, t.high
-		linalg.Mix(mixed, upper, lower, 1-t.weight, t.weight)
+		upperRow, lowerRow = low, high
+		linalg.Mix(mixed, upper, lower, 1-rows.weight[j], rows.weight[j])
 		visit(y0+j, x0, mixed)
 	}
 }
@@ -91,10 +97,7 @@ func (p *Plane) Halve() *Plane {
 		linalg.Mix(inner, p.Row(max(2*y-1, 0)), p.Row(min(2*y+1, p.Height-1)), 0.25, 0.25)
 		linalg.Axpy(0.5, p.Row(2*y), inner)
 		line[0], line[p.Width+1] = inner[0], inner[p.Width-1]
-		dst := out.Row(y)
-		for x := range dst {
-			dst[x] = 0.25*(line[2*x]+line[2*x+2]) + 0.5*line[2*x+1]
-		}
+		decimate(out.Row(y), line)
 	}
 	return out
 }
