@@ -24,11 +24,10 @@ func (d windowDetector) Detect(ctx context.Context, _ Frame, templates []Templat
 	if slices.ContainsFunc(templates, func(t Template) bool { return t.Cues == nil }) {
 		return nil, errors.New("detector: the default detector needs the templates that the tracker passed in; hand them on whole")
 	}
-	share := d.networks.Share(len(templates))
 	masks := make([]*plane.Plane, len(templates))
 	parallel.Each(len(templates), d.networks.Threads, func(i int) {
 		cues := templates[i].Cues
-		logits := model.Mask.Run(share.Weights, share.Threads, cues.Inputs()...)
+		logits := model.Mask.Run(d.networks.Weights, d.networks.Threads, cues.Inputs()...)
 		masks[i] = (&plane.Plane{Window: cues.HalfWindow(), Pix: logits.Data}).Sigmoid()
 		masks[i].Multiply(cues.Allowed)
 		cues.Detected = true

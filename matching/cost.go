@@ -57,7 +57,15 @@ func handSetCost(f []float32) float32 {
 	likeness := plane.Clamp(f[exchange.CostPromptScore]/2+0.5, 0, 1)
 	return 1 - expectedWeight*f[exchange.CostExpectedIoU] -
 		f[exchange.CostInWindow]*promptWeight*likeness -
-		ridgeWeight*f[exchange.CostRidgeIoU]
+		ridgeWeight*f[exchange.CostRidgeIoU] + f[exchange.CostJustFound]*redetectionCost(f)
+}
+
+// redetectionCost is what a lost object pays for a decoy, and for something far away that is much less like its prompt than
+// it was.
+func redetectionCost(f []float32) float32 {
+	const decoyWeight, usualDrop, alikeEnough = 0.5, 0.35, 0.05
+	unlike := max(min(-f[exchange.CostLikenessChange]-usualDrop, alikeEnough-f[exchange.CostPromptScore]), 0)
+	return decoyWeight*f[exchange.CostOnDecoys] + f[exchange.CostDistance]*unlike
 }
 
 // setLeads records by how much each object likes a column more than its keenest rival does.

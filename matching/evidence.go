@@ -15,6 +15,8 @@ type evidence struct {
 	shape, nearShape, moving, novelty                                                   *plane.Plane
 	// gate is 1 on the object's course, and distractors is the strongest of their trails.
 	gate, distractors *plane.Plane
+	// decoys and stayed are nil where the cues are.
+	decoys, stayed *plane.Plane
 	// detection is all that the object's own search found, which is its first proposal.
 	detection *plane.Plane
 	// masks is nil for a candidate out of reach. sizes are the candidates' whole areas, in samples of this grid.
@@ -47,10 +49,13 @@ func newEvidence(cues *exchange.Cues, candidates []exchange.Candidate, areas []f
 	for _, d := range cues.Distractors {
 		e.distractors.Raise(d.Trail)
 	}
+	if cues.Decoys != nil {
+		e.decoys, e.stayed = cues.Decoys.On(grid), cues.Stayed.On(grid)
+	}
 	e.liked = e.ridge.Threshold(0)
 	// A line is seldom just where it was, and is faint in the shape.
 	const slack, faintShape = 2, 0.02
-	e.nearShape = e.shape.Blur(slack).Map(func(v float32) float32 { return v / (v + faintShape) })
+	e.nearShape = e.shape.Blur(slack).Saturate(faintShape, 1)
 	detected := false
 	for j, c := range candidates {
 		if !plane.Extent(c.Mask.Window).Overlaps(plane.Extent(grid)) {
@@ -58,7 +63,7 @@ func newEvidence(cues *exchange.Cues, candidates []exchange.Candidate, areas []f
 		}
 		on := c.Mask.On(grid)
 		e.sizes[j] = float32(areas[j] / (grid.Step * grid.Step))
-		if on.Sum() > minInWindow*e.sizes[j] && e.plausible(on) {
+		if on.Sum() > minInWindow*e.sizes[j] {
 			e.masks[j] = on
 		}
 		if c.Source == cues.ID && !detected {

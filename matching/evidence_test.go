@@ -28,39 +28,29 @@ func plainCues(promptScore float32) *exchange.Cues {
 	}
 }
 
-func TestALostObjectIsNotFoundFarAwayOnSomethingUnlikeIt(t *testing.T) {
+func TestByHandALostObjectPaysForADecoyAndForSomethingFarAndUnlikeIt(t *testing.T) {
 	for _, c := range []struct {
 		name            string
-		lost            int
+		steady          int
 		at              float64
 		score, likeness float32
-		open            bool
+		decoy, dear     bool
 	}{
-		{"far and unlike", 5, 200, -0.4, 0.5, false},
-		{"far and alike", 5, 200, 0.1, 0.5, true},
-		{"near and unlike", 5, 20, -0.4, 0.5, true},
-		{"as unlike as it was", 5, 200, -0.4, -0.3, true},
-		{"not lost", 0, 200, -0.4, 0.5, true},
+		{"far and unlike", 0, 200, -0.4, 0.5, false, true},
+		{"far and alike", 0, 200, 0.1, 0.5, false, false},
+		{"near and unlike", 0, 12, -0.4, 0.5, false, false},
+		{"as unlike as it was", 0, 200, -0.4, -0.3, false, false},
+		{"long found", 30, 200, -0.4, 0.5, false, false},
+		{"a decoy", 0, 12, 0.5, 0.5, true, true},
 	} {
-		cues := plainCues(c.score)
-		cues.Lost, cues.Likeness = c.lost, c.likeness
-		table := Tabulate([]*exchange.Cues{cues}, []exchange.Candidate{{Mask: band(c.at, c.at+32), Source: 1}})
-		if open := table.Candidates[0][0] >= 0; open != c.open {
-			t.Errorf("%s: the choice is open: %t", c.name, open)
+		cues, body := plainCues(c.score), band(c.at, c.at+32)
+		cues.Steady, cues.Likeness = c.steady, c.likeness
+		if c.decoy {
+			cues.Decoys, cues.Stayed = body, body
 		}
-	}
-}
-
-func TestInANewShotAnObjectTakesOnlyWhatLooksLikeIt(t *testing.T) {
-	for _, recoloured := range []bool{false, true} {
-		cues, body := plainCues(0.5), band(200, 232)
-		cues.Lost, cues.AfterCut, cues.Looks = 1, true, identity.NewLooks(cues.Picture.Sign(body))
-		for i := 0; recoloured && i < len(cues.Picture.RGB.Data); i += 3 {
-			cues.Picture.RGB.Data[i] = 1
-		}
-		table := Tabulate([]*exchange.Cues{cues}, []exchange.Candidate{{Mask: body, Source: 1}})
-		if open := table.Candidates[0][0] >= 0; open == recoloured {
-			t.Errorf("recoloured %t: the choice is open: %t", recoloured, open)
+		f := Tabulate([]*exchange.Cues{cues}, []exchange.Candidate{{Mask: body, Source: 1}}).Cell(0, 0)
+		if extra := f[exchange.CostJustFound] * redetectionCost(f); (extra > 0.5) != c.dear {
+			t.Errorf("%s: it pays %g more", c.name, extra)
 		}
 	}
 }

@@ -58,6 +58,9 @@ func (e *evidence) describeIdentity(f []float32, m *plane.Plane) {
 	}
 	size := m.Sum() + tiny
 	f[exchange.CostOnDistractors] = dot(m, e.distractors) / size
+	if e.decoys != nil {
+		f[exchange.CostOnDecoys], f[exchange.CostOnStayed] = 2*dot(m, e.decoys)/size, dot(m, e.stayed)/size
+	}
 	if pieces := m.Above(0.5); len(pieces.Sizes) > 1 {
 		slices.Sort(pieces.Sizes)
 		f[exchange.CostSecondPiece] = 3 * float32(pieces.Sizes[len(pieces.Sizes)-2]) / size
@@ -81,6 +84,10 @@ func (e *evidence) describeCourse(f []float32, m *plane.Plane, seen plane.Box) {
 	f[exchange.CostCourseMiss] = missOf(e.Course, seen)
 	f[exchange.CostWidthChange] = logRatio(seen.Width(), course.Width())
 	f[exchange.CostHeightChange] = logRatio(seen.Height(), course.Height())
+	// The pace is in the object's sizes a frame.
+	const pace = 0.3
+	x, y := seen.Centre()
+	f[exchange.CostTooFar] = float32(min(math.Log1p(math.Hypot(x-e.Course.X, y-e.Course.Y)/course.Size()/(1+pace*float64(e.Lost))), 3))
 }
 
 // sizeOf is the side of a square of so many samples, over the object's.
@@ -98,10 +105,13 @@ func (e *evidence) describeLooks(f []float32, s identity.Signature) {
 	f[exchange.CostRecentColours] = change(recent.Colours, identity.Usual.Colours)
 	f[exchange.CostRecentLayout] = change(recent.Layout, identity.Usual.Layout)
 	f[exchange.CostRecentFeatures] = change(recent.Features, identity.Usual.Features) / 2
+	f[exchange.CostBestColours] = change(max(prompt.Colours, recent.Colours), identity.Usual.Colours)
+	f[exchange.CostBestLayout] = change(max(prompt.Layout, recent.Layout), identity.Usual.Layout)
+	f[exchange.CostBestFeatures] = change(max(prompt.Features, recent.Features), identity.Usual.Features)
 
 	// A distractor counts once it is within reach of being the better match.
 	const reach = 0.15
-	own := e.Looks.Best(s).Layout
+	own := max(prompt.Layout, recent.Layout)
 	best := own - reach
 	for _, other := range e.Looks.Others {
 		best = max(best, s.Compare(other).Layout)

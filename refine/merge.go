@@ -38,10 +38,13 @@ func Merge(width, height int, masks map[uint8]*mask.Soft) (*mask.Labels, error) 
 // compete gives one object's probability under a softmax over all objects and the background, whose logit is 0.
 func compete(logits []*plane.Plane, own int) *plane.Plane {
 	odds := logits[own].Odds()
-	total := odds.Map(func(v float32) float32 { return 1 + v })
+	var total *plane.Plane
 	for j, rival := range logits {
-		if j == own || rival == nil {
+		if j == own || rival == nil || !plane.Extent(rival.Window).Overlaps(plane.Extent(odds.Window)) {
 			continue
+		}
+		if total == nil {
+			total = odds.Linear(1, 1)
 		}
 		rival.Scan(odds.Window, func(y, x0 int, values []float32) {
 			for x, v := range values {
@@ -50,6 +53,9 @@ func compete(logits []*plane.Plane, own int) *plane.Plane {
 			linalg.Exp(values)
 			linalg.Axpy(1, values, total.Row(y)[x0:x0+len(values)])
 		})
+	}
+	if total == nil {
+		return odds.Saturate(1, 1)
 	}
 	for i, sum := range total.Pix {
 		odds.Pix[i] /= sum

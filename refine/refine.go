@@ -15,7 +15,6 @@ import (
 
 // Masks refines each object's row of X·proposals, which is nil for an absent object, and settles where they overlap.
 func Masks(job exchange.Refinement) exchange.Masks {
-	share := job.Networks.Share(len(job.Objects))
 	logits, ids := make([]*plane.Plane, len(job.Objects)), make([]uint8, len(job.Objects))
 	parallel.Each(len(job.Objects), job.Networks.Threads, func(i int) {
 		cues := job.Objects[i]
@@ -35,7 +34,8 @@ func Masks(job exchange.Refinement) exchange.Masks {
 		folded := nn.NewTensor(half.Height, half.Width, exchange.Subpixels)
 		exchange.Spread(folded.Data, matched.Pix, half.Width)
 		if part := around(matched); !job.SkipNetwork && !part.Empty() {
-			refined := model.Refine.Run(share.Weights, share.Threads, exchange.CutOut(folded, part), exchange.CutOut(cues.Detail, part), exchange.CutOut(cues.Half, part))
+			inputs := []*nn.Tensor{exchange.CutOut(folded, part), exchange.CutOut(cues.Detail, part), exchange.CutOut(cues.Half, part)}
+			refined := model.Refine.Run(job.Networks.Weights, job.Networks.Threads, inputs...)
 			for y := range refined.H {
 				copy(folded.Data[((part.Min.Y+y)*folded.W+part.Min.X)*folded.C:], refined.Data[y*refined.W*refined.C:][:refined.W*refined.C])
 			}

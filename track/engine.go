@@ -11,9 +11,11 @@ import (
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/engine/device"
 	"github.com/physeg/physeg/internal/media/limits"
+	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/internal/tracker"
 	"github.com/physeg/physeg/internal/tracker/backbone"
 	"github.com/physeg/physeg/internal/tracker/exchange"
+	"github.com/physeg/physeg/internal/tracker/model"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/matching"
 )
@@ -73,9 +75,10 @@ func Open(ctx context.Context, c Config) (_ *Engine, err error) {
 	if err != nil {
 		return nil, errors.Join(err, solver.Close())
 	}
+	weights := nn.Prepared(c.Model.weights, model.NetworksOf(c.Model.weights))
 	return &Engine{
 		config: tracker.Config{
-			Backbone: features, Networks: exchange.Networks{Weights: c.Model.weights, Threads: threads},
+			Backbone: features, Networks: exchange.Networks{Weights: weights, Threads: threads},
 			Settings: qualities[c.Quality].settings, Detector: c.Detector, Matcher: c.Matcher, Assign: solver.Assign,
 			HandSetCosts: c.HandSetCosts, NoRefine: c.NoRefine,
 		},

@@ -5,6 +5,7 @@ import (
 
 	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/internal/tracker/model"
+	"github.com/physeg/physeg/physarum"
 )
 
 // One step's batch. Some networks have their examples only on every few steps.
@@ -17,24 +18,32 @@ const (
 
 // programs are one worker's compiled graphs, each made when first needed.
 type programs struct {
-	mask, legacy *maskProgram
-	outline      logitPrograms
-	cost         *costProgram
-	refine       *refineProgram
-	metric       *metricProgram
+	logits logitPrograms
+	patch  maskPatchBuffer
+	cost   *costProgram
+	refine *refineProgram
+	metric *metricProgram
 }
 
 func (c *trackerSampler) examples(step int) []example {
 	rng := rand.New(rand.NewPCG(uint64(c.cfg.Seed), batchStream+uint64(step)))
 	var batch []example
+	// The slowest examples go first, so that the workers finish together.
+	if c.cfg.trains(costPart) && len(c.pool.tables) > 0 {
+		tables := make([]*tableSample, costTables)
+		for i := range tables {
+			tables[i] = pick(rng, c.pool.tables)
+		}
+		batch = append(batch, c.costExample(tables))
+	}
 	for i := 0; i < outlineExamples && c.cfg.trains(outlinePart) && !c.legacy && c.cfg.Detector == nil; i++ {
 		batch = append(batch, c.outlineExample(rng, step))
 	}
 	for i := 0; i < maskExamples && c.cfg.trains(maskPart) && len(c.pool.masks) > 0; i++ {
-		batch = append(batch, c.maskExample("mask", rng, pick(rng, c.pool.masks)))
+		batch = append(batch, c.maskExample(model.Mask, rng, c.pool.masks))
 	}
 	for i := 0; i < legacyExamples && step%legacyEvery == 0 && len(c.pool.outlines) > 0; i++ {
-		batch = append(batch, c.maskExample("outline", rng, pick(rng, c.pool.outlines)))
+		batch = append(batch, c.maskExample(model.LegacyOutline, rng, c.pool.outlines))
 	}
 	for i := 0; i < metricExamples && c.cfg.trains(metricPart) && step%metricEvery == 1 && len(c.pool.views) > 0; i++ {
 		views := pick(rng, c.pool.views)
@@ -44,31 +53,21 @@ func (c *trackerSampler) examples(step int) []example {
 	for i := 0; i < refineExamples && c.cfg.trains(refinePart, costPart) && len(c.pool.refinements) > 0; i++ {
 		batch = append(batch, c.refineExample(pick(rng, c.pool.refinements)))
 	}
-	if c.cfg.trains(costPart) && len(c.pool.tables) > 0 {
-		tables := make([]*tableSample, costTables)
-		for i := range tables {
-			tables[i] = pick(rng, c.pool.tables)
-		}
-		batch = append(batch, c.costExample(tables))
-	}
 	return batch
 }
 
-func (c *trackerSampler) maskExample(name string, rng *rand.Rand, s *maskSample) example {
-	const blindShare = 0.15
-	at, blind := s.place(rng), rng.Float64() < blindShare
-	return example{name, func(worker int, w, grads nn.Weights) (_ float64, err error) {
-		program, network := &c.programs[worker].mask, model.Mask
-		if name == "outline" {
-			program, network = &c.programs[worker].legacy, model.LegacyOutline
-		}
-		if *program == nil {
-			if *program, err = newMaskProgram(network, s.half.c, w); err != nil {
-				return 0, err
-			}
-		}
-		return (*program).run(grads, s, at, blind)
+func (c *trackerSampler) maskExample(network *nn.Network, rng *rand.Rand, pool []*maskSample) example {
+	s, seed := pick(rng, pool), rng.Uint64()
+	return example{network.Name(), func(worker int, w, grads nn.Weights) (float64, error) {
+		p := &c.programs[worker]
+		cues := p.patch.draw(rand.New(rand.NewPCG(seed, 0)), s)
+		_, loss, err := p.logits.run(network, w, grads, cues.Inputs(), p.patch.truth.Data, p.patch.weight.Data)
+		return loss, err
 	}}
+}
+
+func (c *trackerSampler) solver(options physarum.MatchOptions) matchSolver {
+	return matchSolver{c.device.NewMatchSolver(options), c.cfg.NoLPGradient}
 }
 
 func (c *trackerSampler) metricExample(remembered, sought cellSample) example {
@@ -87,7 +86,7 @@ func (c *trackerSampler) refineExample(s *refineSample) example {
 	return example{"refine", func(worker int, w, grads nn.Weights) (_ float64, err error) {
 		p := &c.programs[worker]
 		if p.refine == nil {
-			if p.refine, err = newRefineProgram(c.tracker.CostNetwork(), w, c.device.NewMatchSolver(firmMatching)); err != nil {
+			if p.refine, err = newRefineProgram(c.tracker.CostNetwork(), w, c.solver(firmMatching)); err != nil {
 				return 0, err
 			}
 		}
@@ -99,7 +98,7 @@ func (c *trackerSampler) costExample(tables []*tableSample) example {
 	return example{"cost", func(worker int, w, grads nn.Weights) (mean float64, err error) {
 		p := &c.programs[worker]
 		if p.cost == nil {
-			if p.cost, err = newCostProgram(c.tracker.CostNetwork(), w, c.device.NewMatchSolver(softMatching)); err != nil {
+			if p.cost, err = newCostProgram(c.tracker.CostNetwork(), w, c.solver(softMatching)); err != nil {
 				return 0, err
 			}
 		}

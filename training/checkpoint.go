@@ -42,7 +42,7 @@ type record struct {
 }
 
 // optionalSettings are left out where they have their default, as they are in checkpoints from before they existed.
-var optionalSettings = []string{"only", "weights"}
+var optionalSettings = []string{"only", "weights", "no-lp-gradient"}
 
 // settings describes a run without naming any path, since models are passed around.
 func settings(cfg Config) (map[string]string, error) {
@@ -67,6 +67,9 @@ func settings(cfg Config) (map[string]string, error) {
 	}
 	if len(names) > 1 {
 		s["weights"] = fmt.Sprint(cfg.Weights)
+	}
+	if cfg.NoLPGradient {
+		s["no-lp-gradient"] = "true"
 	}
 	if len(cfg.Only) > 0 {
 		s["only"] = strings.Join(cfg.Only, ",")

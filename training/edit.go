@@ -11,6 +11,22 @@ import (
 	"github.com/physeg/physeg/mask"
 )
 
+// stuttered shows some frames again in place of the next, as a change of frame rate or an animation does.
+func stuttered(rng *rand.Rand, c clip) clip {
+	const repeatChance = 0.35
+	shown, steady := make([]int, c.length), c.frame
+	for i := range shown {
+		if shown[i] = i; i > c.leaps && chance(rng, repeatChance) {
+			shown[i] = shown[i-1]
+		}
+	}
+	c.frame = func(i int) (detector.Frame, *mask.Labels, error) { return steady(shown[i]) }
+	return c
+}
+
+// shortestSpliced leaves some frames on each side of a cut-away.
+const shortestSpliced = 8
+
 // spliced cuts away from a clip for a few frames, to a mirror image of its own scene without the targets where that can be
 // made, and else to the other clip. The clip runs on meanwhile, so the targets come back changed.
 func spliced(rng *rand.Rand, c clip, own, other *clips.Clip) clip {

@@ -112,7 +112,7 @@ func annotatedVideos(path, split, usual string) ([]*dataset.Video, error) {
 func compositeClip(rng *rand.Rand, source *clips.Source) (clip, error) {
 	// Random clips seldom run on until two look-alikes have parted again, so some are crowds, and some scripted crossings,
 	// thinned to save time.
-	const crowdChance, crossingChance, spliceChance = 0.27, 0.05, 0.25
+	const crowdChance, crossingChance, spliceChance, stutterChance = 0.14, 0.025, 0.18, 0.08
 	plan, gap := source.Clip, 1
 	if kind := rng.Float64(); kind < crowdChance {
 		plan = source.Crowd
@@ -128,7 +128,10 @@ func compositeClip(rng *rand.Rand, source *clips.Source) (clip, error) {
 		image, labels, err := c.Frame(i * gap)
 		return detector.Frame{Image: image, Index: i}, labels, err
 	}
-	if rng.Float64() >= spliceChance {
+	if chance(rng, stutterChance) {
+		drawn = stuttered(rng, drawn)
+	}
+	if drawn.length-drawn.leaps < shortestSpliced || !chance(rng, spliceChance) {
 		return drawn, nil
 	}
 	other, err := plan(rng.Uint64())

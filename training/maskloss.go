@@ -1,31 +1,35 @@
 package training
 
 import (
+	"image"
 	"math/rand/v2"
 
-	"gorgonia.org/gorgonia"
-
 	"github.com/physeg/physeg/internal/numeric/nn"
-	"github.com/physeg/physeg/internal/numeric/nn/graph"
-	"github.com/physeg/physeg/internal/tracker/backbone"
 	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
-// maskPatch is the side of an example's patch at half size. A small object's window that cannot hold one is passed over.
-const maskPatch = 97
+// maskPatch is the longest side of an example's patch at half size. Its corner lies on the grid of stride 32.
+const maskPatch, maskAlign = 97, 16
 
-// maskSample is a whole window's cues and truth, for the mask network or the outline network.
+// maskInputs describes the tensors of exchange.Pyramid.Inputs: each one's step against the first's, and its range.
+var maskInputs = [...]struct {
+	step  int
+	limit float32
+}{{1, cueRange}, {2, featureRange}, {4, featureRange}, {1, logitRange}, {8, featureRange}, {16, featureRange}}
+
+// maskSample is a whole window's cues and truth, for the mask network or the legacy outline network.
 type maskSample struct {
-	half, quarter, eighth, prior, truth, weight packed
+	inputs        []packed
+	truth, weight packed
 	// focus lists samples on the outline or where the prior is wrong, which most patches are centred on.
 	focus []int32
 }
 
 func newMaskSample(cues exchange.Pyramid, wanted target) *maskSample {
 	truth, weight := wanted.truth, wanted.weight
-	s := &maskSample{
-		half: pack(cues.Half, cueRange), quarter: pack(cues.Quarter, featureRange), eighth: pack(cues.Eighth, featureRange),
-		prior: pack(cues.Prior, logitRange), truth: pack(exchange.AsTensor(truth), shareRange), weight: pack(exchange.AsTensor(weight), weightRange),
+	s := &maskSample{truth: pack(exchange.AsTensor(truth), shareRange), weight: pack(exchange.AsTensor(weight), weightRange)}
+	for i, t := range cues.Inputs() {
+		s.inputs = append(s.inputs, pack(t, maskInputs[i].limit))
 	}
 	const thinning = 7
 	for i := 0; i < len(truth.Pix); i += thinning {
@@ -36,52 +40,35 @@ func newMaskSample(cues exchange.Pyramid, wanted target) *maskSample {
 	return s
 }
 
-// place picks a patch: near a point of focus, or sometimes anywhere.
-func (s *maskSample) place(rng *rand.Rand) square {
+// place picks a sample: near a point of focus, or sometimes anywhere.
+func (s *maskSample) place(rng *rand.Rand) image.Point {
 	const anywhere, jitter = 0.15, 20
-	width, height := s.truth.w, s.truth.h
-	at := rng.IntN(width * height)
-	if len(s.focus) > 0 && rng.Float64() > anywhere {
-		at = int(s.focus[rng.IntN(len(s.focus))])
+	width := s.truth.w
+	at := rng.IntN(width * s.truth.h)
+	if len(s.focus) > 0 && !chance(rng, anywhere) {
+		at = int(pick(rng, s.focus))
 	}
-	return squareAt(at%width+rng.IntN(2*jitter)-jitter, at/width+rng.IntN(2*jitter)-jitter, maskPatch, width, height)
+	return image.Pt(at%width+rng.IntN(2*jitter)-jitter, at/width+rng.IntN(2*jitter)-jitter)
 }
 
-// maskProgram trains a mask network on one patch at a time.
-type maskProgram struct {
-	program *graph.Program
-	feeds   [6][]float32
+// maskPatchBuffer holds the patch that a worker is training on.
+type maskPatchBuffer struct {
+	inputs        [len(maskInputs)]nn.Tensor
+	truth, weight nn.Tensor
 }
 
-func newMaskProgram(network *nn.Network, halfChannels int, w nn.Weights) (*maskProgram, error) {
-	g := gorgonia.NewGraph()
-	input := func(name string, factor, channels int) *gorgonia.Node {
-		side := square{side: maskPatch}.coarser(factor).side
-		return graph.Input(g, name, side, side, channels)
+// draw unpacks a random patch of the sample, with some of its inputs dropped out.
+func (b *maskPatchBuffer) draw(rng *rand.Rand, s *maskSample) exchange.Pyramid {
+	at := s.place(rng)
+	patch := patchAt(s.truth.bounds().Max, at, maskPatch, maskAlign)
+	s.truth.unpack(&b.truth, patch)
+	s.weight.unpack(&b.weight, patch)
+	var in [len(maskInputs)]*nn.Tensor
+	for i, input := range s.inputs {
+		in[i] = &b.inputs[i]
+		input.unpack(in[i], coarser(patch, maskInputs[i].step))
 	}
-	half, quarter, eighth := input("half", 1, halfChannels), input("quarter", 2, exchange.QuarterChannels), input("eighth", 4, exchange.EighthChannels)
-	prior, truth, weight := input("prior", 1, 1), input("truth", 1, 1), input("weight", 1, 1)
-	params := graph.Bind(g, w)
-	loss := graph.MaskLoss(params.Apply(network, half, quarter, eighth, prior), truth, weight)
-	program, err := params.Compile(loss, half, quarter, eighth, prior, truth, weight)
-	return &maskProgram{program: program}, err
-}
-
-// run trains on a patch. A blind example hides the backbone's own features and leaves the cues, so that the network cannot get by
-// on knowing the few training objects by sight.
-func (p *maskProgram) run(grads nn.Weights, s *maskSample, at square, blind bool) (float64, error) {
-	f := &p.feeds
-	f[0], f[1], f[2] = s.half.unpack(f[0], at), s.quarter.unpack(f[1], at.coarser(2)), s.eighth.unpack(f[2], at.coarser(4))
-	f[3], f[4], f[5] = s.prior.unpack(f[3], at), s.truth.unpack(f[4], at), s.weight.unpack(f[5], at)
-	if blind {
-		clearChannels(f[1], exchange.QuarterChannels, backbone.Channels[0])
-		clearChannels(f[2], exchange.EighthChannels, backbone.Channels[1])
-	}
-	return p.program.Run(grads, f[:]...)
-}
-
-func clearChannels(values []float32, depth, first int) {
-	for i := 0; i < len(values); i += depth {
-		clear(values[i : i+first])
-	}
+	cues := exchange.Pyramid{Half: in[0], Quarter: in[1], Eighth: in[2], Prior: in[3], Sixteenth: in[4], ThirtySecond: in[5]}
+	dropOut(rng, cues, at.Sub(patch.Min))
+	return cues
 }

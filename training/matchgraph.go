@@ -23,7 +23,13 @@ type matchGraph struct {
 	open, cost, shares *gorgonia.Node
 }
 
-func newMatchGraph(network *nn.Network, w nn.Weights, solver layer.MatchBackend) (m matchGraph, err error) {
+// matchSolver solves the LP. With noGradient, the loss does not pass back through it.
+type matchSolver struct {
+	layer.MatchBackend
+	noGradient bool
+}
+
+func newMatchGraph(network *nn.Network, w nn.Weights, solver matchSolver) (m matchGraph, err error) {
 	m.g = gorgonia.NewGraph()
 	m.params = graph.Bind(m.g, w)
 	input := func(name string, shape ...int) *gorgonia.Node {
@@ -38,7 +44,11 @@ func newMatchGraph(network *nn.Network, w nn.Weights, solver layer.MatchBackend)
 	m.cost = stack.Apply(objects, price("distractor", model.DistractorCost, distractorRows, exchange.DistractorChannels))
 	m.open = input("open", tableRows, tableColumns, 1)
 	things := input("things", tableColumns)
-	x, err := layer.MatchOn(solver, augment.Apply(m.cost, m.open, things))
+	layOut := augment
+	if solver.noGradient {
+		layOut.Backward = func(_, _ [][]float32, _, _ []float32) error { return nil }
+	}
+	x, err := layer.MatchOn(solver.MatchBackend, layOut.Apply(m.cost, m.open, things))
 	if err != nil {
 		return m, err
 	}

@@ -41,7 +41,7 @@ func costWeights(rng *rand.Rand) nn.Weights {
 
 func TestTrainingLetsOnlyOneRowTakeVersionsOfAThing(t *testing.T) {
 	w := costWeights(rand.New(rand.NewPCG(1, 1)))
-	program, err := newCostProgram(model.Cost, w, physarum.NewMatchSolver(physarum.MatchOptions{Iterations: 200}))
+	program, err := newCostProgram(model.Cost, w, matchSolver{MatchBackend: physarum.NewMatchSolver(physarum.MatchOptions{Iterations: 200})})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -72,7 +72,7 @@ func TestTheCostsGradientMatchesFiniteDifferences(t *testing.T) {
 			s.open[row*tableColumns+column], s.regret[row*tableColumns+column] = 1, rng.Float32()
 		}
 	}
-	program, err := newCostProgram(model.Cost, w, physarum.NewMatchSolver(softMatching))
+	program, err := newCostProgram(model.Cost, w, matchSolver{MatchBackend: physarum.NewMatchSolver(softMatching)})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -10,7 +10,6 @@ import (
 	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/internal/tracker/model"
 	"github.com/physeg/physeg/physarum"
-	"github.com/physeg/physeg/physarum/layer"
 )
 
 // softMatching keeps choices within about 0.1 of each other in play after K steps, so that they have a gradient.
@@ -44,7 +43,7 @@ var regretLoss = graph.Op{
 // costProgram trains the costs on the matched masks, before refinement.
 type costProgram struct{ program *graph.Program }
 
-func newCostProgram(network *nn.Network, w nn.Weights, solver layer.MatchBackend) (*costProgram, error) {
+func newCostProgram(network *nn.Network, w nn.Weights, solver matchSolver) (*costProgram, error) {
 	m, err := newMatchGraph(network, w, solver)
 	if err != nil {
 		return nil, err
@@ -101,10 +100,10 @@ var spread = graph.Op{
 type refineProgram struct {
 	program   *graph.Program
 	proposals []float32
-	feeds     [4][]float32
+	feeds     [4]nn.Tensor
 }
 
-func newRefineProgram(costs *nn.Network, w nn.Weights, solver layer.MatchBackend) (*refineProgram, error) {
+func newRefineProgram(costs *nn.Network, w nn.Weights, solver matchSolver) (*refineProgram, error) {
 	m, err := newMatchGraph(costs, w, solver)
 	if err != nil {
 		return nil, err
@@ -130,7 +129,7 @@ func (p *refineProgram) run(grads nn.Weights, s *refineSample) (float64, error) 
 	row[s.row] = 1
 	f := &p.feeds
 	for i, source := range []packed{s.detail, s.half, s.truth, s.weight} {
-		f[i] = source.unpack(f[i], square{side: refinePatch})
+		source.unpack(&f[i], source.bounds())
 	}
-	return p.program.Run(grads, append(s.table.feeds(), row[:], p.proposals, f[0], f[1], f[2], f[3])...)
+	return p.program.Run(grads, append(s.table.feeds(), row[:], p.proposals, f[0].Data, f[1].Data, f[2].Data, f[3].Data)...)
 }

@@ -69,7 +69,7 @@ func TestTheFinalMaskLossAloneTeachesTheCostsThroughTheLP(t *testing.T) {
 	}
 	before := accuracy()
 
-	program, err := newRefineProgram(model.Cost, w, physarum.NewMatchSolver(softMatching))
+	program, err := newRefineProgram(model.Cost, w, matchSolver{MatchBackend: physarum.NewMatchSolver(softMatching)})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -85,5 +85,26 @@ func TestTheFinalMaskLossAloneTeachesTheCostsThroughTheLP(t *testing.T) {
 	}
 	if after := accuracy(); before > 0.8 || after < 0.97 {
 		t.Errorf("the costs told the objects apart in %.0f%% of trials before training and %.0f%% after", 100*before, 100*after)
+	}
+}
+
+func TestWithoutTheLPsGradientTheFinalMaskTeachesTheCostsNothing(t *testing.T) {
+	rng, w := rand.New(rand.NewPCG(1, 1)), nn.Weights{}
+	for _, network := range []*nn.Network{model.Cost, model.DistractorCost, model.Refine} {
+		network.Init(rng, w)
+	}
+	s, _ := twins(rng)
+	for _, noGradient := range []bool{false, true} {
+		program, err := newRefineProgram(model.Cost, w, matchSolver{physarum.NewMatchSolver(softMatching), noGradient})
+		if err != nil {
+			t.Fatal(err)
+		}
+		grads := w.Zeros()
+		if _, err := program.run(grads, s); err != nil {
+			t.Fatal(err)
+		}
+		if g := grads["cost/cost.w"]; (linalg.Dot(g, g) < 1e-10) != noGradient {
+			t.Errorf("stopped at the LP: %t; the gradient's square is %g", noGradient, linalg.Dot(g, g))
+		}
 	}
 }

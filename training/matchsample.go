@@ -1,6 +1,7 @@
 package training
 
 import (
+	"image"
 	"math/rand/v2"
 	"slices"
 
@@ -18,8 +19,8 @@ const (
 	tableCells, absentColumn   = tableRows * tableColumns, tableColumns - 1
 )
 
-// refinePatch is the side of the patch that refinement trains on, at half size.
-const refinePatch = 49
+// refinePatch is the side of the patch that refinement trains on, at half size. Its corner is even, as in tracking.
+const refinePatch, refineAlign = 49, 2
 
 // tableSample is one frame's matching problem and what each choice would have cost.
 type tableSample struct {
@@ -48,6 +49,8 @@ const (
 	// Calling an object absent costs missedRegret, a little less than a wrong mask, which would also mislead the next frames.
 	// It costs less while under sliverShare of the object shows.
 	missedRegret, sliverShare = 0.85, 0.1
+	// A lost object that is not found may be on the next frame. One that is found on the wrong thing stays there.
+	falseFindRegret = 1
 	// A distractor that takes a proposal regrets the share of it that is the object, and one that takes none this much.
 	unclaimedRegret = 0.4
 )
@@ -79,7 +82,11 @@ func sampleTable(step *tracker.Step, scorers []scorer) *tableSample {
 			if proposal == nil {
 				return missedRegret * min(scorers[i].area/(sliverShare*cues.SlowArea), 1)
 			}
-			return scorers[i].regret(proposal)
+			regret := scorers[i].regret(proposal)
+			if cues.Lost > 0 {
+				regret += falseFindRegret * max(1-2*scorers[i].precision(proposal), 0)
+			}
+			return regret
 		})
 		s.widenGaps(i)
 	}
@@ -158,20 +165,20 @@ func sampleRefinement(rng *rand.Rand, step *tracker.Step, table *tableSample, ro
 		return nil
 	}
 	centre := pick(rng, edge)
-	at := squareAt(centre%half.Width, centre/half.Width, refinePatch, half.Width, half.Height)
+	at := patchAt(image.Pt(half.Width, half.Height), image.Pt(centre%half.Width, centre/half.Width), refinePatch, refineAlign)
 	folded := func(p *plane.Plane, limit float32) packed {
 		t := nn.NewTensor(half.Height, half.Width, exchange.Subpixels)
 		exchange.Fold(t, 0, p)
-		return pack(cutOut(t, at), limit)
+		return pack(exchange.CutOut(t, at), limit)
 	}
 	s := &refineSample{
 		table: table, row: row, proposals: make([][]float32, tableColumns),
-		detail: pack(cutOut(cues.Detail, at), cueRange), half: pack(cutOut(cues.Half, at), cueRange),
+		detail: pack(exchange.CutOut(cues.Detail, at), cueRange), half: pack(exchange.CutOut(cues.Half, at), cueRange),
 		truth: folded(wanted.truth, shareRange), weight: folded(wanted.weight, weightRange),
 	}
 	for column, j := range table.objects.Candidates[row] {
 		if j >= 0 {
-			s.proposals[column] = cutOut(exchange.AsTensor(step.Candidates[j].Mask.On(half)), at).Data
+			s.proposals[column] = exchange.CutOut(exchange.AsTensor(step.Candidates[j].Mask.On(half)), at).Data
 		}
 	}
 	return s

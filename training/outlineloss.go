@@ -100,8 +100,7 @@ func (ps logitPrograms) outline(rng *rand.Rand, w, grads nn.Weights, s *outlineS
 	wanted := u.half.Halve()
 	logits := &plane.Plane{Window: view.Quarter()}
 	for pass := 1; ; pass++ {
-		weight := outline.Nearness(u.prompt.Points, wanted.Window,
-			clickRadius).Map(func(v float32) float32 { return 1 + clickWeight*v })
+		weight := outline.Nearness(u.prompt.Points, wanted.Window, clickRadius).Linear(clickWeight, 1)
 		weight.Multiply(known)
 		var loss float64
 		logits.Pix, loss, err = ps.run(model.Region, w, grads, view.RegionInputs(u.prompt, u.previous), wanted.Pix,

@@ -62,11 +62,7 @@ func (c *trackerSampler) outlineExample(rng *rand.Rand, step int) example {
 		if err != nil {
 			return 0, err
 		}
-		p := &c.programs[worker]
-		if p.outline == nil {
-			p.outline = logitPrograms{}
-		}
 		own := rand.New(rand.NewPCG(seed, 0))
-		return p.outline.outline(own, w, grads, pick(own, samples))
+		return c.programs[worker].logits.outline(own, w, grads, pick(own, samples))
 	}}
 }

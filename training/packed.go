@@ -2,10 +2,10 @@ package training
 
 import (
 	"image"
+	"slices"
 
 	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/internal/numeric/plane"
-	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
 // packed is a tensor in a byte a value, which lets the pool hold four times as many samples.
@@ -28,51 +28,39 @@ func pack(t *nn.Tensor, limit float32) packed {
 	return p
 }
 
-// square is a patch of a half-size grid. Its corner is a multiple of squareAlign, so that it has a counterpart at each
-// level.
-type square struct{ x, y, side int }
-
-const squareAlign = 4
+// patchAt is the patch of a grid of size t, of at most side samples each way, that is nearest to being centred on a sample. Its corner
+// is a multiple of align.
+func patchAt(t, sample image.Point, side, align int) image.Rectangle {
+	size := image.Pt(min(side, t.X), min(side, t.Y))
+	corner := func(centre, side, length int) int {
+		return min(max(centre-side/2+align/2, 0), length-side) / align * align
+	}
+	first := image.Pt(corner(sample.X, size.X, t.X), corner(sample.Y, size.Y, t.Y))
+	return image.Rectangle{first, first.Add(size)}
+}
 
 // coarser is the same patch on a grid with factor times the step.
-func (s square) coarser(factor int) square {
-	return square{s.x / factor, s.y / factor, (s.side-1)/factor + 1}
+func coarser(patch image.Rectangle, factor int) image.Rectangle {
+	return image.Rectangle{patch.Min.Div(factor), patch.Max.Sub(image.Pt(1, 1)).Div(factor).Add(image.Pt(1, 1))}
 }
 
-// squareAt is the patch nearest to being centred on a point of a width × height grid.
-func squareAt(x, y, side, width, height int) square {
-	corner := func(centre, length int) int {
-		return min(max(centre-side/2, 0), length-side) / squareAlign * squareAlign
-	}
-	return square{corner(x, width), corner(y, height), side}
-}
+func (p packed) bounds() image.Rectangle { return image.Rect(0, 0, p.w, p.h) }
 
-// unpack appends a patch's values to dst[:0].
-func (p packed) unpack(dst []float32, s square) []float32 {
-	n := s.side * p.c
-	if cap(dst) < s.side*n {
-		dst = make([]float32, s.side*n)
-	}
-	dst = dst[:s.side*n]
-	for y := range s.side {
-		src, row := p.data[((s.y+y)*p.w+s.x)*p.c:][:n], dst[y*n:][:n]
+// unpack sets dst to a patch, reusing its memory.
+func (p packed) unpack(dst *nn.Tensor, patch image.Rectangle) {
+	n := patch.Dx() * p.c
+	*dst = nn.Tensor{H: patch.Dy(), W: patch.Dx(), C: p.c, Data: slices.Grow(dst.Data[:0], patch.Dy()*n)[:patch.Dy()*n]}
+	for y := range dst.H {
+		src, row := p.data[((patch.Min.Y+y)*p.w+patch.Min.X)*p.c:][:n], dst.Data[y*n:][:n]
 		for i, v := range src {
 			row[i] = float32(v) * p.step
 		}
 	}
-	return dst
 }
 
 // whole unpacks all of the tensor.
 func (p packed) whole() *nn.Tensor {
-	t := nn.NewTensor(p.h, p.w, p.c)
-	for i, v := range p.data {
-		t.Data[i] = float32(v) * p.step
-	}
+	t := new(nn.Tensor)
+	p.unpack(t, p.bounds())
 	return t
-}
-
-// cutOut copies a patch of a tensor.
-func cutOut(t *nn.Tensor, s square) *nn.Tensor {
-	return exchange.CutOut(t, image.Rect(s.x, s.y, s.x+s.side, s.y+s.side))
 }

@@ -2,7 +2,9 @@ package training
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/numeric/plane"
@@ -33,6 +35,12 @@ type clip struct {
 	frame         func(i int) (detector.Frame, *mask.Labels, error)
 }
 
+// repeats makes the windows of a short clip count for more than those of a long one, which are much alike.
+func (c clip) repeats() int {
+	const ofOneFrame = 8
+	return max(int(math.Round(ofOneFrame/math.Sqrt(float64(c.length)))), 1)
+}
+
 // rollout tracks one clip with the weights so far, so that the networks learn on the mistakes that they really make.
 type rollout struct {
 	loop tracker.Loop
@@ -40,6 +48,8 @@ type rollout struct {
 	// trains tells which parts of the model need samples.
 	trains func(parts ...string) bool
 	samples
+	// repeats is how often each mask sample is entered.
+	repeats int
 	// drifting adds up, by id, the frames in a row on which the tracker has had the wrong thing or missed the right one.
 	drifting [256]int
 }
@@ -50,13 +60,13 @@ const (
 	driftIoU, driftFrames, lostFrames = 0.2, 4, 12
 	// promptableArea is the least that an object must show, in pixels, to be prompted.
 	promptableArea = 100
-	// refinePatches are taken from each window, or one if they only carry the loss on to the costs.
-	refinePatches = 3
+	// refinePatches are taken from each window, or one in a long clip, or if they only carry the loss on to the costs.
+	refinePatches = 2
 )
 
 func (r *rollout) run(ctx context.Context, c clip) error {
 	defer r.loop.Settle()
-	r.loop.Disturb = r.corrupt
+	r.loop.Disturb, r.repeats = r.corrupt, c.repeats()
 	// Some outlines are drawn on frame 0, where there is no motion to help.
 	const firstFrameOdds = 4
 	outlineAt := 1 + c.leaps + r.rng.IntN(c.length-1-c.leaps)
@@ -186,8 +196,8 @@ func (r *rollout) record(step *tracker.Step, truth *mask.Labels, areas []float64
 		half := halfSizeEmphasis.apply(plain, inside.Halve())
 		full[i] = fullSizeEmphasis.apply(wanted, inside)
 		scorers[i] = newScorer(half.truth, areas[cues.ID]+half.truth.Area()-plain.Area(), r.loop.Scene.Box())
-		if r.wants(maskPart) && min(cues.Half.W, cues.Half.H) >= maskPatch {
-			r.masks = append(r.masks, newMaskSample(cues.Pyramid, half))
+		if r.wants(maskPart) {
+			r.masks = append(r.masks, slices.Repeat([]*maskSample{newMaskSample(cues.Pyramid, half)}, r.repeats)...)
 		}
 	}
 	table := sampleTable(step, scorers)
@@ -195,7 +205,7 @@ func (r *rollout) record(step *tracker.Step, truth *mask.Labels, areas []float64
 		r.tables = append(r.tables, table)
 	}
 	patches := 1
-	if r.trains(refinePart) {
+	if r.trains(refinePart) && r.repeats > 1 {
 		patches = refinePatches
 	}
 	for i := range step.Cues {

@@ -21,7 +21,7 @@ import (
 const (
 	// Every roundSteps steps the tracker runs on new clips until it has about roundWindows windows.
 	// The pool keeps poolRounds rounds, which bounds memory at about 3 GB.
-	roundSteps, roundWindows, poolRounds = 200, 240, 10
+	roundSteps, roundWindows, poolRounds = 200, 400, 6
 	// The costs alone learn quickly from small samples, and are better served by more clips.
 	costRoundWindows = 600
 	// windowsPerStep scales the rounds of a very short run, which could not use a whole one.
@@ -29,7 +29,7 @@ const (
 )
 
 // windowSides are drawn for each clip, so that one model serves every --quality.
-var windowSides = []int{193, 225, 257, 289, 289, 289, 321}
+var windowSides = []int{193, 193, 225, 257, 257, 257, 257, 289, 353}
 
 // The streams of random numbers that a seed gives.
 const clipStream, batchStream, pictureStream = 1 << 32, 2 << 32, 3 << 32
@@ -50,6 +50,9 @@ type trackerSampler struct {
 
 func newSampler(ctx context.Context, cfg Config, start nn.Weights) (_ sampler, err error) {
 	c := &trackerSampler{cfg: cfg, programs: make([]programs, runtime.GOMAXPROCS(0))}
+	for i := range c.programs {
+		c.programs[i].logits = logitPrograms{}
+	}
 	// Asking for the outline by name is what replaces an old one.
 	c.legacy = model.HasLegacyOutline(start) && !slices.Contains(cfg.Only, outlinePart)
 	if c.footage, err = openFootage(cfg); err != nil {
@@ -110,6 +113,7 @@ func (c *trackerSampler) collect(ctx context.Context, round int, w nn.Weights, p
 	}
 	// The longest go first, so that the workers finish together.
 	slices.SortStableFunc(clips, func(a, b clip) int { return windows(b) - windows(a) })
+	w = nn.Prepared(w, model.NetworksOf(w))
 	rollouts := make([]rollout, len(clips))
 	for i := range rollouts {
 		rollouts[i].loop, rollouts[i].rng = c.newLoop(w), rand.New(rand.NewPCG(rng.Uint64(), 0))

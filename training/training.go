@@ -47,6 +47,8 @@ type Config struct {
 	From  string  // a model file to fine-tune, or DefaultModel; empty to start from random weights
 	// Only names the networks to train, out of NetworkNames. The others stay as From gave them. Empty trains all.
 	Only []string
+	// NoLPGradient stops the gradient at γ-AuxPD, to measure what it adds.
+	NoLPGradient bool
 
 	// ValidateEvery is the number of steps between validations, of which there is
 	// also one at the end. Zero turns validation off.

@@ -38,6 +38,16 @@ type boxedVideo struct {
 	truth []trueBoxes
 }
 
+// keepHeads cuts each box to its top quarter, which of a standing person is the head and shoulders.
+func (v boxedVideo) keepHeads() {
+	for _, boxes := range v.truth {
+		for id, box := range boxes {
+			box.Max.Y = box.Min.Y + (box.Dy()+3)/4
+			boxes[id] = box
+		}
+	}
+}
+
 // findBoxedVideos pairs each NAME.txt of a folder with NAME.mp4. No names select all.
 func findBoxedVideos(dir string, names []string) ([]boxedVideo, error) {
 	if len(names) == 0 {

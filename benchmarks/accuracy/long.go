@@ -24,7 +24,7 @@ func newLongCommand(s *settings) *cobra.Command {
 	var (
 		names, variantNames []string
 		python              string
-		byObject            bool
+		byObject, heads     bool
 	)
 	cmd := &cobra.Command{
 		Use:   "long FOLDER",
@@ -39,6 +39,9 @@ func newLongCommand(s *settings) *cobra.Command {
 			videos, err := findBoxedVideos(paths[0], names)
 			if err != nil {
 				return err
+			}
+			for i := 0; heads && i < len(videos); i++ {
+				videos[i].keepHeads()
 			}
 			return s.withRunner(cmd, func(r *runner) error {
 				if python != "" {
@@ -58,6 +61,7 @@ func newLongCommand(s *settings) *cobra.Command {
 	flags.StringSliceVar(&variantNames, "variants", namesOf(longVariants), "the ways to play each video")
 	flags.StringVar(&python, "csrt", "", "measure OpenCV's CSRT instead, with this `python`")
 	flags.BoolVar(&byObject, "objects", false, "add a row for each object of each run")
+	flags.BoolVar(&heads, "heads", false, "mark and score only the top quarter of each box")
 	return cmd
 }
 

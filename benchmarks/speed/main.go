@@ -48,6 +48,6 @@ func main() {
 	var w workspace
 	root := newSpeedCommand(&w)
 	root.PersistentFlags().StringVar(&w.segment, "segment", "bin/segment", "the `PROGRAM` to measure")
-	root.AddCommand(newMemoryCommand(&w))
+	root.AddCommand(newMemoryCommand(&w), newCrowdCommand(&w))
 	cli.Main(root)
 }

@@ -2,6 +2,8 @@
 package main
 
 import (
+	"runtime/debug"
+
 	"github.com/spf13/cobra"
 
 	"github.com/physeg/physeg/internal/sys/cli"
@@ -18,6 +20,10 @@ func newRootCommand() *cobra.Command {
 	return root
 }
 
+// gcPercent is low because the heap is mostly planes and frames, which hold no pointers and so cost little to scan.
+const gcPercent = 40
+
 func main() {
+	debug.SetGCPercent(gcPercent)
 	cli.Main(newRootCommand())
 }

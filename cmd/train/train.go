@@ -72,6 +72,7 @@ func (o *trainOptions) register(cmd *cobra.Command) {
 	flags.StringVar(&o.From, "from", "", "fine-tune this `model`: a file, or 'default' for the built-in one")
 	flags.StringSliceVar(&o.Only, "only", nil,
 		"train only these `networks`, and keep the rest of --from: "+strings.Join(training.NetworkNames(), ", "))
+	flags.BoolVar(&o.NoLPGradient, "no-lp-gradient", false, "pass no gradient back through the matching LP, for comparison")
 	flags.BoolVar(&o.Resume, "resume", false, "continue from the checkpoint beside --out, if there is one")
 	flags.BoolVar(&o.Force, "force", false, "replace an existing model or checkpoint")
 	flags.StringVar(&o.Split, "split", "",

@@ -162,7 +162,7 @@ func TestLabelsFollowTheCamera(t *testing.T) {
 	for _, size := range []image.Point{{160, 90}, {300, 200}} {
 		s := boxSource(t, size)
 		for seed := range uint64(8) {
-			c := must(plan(newRandom(seed, 0), s, 8, int(seed%2)*clipLeaps, true))(t)
+			c := must(plan(newRandom(seed, 0), s, s.pick(newRandom(seed, 1)), 8, int(seed%2)*clipLeaps, true))(t)
 			c.actors, c.backdrop.turning, c.effects = nil, nil, cleanEffects(c.Length)
 			if _, first := frameOf(t, c, 0); len(first.IDs()) != 1 {
 				t.Errorf("%v, seed %d: the box is not labelled in frame 0", size, seed)
@@ -177,7 +177,7 @@ func TestLabelsFollowTheCamera(t *testing.T) {
 func TestATurnChangesTheObjectAloneAndNotInFrameZero(t *testing.T) {
 	s, turned := boxSource(t, image.Pt(160, 90)), 0
 	for seed := range uint64(12) {
-		c := must(plan(newRandom(seed, 0), s, 8, clipLeaps, true))(t)
+		c := must(plan(newRandom(seed, 0), s, s.pick(newRandom(seed, 1)), 8, clipLeaps, true))(t)
 		c.actors, c.effects = nil, cleanEffects(c.Length)
 		plain := *c
 		plain.backdrop.turning = nil

@@ -16,7 +16,7 @@ func (s *Source) Crowd(seed uint64) (*Clip, error) {
 	const tries = 100
 	d := newRandom(seed, crowdStream)
 	for range tries {
-		p, err := newPlanner(d, s, d.count(24, 44), 0)
+		p, err := newPlanner(d, s, s.pick(d), d.count(24, 44), 0)
 		if err != nil {
 			return nil, err
 		}

@@ -7,8 +7,10 @@ import (
 
 // The mix of clips. Each is a probability.
 const (
-	realChance      = 0.5 // the targets are the footage's own objects
-	untouchedChance = 0.3 // of those: nothing is pasted in
+	realChance      = 0.65 // the targets are a video's own objects
+	realStillChance = 0.85 // or a still's
+	untouchedChance = 0.35 // of those: nothing is pasted in
+	partChance      = 0.12 // of those in a still: the target is only a part of one
 	longChance      = 0.2
 	leapChance      = 0.6
 	turnChance      = 0.45 // of each target
@@ -53,10 +55,10 @@ type planner struct {
 	shadow  shadow
 }
 
-// newPlanner starts a clip with footage from a random video.
-func newPlanner(d random, s *Source, length, leaps int) (*planner, error) {
+// newPlanner starts a clip on some footage.
+func newPlanner(d random, s *Source, footage *sequence, length, leaps int) (*planner, error) {
 	p := &planner{palette: palette{random: d}, source: s, clip: &Clip{Length: length, Leaps: leaps}}
-	p.clip.backdrop.take = newTake(d, s.pick(d), p.clip)
+	p.clip.backdrop.take = newTake(d, footage, p.clip)
 	var err error
 	if p.backdrop, err = p.clip.backdrop.take.shot(0); err != nil {
 		return nil, err
@@ -73,14 +75,14 @@ func newPlanner(d random, s *Source, length, leaps int) (*planner, error) {
 }
 
 // plan returns a clip whose targets may yet prove hidden.
-func plan(d random, s *Source, length, leaps int, realTargets bool) (*Clip, error) {
-	p, err := newPlanner(d, s, length, leaps)
+func plan(d random, s *Source, footage *sequence, length, leaps int, realTargets bool) (*Clip, error) {
+	p, err := newPlanner(d, s, footage, length, leaps)
 	if err != nil {
 		return nil, err
 	}
 	// A plain background makes a pasted target too easy, so half of those are drawn again.
 	if !realTargets && p.backdrop.detail < plainDetail && d.chance(0.5) {
-		return plan(d, s, length, leaps, realTargets)
+		return plan(d, s, s.pick(d), length, leaps, realTargets)
 	}
 	p.chooseFormat()
 	p.shutter, p.shadow = d.sometimes(0.55, d.between(0.1, 0.5)), newShadow(d)

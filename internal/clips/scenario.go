@@ -90,7 +90,7 @@ func (c *Clip) LookAlike(i int) (*mask.Labels, error) {
 
 // openScene sets up footage at its own speed under a fixed camera, and picks the hero and its radius.
 func (s *Source) openScene(d random, length int) (*planner, figure, float64, error) {
-	p, err := newPlanner(d, s, length, 0)
+	p, err := newPlanner(d, s, s.pick(d), length, 0)
 	if err != nil {
 		return nil, nil, 0, err
 	}

@@ -16,8 +16,9 @@ const (
 	// cacheBytes bounds the decoded frames that a Source holds.
 	cacheBytes = 900 << 20
 
-	shortestClip, longestShortClip = 8, 14
-	shortestLongClip, longestClip  = 16, 28
+	shortestStillClip, longestStillClip = 4, 5
+	shortestClip, longestShortClip      = 8, 14
+	shortestLongClip, longestClip       = 16, 28
 	// clipLeaps is Clip.Leaps in the clips that have any.
 	clipLeaps = 2
 )
@@ -176,7 +177,8 @@ const (
 	crowdStream
 )
 
-// Clip returns the training clip of a seed. It has 8 to 28 frames beside its leaps, and 1 to 3 targets.
+// Clip returns the training clip of a seed. It has 1 to 3 targets, and 8 to 28 frames beside its leaps. If the targets are a
+// still's own objects it has only 4 or 5, since more of one picture would teach less than another picture.
 func (s *Source) Clip(seed uint64) (*Clip, error) {
 	const (
 		tries = 100
@@ -184,17 +186,8 @@ func (s *Source) Clip(seed uint64) (*Clip, error) {
 		realTries = 10
 	)
 	d := newRandom(seed, clipStream)
-	length := d.count(shortestClip, longestShortClip)
-	if d.chance(longChance) {
-		length = d.count(shortestLongClip, longestClip)
-	}
-	leaps := 0
-	if d.chance(leapChance) {
-		leaps = clipLeaps
-	}
-	realTargets := d.chance(realChance)
 	for try := range tries {
-		c, err := plan(d, s, length+leaps, leaps, realTargets && try < realTries)
+		c, err := s.planAny(d, try < realTries)
 		if err != nil {
 			return nil, err
 		}
@@ -206,4 +199,24 @@ func (s *Source) Clip(seed uint64) (*Clip, error) {
 		}
 	}
 	return nil, fmt.Errorf("clips: seed %d gave no visible target in %d tries", seed, tries)
+}
+
+// planAny draws the footage, and the kind of clip that suits it.
+func (s *Source) planAny(d random, allowReal bool) (*Clip, error) {
+	footage := s.pick(d)
+	if footage.still && allowReal && d.chance(realStillChance) {
+		if d.chance(partChance) {
+			footage = footage.withPart(d)
+		}
+		return plan(d, s, footage, d.count(shortestStillClip, longestStillClip), 0, true)
+	}
+	length := d.count(shortestClip, longestShortClip)
+	if d.chance(longChance) {
+		length = d.count(shortestLongClip, longestClip)
+	}
+	leaps := 0
+	if d.chance(leapChance) {
+		leaps = clipLeaps
+	}
+	return plan(d, s, footage, length+leaps, leaps, !footage.still && allowReal && d.chance(realChance))
 }

@@ -65,7 +65,14 @@ func (l *Loop) Step(ctx context.Context, frame detector.Frame, prompts []mask.Pr
 	}
 	first := l.Scene == nil
 	l.Scene = scene.New(now, l.Scene, l.Backbone)
-	step := &Step{Cut: l.Shots.Next(now)}
+	step := new(Step)
+	parallel.Each(2, l.Networks.Threads, func(job int) {
+		if job == 1 {
+			step.Cut = l.Shots.Next(now)
+		} else if len(l.Objects) > 0 {
+			l.Scene.Motion()
+		}
+	})
 	if step.Cut {
 		for _, o := range l.Objects {
 			o.Cut()
@@ -98,8 +105,8 @@ func (l *Loop) look() ([]*object.View, error) {
 			sought = append(sought, i)
 		}
 	}
-	views, threads := make([]*object.View, len(sought)), l.Networks.Share(len(sought)).Threads
-	return views, parallel.Try(len(sought), l.Networks.Threads, func(k int) (err error) {
+	views, threads := make([]*object.View, len(sought)), l.Networks.Threads
+	return views, parallel.Try(len(sought), threads, func(k int) (err error) {
 		i := sought[k]
 		views[k], err = l.Objects[i].Look(l.Scene, slices.Concat(masks[:i], masks[i+1:]), l.Settings.Among(len(masks)), threads)
 		return err
@@ -137,9 +144,8 @@ func (l *Loop) track(ctx context.Context, frame detector.Frame, step *Step) erro
 			l.Disturb(step.Cues[i], soft)
 		}
 	}
-	threads := l.Networks.Share(len(views)).Threads
 	return parallel.Try(len(views), l.Networks.Threads, func(i int) error {
-		return views[i].Accept(matches[i], final.Soft[i], l.Settings, threads)
+		return views[i].Accept(matches[i], final.Soft[i], l.Settings, l.Networks.Threads)
 	})
 }
 

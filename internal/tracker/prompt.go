@@ -30,7 +30,6 @@ func (l *Loop) Prompt(labels *mask.Labels, prompts []mask.Prompt) error {
 	if len(prompts) == 0 {
 		return nil
 	}
-	share := l.Networks.Share(len(prompts))
 	outlines := make([]*plane.Plane, len(prompts))
 	err := parallel.Try(len(prompts), l.Networks.Threads, func(i int) (err error) {
 		if p := prompts[i]; p.Mask == nil {
@@ -38,7 +37,7 @@ func (l *Loop) Prompt(labels *mask.Labels, prompts []mask.Prompt) error {
 			if known := l.Find(p.ID); known != nil && known.Lost == 0 && p.Box.Empty() {
 				guess = known.Mask
 			}
-			outlines[i], err = outline.Mask(l.Scene, share, p, guess)
+			outlines[i], err = outline.Mask(l.Scene, l.Networks, p, guess)
 		}
 		return err
 	})
@@ -54,7 +53,7 @@ func (l *Loop) Prompt(labels *mask.Labels, prompts []mask.Prompt) error {
 		if !slices.Contains(drawn, id) {
 			return fmt.Errorf("object %d: %w", id, errCovered)
 		}
-		objects[i], err = object.New(l.Scene, labels, id, l.Find(id), model.MetricOf(l.Networks.Weights), settings, share.Threads)
+		objects[i], err = object.New(l.Scene, labels, id, l.Find(id), model.MetricOf(l.Networks.Weights), settings, l.Networks.Threads)
 		return err
 	})
 	if err != nil {

@@ -1,4 +1,4 @@
-// Package peers times other LP solvers, in Python, for the benchmarks.
+// Package peers runs other LP solvers and trackers, in Python, for the benchmarks.
 package peers
 
 import (

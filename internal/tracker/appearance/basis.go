@@ -6,6 +6,7 @@ import (
 
 	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/numeric/parallel"
 )
 
 // Dimensions is the length of a descriptor.
@@ -97,20 +98,32 @@ func normalise(v []float32) float64 {
 }
 
 // Describe returns a unit-length descriptor for each cell, one a row.
-func (b *Basis) Describe(f *Features) linalg.Matrix {
-	groups := f.groups()
-	// Projecting and interpolating commute, so each group is projected at its own size, the coarsest first.
-	var sum *nn.Tensor
-	for _, g := range []int{4, 3, 2, 1, 0, 5} {
-		if sum == nil {
-			sum = nn.NewTensor(groups[g].H, groups[g].W, Dimensions)
-		}
-		sum = doubleTo(sum, groups[g].W)
-		linalg.MulAdd(asMatrix(sum), asMatrix(groups[g]), b.Projections[g], 1)
+func (b *Basis) Describe(f *Features, threads int) linalg.Matrix {
+	// Projecting and interpolating commute, so each group is projected at its own size.
+	var coarse, fine *nn.Tensor
+	project := func(sum *nn.Tensor, group int) {
+		linalg.MulAdd(asMatrix(sum), asMatrix(f.group(group)), b.Projections[group], 1)
 	}
-	out := asMatrix(sum)
+	parallel.Each(2, threads, func(job int) {
+		if job == 0 {
+			coarse = nn.NewTensor(f.Levels[4].H, f.Levels[4].W, Dimensions)
+			project(coarse, 4)
+			coarse = double(coarse)
+			project(coarse, 3)
+			project(coarse, 2)
+			coarse = double(coarse)
+			return
+		}
+		fine = nn.NewTensor(f.Levels[1].H, f.Levels[1].W, Dimensions)
+		for _, group := range []int{1, 0, colourGroup} {
+			project(fine, group)
+		}
+		out := asMatrix(fine)
+		linalg.MixRows(out, out, linalg.Matrix{Rows: out.Rows, Cols: Dimensions, Data: b.Offset}, 1, -1)
+	})
+	out := asMatrix(fine)
+	linalg.Axpy(1, coarse.Data, out.Data)
 	for i := range out.Rows {
-		linalg.Axpy(-1, b.Offset, out.Row(i))
 		normalise(out.Row(i))
 	}
 	return out
@@ -119,7 +132,6 @@ func (b *Basis) Describe(f *Features) linalg.Matrix {
 // Standardise writes level 0 or 1 of the features, at zero mean and unit variance, to the first channels of dst.
 func (b *Basis) Standardise(dst *nn.Tensor, f *Features, level int) {
 	src, scale := asMatrix(f.Levels[level]), b.Scales[level]
-	for i := range src.Rows {
-		linalg.Mix(dst.Data[i*dst.C:][:src.Cols], src.Row(i), b.Means[level], scale, -scale)
-	}
+	means := linalg.Matrix{Rows: src.Rows, Cols: src.Cols, Data: b.Means[level]}
+	linalg.MixRows(asMatrix(dst).Slice(0, src.Rows, 0, src.Cols), src, means, scale, -scale)
 }

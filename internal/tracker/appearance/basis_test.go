@@ -46,7 +46,7 @@ func TestTheFoldedMetricGivesTheCosinesThatTrainingSees(t *testing.T) {
 		linalg.Axpy(1, metric.Shift, want.Row(i))
 		normalise(want.Row(i))
 	}
-	got := FitBasis([]*Features{view}, metric).Describe(view)
+	got := FitBasis([]*Features{view}, metric).Describe(view, 2)
 	for i, a := range cells {
 		for j, b := range cells {
 			if got, want := linalg.Dot(got.Row(a), got.Row(b)), linalg.Dot(want.Row(i), want.Row(j)); !(plane.Abs(got-want) < 0.08) {

@@ -63,12 +63,13 @@ func (c *Colours) Learn(rgb *nn.Tensor, truth *plane.Plane, rate float32) {
 
 // smoothBins blurs a histogram along its three axes. Bins at the ends of an axis, which are nearly empty, leak into the next row.
 func smoothBins(bins []float32) []float32 {
+	next, spare := make([]float32, colourBins), make([]float32, colourBins)
 	for stride := 1; stride < colourBins; stride *= colourLevels {
-		next := make([]float32, colourBins)
-		linalg.Axpy(0.5, bins, next)
-		linalg.Axpy(0.25, bins[stride:], next[:colourBins-stride])
-		linalg.Axpy(0.25, bins[:colourBins-stride], next[stride:])
-		bins = next
+		last := colourBins - stride
+		linalg.Mix(next[:last], bins[:last], bins[stride:], 0.5, 0.25)
+		linalg.Mix(next[last:], bins[last:], bins[last:], 0.5, 0)
+		linalg.Axpy(0.25, bins[:last], next[stride:])
+		bins, next, spare = next, spare, next
 	}
 	return bins
 }

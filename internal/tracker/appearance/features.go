@@ -5,6 +5,7 @@
 package appearance
 
 import (
+	"math"
 	"sync"
 
 	"github.com/physeg/physeg/internal/numeric/linalg"
@@ -36,9 +37,48 @@ const CellStride = 8
 // Cells is the grid that descriptors lie on.
 func (f *Features) Cells() mask.Window { return plane.Coarser(f.Window, CellStride) }
 
-// groups are the parts of a raw descriptor, each at stride 8 or coarser.
-func (f *Features) groups() []*nn.Tensor {
-	return []*nn.Tensor{Halve(f.Levels[0]), f.Levels[1], f.Levels[2], f.Levels[3], f.Levels[4], Halve(f.QuarterRGB())}
+// Scaled joins the channels of levels of one size, each level scaled to a mean square of 1.
+func (f *Features) Scaled(levels ...int) *nn.Tensor {
+	const tiny = 1e-6
+	depth := 0
+	for _, level := range levels {
+		depth += f.Levels[level].C
+	}
+	out, first := nn.NewTensor(f.Levels[levels[0]].H, f.Levels[levels[0]].W, depth), 0
+	for _, level := range levels {
+		src := asMatrix(f.Levels[level])
+		gain := float32(math.Sqrt(float64(len(src.Data))) / (math.Sqrt(float64(linalg.Dot(src.Data, src.Data))) + tiny))
+		linalg.MixRows(asMatrix(out).Slice(0, src.Rows, first, first+src.Cols), src, src, gain, 0)
+		first += src.Cols
+	}
+	return out
+}
+
+// Sixteenth is the scaled features at stride 16.
+func (f *Features) Sixteenth() *nn.Tensor { return f.Scaled(2, 3) }
+
+// ThirtySecond is those at stride 32.
+func (f *Features) ThirtySecond() *nn.Tensor { return f.Scaled(4) }
+
+// colourGroup follows the groups that are the backbone's levels.
+const colourGroup = 5
+
+// group is a part of a raw descriptor, at stride 8 or coarser.
+func (f *Features) group(i int) *nn.Tensor {
+	switch i {
+	case 0:
+		return Halve(f.Levels[0])
+	case colourGroup:
+		return Halve(f.QuarterRGB())
+	}
+	return f.Levels[i]
+}
+
+func (f *Features) groups() (all []*nn.Tensor) {
+	for i := range colourGroup + 1 {
+		all = append(all, f.group(i))
+	}
+	return all
 }
 
 func asMatrix(t *nn.Tensor) linalg.Matrix {
@@ -46,6 +86,9 @@ func asMatrix(t *nn.Tensor) linalg.Matrix {
 }
 
 func tensorRow(t *nn.Tensor, y int) []float32 { return t.Data[y*t.W*t.C : (y+1)*t.W*t.C] }
+
+// colours is the depth of a picture, whose pixels are too short to copy as vectors.
+const colours = 3
 
 // Halve smooths with a [1 2 1] kernel and keeps every second sample.
 func Halve(t *nn.Tensor) *nn.Tensor {
@@ -59,9 +102,13 @@ func Halve(t *nn.Tensor) *nn.Tensor {
 		copy(line[len(line)-c:], inner[len(inner)-c:])
 		linalg.Mix(smooth, line[:len(smooth)], line[2*c:], 0.25, 0.25)
 		linalg.Axpy(0.5, inner, smooth)
-		dst := tensorRow(out, y)
-		for x := range out.W {
-			copy(dst[x*c:(x+1)*c], smooth[2*x*c:])
+		kept := linalg.Matrix{Rows: out.W, Cols: c, Stride: 2 * c, Data: smooth}
+		if dst := tensorRow(out, y); c == colours {
+			for x := range out.W {
+				*(*[colours]float32)(dst[colours*x:]) = [colours]float32(smooth[2*colours*x:])
+			}
+		} else {
+			linalg.MixRows(linalg.Dense(out.W, c, dst), kept, kept, 1, 0)
 		}
 	}
 	return out
@@ -72,8 +119,10 @@ func double(t *nn.Tensor) *nn.Tensor {
 	out, c := nn.NewTensor(2*t.H-1, 2*t.W-1, t.C), t.C
 	for y := range t.H {
 		src, dst := tensorRow(t, y), tensorRow(out, 2*y)
-		for x := range out.W {
-			linalg.Mix(dst[x*c:(x+1)*c], src[x/2*c:][:c], src[(x+1)/2*c:][:c], 0.5, 0.5)
+		for odd := range min(2, t.W) {
+			n := t.W - odd
+			everyOther := linalg.Matrix{Rows: n, Cols: c, Stride: 2 * c, Data: dst[odd*c:]}
+			linalg.MixRows(everyOther, linalg.Dense(n, c, src), linalg.Dense(n, c, src[odd*c:]), 0.5, 0.5)
 		}
 		if y > 0 {
 			linalg.Mix(tensorRow(out, 2*y-1), tensorRow(out, 2*y-2), dst, 0.5, 0.5)

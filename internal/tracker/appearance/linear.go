@@ -87,8 +87,6 @@ func (l *Linear) Learn(fine *nn.Tensor, truth *plane.Plane, rate float32) {
 // Score rates fine features that lie on the window.
 func (l *Linear) Score(fine *nn.Tensor, w mask.Window) *plane.Plane {
 	out := plane.New(w)
-	for i := range out.Pix {
-		out.Pix[i] = linalg.Dot(fine.Data[i*fineChannels:(i+1)*fineChannels], l.Weights)
-	}
+	linalg.MulVec(out.Pix, asMatrix(fine), l.Weights)
 	return out
 }

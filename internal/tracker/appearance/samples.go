@@ -167,7 +167,7 @@ const promptPull = 0.4
 // Learn adds samples of a tracked frame, given the scores that the memory gave it. The view must have at least 128 cells.
 func (m *Memory) Learn(view Labelled, scores Scores) {
 	const steepness = 0.7
-	pulled := scores.PromptRidge.Map(func(v float32) float32 { return plane.Clamp(steepness*v+0.5, 0, 1) })
+	pulled := scores.PromptRidge.Ramp(steepness, 0.5, 0, 1)
 	linalg.Mix(pulled.Pix, pulled.Pix, view.Mask.Pix, promptPull, 1-promptPull)
 	view.Mask = pulled
 	s := newSampler(view, rand.New(rand.NewPCG(3, uint64(m.Updates))))

@@ -1,7 +1,8 @@
 package appearance
 
 import (
-	"sync/atomic"
+	"slices"
+	"sync"
 
 	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/parallel"
@@ -69,20 +70,25 @@ func (m *Memory) ScoreNear(descriptors linalg.Matrix, focus *plane.Plane, thread
 // scoreChunk rows of similarities stay in the processor's cache.
 const scoreChunk = 72
 
+// scoreScratch holds a chunk's descriptors and then its similarities.
+var scoreScratch = sync.Pool{New: func() any {
+	return new(make([]float32, scoreChunk*(Dimensions+fullCapacity.prompt+laterSets*fullCapacity.set)))
+}}
+
 func (m *Memory) scoreCells(s *Scores, descriptors linalg.Matrix, cells []int, threads int) {
 	keys := m.Keys.Slice(0, Dimensions, 0, len(m.Weights))
-	var next atomic.Int64
-	parallel.Each(threads, threads, func(int) {
-		queries, cosines := linalg.New(scoreChunk, Dimensions), linalg.New(scoreChunk, keys.Cols)
-		for end := int(next.Add(scoreChunk)); end-scoreChunk < len(cells); end = int(next.Add(scoreChunk)) {
-			chunk := cells[end-scoreChunk : min(end, len(cells))]
-			for i, cell := range chunk {
-				copy(queries.Row(i), descriptors.Row(cell))
-			}
-			linalg.Mul(cosines.Slice(0, len(chunk), 0, keys.Cols), queries.Slice(0, len(chunk), 0, Dimensions), keys)
-			for i, cell := range chunk {
-				m.scoreCell(s, cell, cosines.Row(i))
-			}
+	chunks := slices.Collect(slices.Chunk(cells, scoreChunk))
+	parallel.Each(len(chunks), threads, func(k int) {
+		scratch, chunk := scoreScratch.Get().(*[]float32), chunks[k]
+		defer scoreScratch.Put(scratch)
+		queries := linalg.Dense(len(chunk), Dimensions, *scratch)
+		cosines := linalg.Dense(len(chunk), keys.Cols, (*scratch)[len(queries.Data):])
+		for i, cell := range chunk {
+			copy(queries.Row(i), descriptors.Row(cell))
+		}
+		linalg.Mul(cosines, queries, keys)
+		for i, cell := range chunk {
+			m.scoreCell(s, cell, cosines.Row(i))
 		}
 	})
 }

@@ -62,8 +62,19 @@ const (
 	EighthLost                       // for how long the object has been lost
 	EighthLikeness                   // its usual prompt score
 	EighthSize                       // the logarithm of its size in cells
+	EighthCourseAcross               // the offset from the middle of its course, in halves of that box's sides
+	EighthCourseDown                 //
+	EighthOnCourse                   // positive within that box
+	EighthOnRivalCourse              // the same for rivals and distractors
+	EighthDistractors                // where distractors are expected
+	EighthUnrest                     // how poorly its course has predicted it
+	EighthAfterCut                   // it has not been seen in this shot, and so has no course
+	EighthJustFound                  // 1 while it is lost, then falling
 	EighthChannels
 )
+
+// Pyramid.Sixteenth and Pyramid.ThirtySecond hold only the backbone's channels.
+const SixteenthChannels, ThirtySecondChannels = 80 + 112, 192
 
 // The channels of Cues.Detail. All but the last are Subpixels deep.
 const (
@@ -74,8 +85,8 @@ const (
 	DetailChannels = DetailRivals + 1
 )
 
-// OutlineChannels stands in for HalfChannels in the outline network.
-const OutlineChannels = 20
+// These stand in for HalfChannels and EighthChannels in the legacy outline network.
+const OutlineChannels, OutlineEighthChannels = 20, EighthSize + 1
 
 // The features of a pairing of an object with a proposal. The rest is what the proposal leaves out of the object's own
 // detection, and a score is a mean under the proposal or the rest.
@@ -152,6 +163,12 @@ const (
 	CostRestOffCourse     //
 	CostRestOnDistractors //
 	CostRestColours       //
+	CostOnDecoys          // the proposal's share on look-alikes that were in view together with the object
+	CostOnStayed          // and on all that has stayed in view since it was lost
+	CostTooFar            // the logarithm of its distance over what the object could have gone since
+	CostBestColours       // the better of its likenesses to the prompt and to the recent signature
+	CostBestLayout        //
+	CostBestFeatures      //
 	CostChannels
 )
 

@@ -9,15 +9,11 @@ import (
 	"github.com/physeg/physeg/mask"
 )
 
-// Networks says which weights a stage runs, and on how many threads.
+// Networks says which weights a stage runs, and on how many threads. Each object may use them all, so that none
+// idles while the last is finished.
 type Networks struct {
 	Weights nn.Weights
 	Threads int
-}
-
-// Share returns the networks for one of n jobs that run side by side.
-func (n Networks) Share(jobs int) Networks {
-	return Networks{n.Weights, max(1, (n.Threads+jobs-1)/max(jobs, 1))}
 }
 
 // Pyramid is the input of a mask network: cues at a half, a quarter and an eighth of a window's size.
@@ -25,10 +21,17 @@ type Pyramid struct {
 	Half, Quarter, Eighth *nn.Tensor
 	// Prior is a hand-set blend of the cues, as a logit at half size. The network adds its correction to it.
 	Prior *nn.Tensor
+	// Sixteenth and ThirtySecond are the backbone's deep features. They are nil for the legacy outline network.
+	Sixteenth, ThirtySecond *nn.Tensor
 }
 
 // Inputs lists the tensors in the network's order.
-func (p Pyramid) Inputs() []*nn.Tensor { return []*nn.Tensor{p.Half, p.Quarter, p.Eighth, p.Prior} }
+func (p Pyramid) Inputs() []*nn.Tensor {
+	if p.Sixteenth == nil {
+		return []*nn.Tensor{p.Half, p.Quarter, p.Eighth, p.Prior}
+	}
+	return []*nn.Tensor{p.Half, p.Quarter, p.Eighth, p.Prior, p.Sixteenth, p.ThirtySecond}
+}
 
 // Cues is all that is known of one object in one frame before its mask is chosen.
 type Cues struct {
@@ -38,7 +41,7 @@ type Cues struct {
 	// Detail holds full-size cues, the 2 × 2 samples of each half-size one as channels. Refinement fills channel DetailRivals.
 	Detail *nn.Tensor
 	// Expected is the last mask carried here by the flow, and Others the same for all other objects and known look-alikes.
-	// Allowed is 0 where the object cannot be. All three are at half size.
+	// Allowed is 0 beyond the frame. All three are at half size.
 	Expected, Others, Allowed *plane.Plane
 	// History is a running mean of the masks, and Followed is positive where the flow has long been the object's. Both are at
 	// half size.
@@ -60,6 +63,9 @@ type Cues struct {
 	// Steady counts the frames since it was lost. AfterCut is set until it has been seen in this shot.
 	Steady   int
 	AfterCut bool
+	// Decoys marks the look-alikes that were in view together with the object, and Stayed all that has been in view since it was
+	// lost. They are nil unless it is lost, or has only just been found.
+	Decoys, Stayed *plane.Plane
 	// Course and Distractors are as predicted for this frame, whose area is Frame.
 	Course      identity.Course
 	Distractors []*identity.Distractor

@@ -36,6 +36,11 @@ func Channel(t *nn.Tensor, c int, w mask.Window) *plane.Plane {
 	return out
 }
 
+// Colours splits a crop that was taken on the window into red, green and blue.
+func Colours(rgb *nn.Tensor, w mask.Window) [3]*plane.Plane {
+	return [3]*plane.Plane{Channel(rgb, 0, w), Channel(rgb, 1, w), Channel(rgb, 2, w)}
+}
+
 // AsTensor views a plane as a tensor of one channel.
 func AsTensor(p *plane.Plane) *nn.Tensor {
 	return &nn.Tensor{H: p.Height, W: p.Width, C: 1, Data: p.Pix}

@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/plane"
 )
 
@@ -15,6 +16,8 @@ const (
 	descentSteps  = 4
 	// settled is the squared step, in samples, at which a descent stops.
 	settled = 1e-3
+	// sameOffset is the squared distance within which a guess is left to the descent.
+	sameOffset = 0.02
 	// flatPatch damps the step where a patch has too little texture to place it.
 	flatPatch = 2e-3
 	// noise is the brightness error below which all patches count alike when they are blended.
@@ -27,14 +30,14 @@ const MinSide = patchSide
 // Estimate finds the flow from now back to before, two brightness planes on one window. The hint, if any, is a rough field
 // on any grid, which the search tries beside its own guesses.
 func Estimate(now, before *plane.Plane, hint *Field) Field {
-	guess := Field{plane.New(now.Window), plane.New(now.Window)}
+	var guess *Field
 	if min(now.Width, now.Height) >= 2*smallestLevel {
-		guess = Estimate(now.Halve(), before.Halve(), hint).On(now.Window)
+		guess = new(Estimate(now.Halve(), before.Halve(), hint))
 	}
 	l := newLevel(now, before)
 	l.start(guess)
 	if hint != nil {
-		l.consider(hint.On(now.Window))
+		l.consider(Field{hint.U.SmoothedFor(now.Window), hint.V.SmoothedFor(now.Window)})
 	}
 	l.sweep(1)
 	l.sweep(-1)
@@ -71,10 +74,10 @@ func newLevel(now, before *plane.Plane) *level {
 	}
 	for y := range h {
 		row, up, down := now.Row(y), now.Row(max(y-1, 0)), now.Row(min(y+1, h-1))
-		for x := range row {
-			l.dx[y*w+x] = (row[min(x+1, w-1)] - row[max(x-1, 0)]) / 2
-			l.dy[y*w+x] = (down[x] - up[x]) / 2
-		}
+		dx := l.dx[y*w:][:w]
+		linalg.Mix(dx[1:w-1], row[2:], row[:w-2], 0.5, -0.5)
+		dx[0], dx[w-1] = (row[1]-row[0])/2, (row[w-1]-row[w-2])/2
+		linalg.Mix(l.dy[y*w:][:w], down, up, 0.5, -0.5)
 	}
 	l.columns, l.rows = (w-patchSide+patchStride-1)/patchStride+1, (h-patchSide+patchStride-1)/patchStride+1
 	l.patches = make([]patch, l.columns*l.rows)
@@ -118,20 +121,27 @@ func (l *level) compare(p *patch, u, v float32) (cost, slopeX, slopeY float32) {
 }
 
 func (l *level) try(p *patch, u, v float32) {
+	if du, dv := u-p.u, v-p.v; du*du+dv*dv < sameOffset {
+		return
+	}
 	if cost, _, _ := l.compare(p, u, v); cost < p.cost {
 		p.u, p.v, p.cost = u, v, cost
 	}
 }
 
+// centre reads a field, on any grid, at the middle of a patch.
 func (l *level) centre(p *patch, f Field) (u, v float32) {
-	i := (p.y+patchSide/2)*l.now.Width + p.x + patchSide/2
-	return f.U.Pix[i] / float32(l.now.Step), f.V.Pix[i] / float32(l.now.Step)
+	x := float32((l.now.X + float64(p.x+patchSide/2)*l.now.Step - f.U.X) / f.U.Step)
+	y := float32((l.now.Y + float64(p.y+patchSide/2)*l.now.Step - f.U.Y) / f.U.Step)
+	return f.U.At(x, y) / float32(l.now.Step), f.V.At(x, y) / float32(l.now.Step)
 }
 
-func (l *level) start(f Field) {
+func (l *level) start(guess *Field) {
 	for i := range l.patches {
 		p := &l.patches[i]
-		p.u, p.v = l.centre(p, f)
+		if guess != nil {
+			p.u, p.v = l.centre(p, *guess)
+		}
 		p.cost, _, _ = l.compare(p, p.u, p.v)
 	}
 }

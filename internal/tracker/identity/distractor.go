@@ -62,7 +62,7 @@ const (
 func (s *Sighting) Follow(predicted []*Distractor) (kept, gone []*Distractor) {
 	for i, d := range predicted {
 		seen := s.shown(d, s.Claims[i])
-		d.Mask, d.Trail = seen, d.Trail.Map(func(v float32) float32 { return trailFade * v })
+		d.Mask, d.Trail = seen, d.Trail.Linear(trailFade, 0)
 		if area, body := seen.Area(), BodyOf(seen); area > seenShare*d.Area && !body.Empty() {
 			crowded := plane.Overlap(s.Own, d.Course.Gate()) > 0
 			d.Course.Correct(body, s.View, crowded)

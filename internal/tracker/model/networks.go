@@ -2,8 +2,6 @@
 package model
 
 import (
-	"strings"
-
 	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/internal/tracker/appearance"
 	"github.com/physeg/physeg/internal/tracker/exchange"
@@ -11,11 +9,11 @@ import (
 
 var (
 	// Mask turns an object's cues into a half-size mask. It is the learned part of the default detector.
-	Mask = pyramidNetwork("mask", exchange.HalfChannels, 2)
+	Mask = maskNetwork()
 	// Region turns a box or clicks into a mask at quarter size, and Edge brings that to full size.
 	Region, Edge = regionNetwork(), edgeNetwork()
 	// LegacyOutline does their work in models of formats 1 and 2, and in those trained on from them.
-	LegacyOutline = pyramidNetwork("outline", exchange.OutlineChannels, 1)
+	LegacyOutline = legacyOutlineNetwork()
 	// Cost corrects the hand-set cost of each pairing. OutsideCost does the same for the proposals of other detectors, which
 	// have other statistics.
 	Cost        = costNetwork("cost", exchange.CostChannels)
@@ -53,39 +51,22 @@ func NetworksOf(w nn.Weights) []*nn.Network {
 // silent starts a last layer near zero, so that an untrained network passes on its hand-set input.
 const silent = 1e-3
 
-// pyramidNetwork is a U-Net. Depth is the number of residual layers at each of the two strides that hold whole parts of objects.
-func pyramidNetwork(name string, halfChannels, depth int) *nn.Network {
-	b := nn.NewBuilder(name)
-	half, quarter, eighth := b.Input(halfChannels), b.Input(exchange.QuarterChannels), b.Input(exchange.EighthChannels)
-	prior := b.Input(1)
-	conv := func(name string, x nn.Value, out int) nn.Value {
-		return b.Conv(name, x, nn.Conv{Out: out, Kernel: 3, ReLU: true})
-	}
-	down := func(name string, x nn.Value, out int) nn.Value {
-		return b.Conv(name, x, nn.Conv{Out: out, Kernel: 3, Stride: 2, ReLU: true})
-	}
-	join := func(name string, x, cues nn.Value, out int) nn.Value {
-		side := b.Conv(name+"-cues", cues, nn.Conv{Out: out, Kernel: 1, Gain: 0.3})
-		return b.Conv(name, x, nn.Conv{Out: out, Kernel: 3, Stride: 2, ReLU: true, Plus: side})
-	}
-	residual := func(name string, x nn.Value, out int) nn.Value {
-		return b.Conv(name, x, nn.Conv{Out: out, Kernel: 3, ReLU: true, Plus: x, Gain: 0.5})
-	}
-	deep := func(name string, x nn.Value, out int) nn.Value {
-		for i := range depth {
-			x = residual(name+strings.Repeat("+", i), x, out)
-		}
-		return x
-	}
-	s2 := conv("in", half, 16)
-	s4 := residual("mix4", join("down4", s2, quarter, 32), 32)
-	s8 := deep("mix8", join("down8", s4, eighth, 48), 48)
-	s16 := deep("mix16", down("down16", s8, 64), 64)
-	s32 := residual("mix32", down("down32", s16, 64), 64)
-	x := conv("up16", b.UpAdd(s32, s16), 48)
-	x = conv("up8", b.UpAdd(x, s8), 32)
-	x = conv("up4", b.UpAdd(x, s4), 16)
-	x = conv("up2", b.UpAdd(x, s2), 16)
+// maskNetwork is a U-Net from stride 2 to stride 32, which takes in cues or the backbone's features at each stride.
+func maskNetwork() *nn.Network {
+	b := layers{nn.NewBuilder("mask")}
+	half, quarter, eighth := b.Input(exchange.HalfChannels), b.Input(exchange.QuarterChannels), b.Input(exchange.EighthChannels)
+	prior, sixteenth, thirtySecond := b.Input(1), b.Input(exchange.SixteenthChannels), b.Input(exchange.ThirtySecondChannels)
+
+	s2 := b.conv("in", half, 16)
+	s4 := b.residual("mix4", b.join("down4", s2, quarter, 32), 32)
+	s8 := b.residuals("mix8", b.join("down8", s4, eighth, 48), 48)
+	s16 := b.residuals("mix16", b.join("down16", s8, sixteenth, 64), 64)
+	s32 := b.residuals("mix32", b.join("down32", s16, thirtySecond, 64), 64)
+
+	x := b.residual("up16+", b.conv("up16", b.UpAdd(s32, s16), 48), 48)
+	x = b.residual("up8+", b.conv("up8", b.UpAdd(x, s8), 32), 32)
+	x = b.conv("up4", b.UpAdd(x, s4), 16)
+	x = b.conv("up2", b.UpAdd(x, s2), 16)
 	return b.Build(b.Conv("logit", x, nn.Conv{Out: 1, Kernel: 1, Plus: prior, Gain: silent}))
 }
 

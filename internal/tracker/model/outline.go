@@ -20,25 +20,6 @@ const EdgeChannels = 6*exchange.Subpixels + 1
 // edgeFeatures are the backbone's channels at stride 4.
 const edgeFeatures = 24
 
-// layers adds the kinds of layer that the outline's networks are made of.
-type layers struct{ *nn.Builder }
-
-func (b layers) conv(name string, x nn.Value, out int) nn.Value {
-	return b.Conv(name, x, nn.Conv{Out: out, Kernel: 3, ReLU: true})
-}
-
-func (b layers) project(name string, x nn.Value, out int, plus nn.Value) nn.Value {
-	return b.Conv(name, x, nn.Conv{Out: out, Kernel: 1, Plus: plus, Gain: 0.4})
-}
-
-func (b layers) down(name string, x nn.Value, out int, side nn.Value) nn.Value {
-	return b.Conv(name, x, nn.Conv{Out: out, Kernel: 3, Stride: 2, ReLU: true, Plus: side, Gain: 0.8})
-}
-
-func (b layers) residual(name string, x nn.Value, out int) nn.Value {
-	return b.Conv(name, x, nn.Conv{Out: out, Kernel: 3, ReLU: true, Plus: x, Gain: 0.4})
-}
-
 // regionNetwork is a U-Net from stride 4 to stride 32, which takes in all the backbone's channels at each stride.
 func regionNetwork() *nn.Network {
 	b, none := layers{nn.NewBuilder("region")}, nn.Value{}
@@ -69,4 +50,22 @@ func edgeNetwork() *nn.Network {
 	s4 := b.down("down4", s2, 32, b.project("features4", features, 32, nn.Value{}))
 	x := b.conv("up2", b.UpAdd(b.conv("up4", s4, 16), s2), 16)
 	return b.Build(b.Conv("logits", x, nn.Conv{Out: exchange.Subpixels, Kernel: 1, Plus: prior, Gain: silent}))
+}
+
+func legacyOutlineNetwork() *nn.Network {
+	b, none := layers{nn.NewBuilder("outline")}, nn.Value{}
+	half, quarter := b.Input(exchange.OutlineChannels), b.Input(exchange.QuarterChannels)
+	eighth, prior := b.Input(exchange.OutlineEighthChannels), b.Input(1)
+
+	s2 := b.conv("in", half, 16)
+	s4 := b.residual("mix4", b.join("down4", s2, quarter, 32), 32)
+	s8 := b.residual("mix8", b.join("down8", s4, eighth, 48), 48)
+	s16 := b.residual("mix16", b.down("down16", s8, 64, none), 64)
+	s32 := b.residual("mix32", b.down("down32", s16, 64, none), 64)
+
+	x := b.conv("up16", b.UpAdd(s32, s16), 48)
+	x = b.conv("up8", b.UpAdd(x, s8), 32)
+	x = b.conv("up4", b.UpAdd(x, s4), 16)
+	x = b.conv("up2", b.UpAdd(x, s2), 16)
+	return b.Build(b.Conv("logit", x, nn.Conv{Out: 1, Kernel: 1, Plus: prior, Gain: silent}))
 }

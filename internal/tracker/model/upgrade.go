@@ -8,19 +8,22 @@ import (
 	"github.com/physeg/physeg/internal/numeric/nn"
 )
 
-// Networks have grown since format 1, always so that with zeros for the new weights an older model computes what it
-// did.
+// Networks have grown since format 1, always so that with zeros for the new weights an older model computes what it did.
 // These two tables alone decide what is filled in, whatever a file's format.
 var (
 	// widened gives the number of taps of each layer that has gained inputs, after those that it had.
 	widened = map[string]int{
 		"mask/in.w":              9,
+		"mask/down8-cues.w":      1,
 		"refine/cues.w":          1,
 		"cost/hidden1.w":         1,
 		"outside-cost/hidden1.w": 1,
 	}
 	// added are the starts of the names of layers and networks that an older model lacks.
-	added = []string{"mask/mix8+.", "mask/mix16+.", "metric/", "distractor-cost/"}
+	added = []string{
+		"mask/mix8+.", "mask/mix16+.", "mask/mix32+.", "mask/up16+.", "mask/up8+.", "mask/down16-cues.", "mask/down32-cues.",
+		"metric/", "distractor-cost/",
+	}
 )
 
 // firstParameter is in every model, and in each group of a checkpoint.

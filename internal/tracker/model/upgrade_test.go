@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/physeg/physeg/internal/numeric/linalg"
@@ -69,18 +70,25 @@ func TestAModelOfFormatOneComputesWhatItDid(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	const side, halfChannels, costChannels = 17, 20, 36
+	const side, costChannels = 17, 36
 	rng := rand.New(rand.NewPCG(2, 2))
 	input := func(side, channels int) *nn.Tensor { return noise(rng, side, side, channels) }
 	half, quarter, eighth, prior := input(side, exchange.HalfChannels), input(9, exchange.QuarterChannels), input(5, exchange.EighthChannels), input(side, 1)
 	features, matched, detail := input(side, exchange.CostChannels), input(side, exchange.Subpixels), input(side, exchange.DetailChannels)
 	raw := input(2, Metric.Params()[0].Rows)
-	oldHalf, oldFeatures := firstChannels(half, halfChannels), firstChannels(features, costChannels)
+	sixteenth, thirtySecond := input(3, exchange.SixteenthChannels), input(2, exchange.ThirtySecondChannels)
+	// The mask network had the shape that the legacy outline network has kept.
+	oldMask := nn.Weights{}
+	for _, p := range LegacyOutline.Params() {
+		oldMask[p.Name] = old[strings.Replace(p.Name, "outline/", "mask/", 1)]
+	}
+	oldEighth := firstChannels(eighth, exchange.OutlineEighthChannels)
+	oldHalf, oldFeatures := firstChannels(half, exchange.OutlineChannels), firstChannels(features, costChannels)
 	for name, outputs := range map[string][2]*nn.Tensor{
-		"mask":    {Mask.Run(f.Weights, 1, half, quarter, eighth, prior), pyramidNetwork("mask", halfChannels, 1).Run(old, 1, oldHalf, quarter, eighth, prior)},
+		"mask":    {Mask.Run(f.Weights, 1, half, quarter, eighth, prior, sixteenth, thirtySecond), LegacyOutline.Run(oldMask, 1, oldHalf, quarter, oldEighth, prior)},
 		"cost":    {Cost.Run(f.Weights, 1, features, prior), costNetwork("cost", costChannels).Run(old, 1, oldFeatures, prior)},
 		"outside": {OutsideCost.Run(f.Weights, 1, features, prior), costNetwork("outside-cost", costChannels).Run(old, 1, oldFeatures, prior)},
-		"refine":  {Refine.Run(f.Weights, 1, matched, detail, half), refineNetwork(halfChannels).Run(old, 1, matched, detail, oldHalf)},
+		"refine":  {Refine.Run(f.Weights, 1, matched, detail, half), refineNetwork(exchange.OutlineChannels).Run(old, 1, matched, detail, oldHalf)},
 		"metric":  {Metric.Run(f.Weights, 1, raw), raw},
 	} {
 		if !slices.EqualFunc(outputs[0].Data, outputs[1].Data, func(a, b float32) bool { return math.Abs(float64(a-b)) < 1e-5 }) {

@@ -19,11 +19,21 @@ func (v *View) lose(threads int) error {
 	return nil
 }
 
-// An object that has been lost for restAfter frames is sought on every restEvery-th frame only.
-const restAfter, restEvery = 12, 4
+// lookEvery is the number of frames between looks for the object, which grows as it stays lost.
+func (o *Object) lookEvery() int {
+	const briefly, long = 12, 60
+	switch {
+	case o.Lost <= briefly:
+		return 1
+	case o.Lost <= long:
+		return 4
+	}
+	return 8
+}
 
-// Rests reports whether the object sits out the next frame. If so, Rest takes the place of Look and Accept.
-func (o *Object) Rests() bool { return o.Lost > restAfter && o.Lost%restEvery != 0 }
+// Rests reports whether the object sits out the next frame. If so, Rest takes the place of Look and Accept. Objects of one age
+// look on the same frames, and so share the backbone's view of the whole picture.
+func (o *Object) Rests() bool { return o.Age%o.lookEvery() != 0 }
 
 // Rest passes over a frame.
 func (o *Object) Rest(s *scene.Scene) {

@@ -11,16 +11,23 @@ import (
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/appearance"
 	"github.com/physeg/physeg/internal/tracker/exchange"
+	"github.com/physeg/physeg/internal/tracker/identity"
+	"github.com/physeg/physeg/mask"
 )
 
-// centred maps a share from 0 to 1 onto −1 to 1.
-func centred(v float32) float32 { return 2*v - 1 }
+// centred maps shares from 0 to 1 onto −1 to 1.
+func centred(p *plane.Plane) *plane.Plane { return p.Linear(2, -1) }
 
-// limited keeps a cue within the range that training stores.
-func limited(v float32) float32 { return plane.Clamp(v, -2, 2) }
+// cueLimit bounds a cue to the range that training stores.
+const cueLimit = 2
+
+func limited(p *plane.Plane) *plane.Plane { return p.Ramp(1, 0, -cueLimit, cueLimit) }
 
 // cosineScale spreads the cosines, most of which lie between 0.3 and 0.9, over about −1 to 1.
-func cosineScale(v float32) float32 { return 3 * (v - 0.6) }
+func cosineScale(p *plane.Plane) *plane.Plane {
+	const gain, middle = 3, 0.6
+	return p.Linear(gain, -gain*middle)
+}
 
 // marginGain does the same for the difference of two cosines.
 const marginGain = 4
@@ -42,20 +49,19 @@ func (v *View) assemble(rivals rivalry, threads int) {
 		PromptMargin: difference(v.scores.PromptObject, v.scores.PromptBackground, marginGain),
 		Seen:         o.Seen.Shift(v.motion.speedX, v.motion.speedY), Lost: o.Lost, Area: o.Area, SlowArea: o.SlowArea, Likeness: o.Likeness,
 		Steady: o.Steady, AfterCut: o.AfterCut, Frame: v.scene.Box(), Looks: o.Looks,
-		Course:      o.Course.Predict(v.scene.CameraShift(o.Course.X, o.Course.Y)),
+		Course:      v.course,
 		Distractors: v.predictDistractors(), Picture: pictureOf(v.features, v.descriptors),
 	}
 	v.marked = others.On(v.Cues.Picture.Grid)
 	for _, d := range v.Cues.Distractors {
+		rivals.course.Raise(onCourse(d.Course, rivals.course.Window))
+		rivals.distractors.Raise(d.Mask)
 		others.Raise(d.Mask)
 		rivals.trail.Raise(d.Trail)
 	}
 	if o.Decoys != nil {
-		decoys := o.findDecoys(v.scores).Blur(1).Threshold(0.2).On(others.Window)
-		if o.Steady < foundFor {
-			v.Cues.Allowed.Multiply(decoys.Complement())
-		}
-		decoys = decoys.Threshold(0.5)
+		v.Cues.Decoys, v.Cues.Stayed = o.findDecoys(v.scores).Blur(1).Threshold(0.2), o.Decoys.Mask
+		decoys := v.Cues.Decoys.On(others.Window).Threshold(0.5)
 		decoys.Multiply(v.motion.expected.Complement())
 		others.Raise(decoys)
 	}
@@ -64,23 +70,27 @@ func (v *View) assemble(rivals rivalry, threads int) {
 		if job == 0 {
 			v.assembleFine(rivals, colour())
 		} else {
-			v.assembleCells(rivals.liked)
+			v.assembleCells(rivals)
 			v.assembleDetail(colour())
 		}
 	})
+	// Every object's view is held until the frame ends.
+	v.features = nil
 }
 
-func (v *View) assembleCells(likedByOthers *plane.Plane) {
+func (v *View) assembleCells(rivals rivalry) {
 	o, cells, s := v.object, v.features.Cells(), v.scores
 	field := v.motion.field.On(cells)
 	label, object, background := o.matches(v.descriptors, field)
 	across, down := appearance.Edges(v.descriptors, cells)
-	constant := func(value float64) *plane.Plane {
-		return plane.FromFunc(cells, func(float64, float64) float32 { return float32(value) })
+	constant := func(value float64) *plane.Plane { return plane.New(cells).Linear(0, float32(value)) }
+	courseAcross, courseDown, course, afterCut := constant(0), constant(0), constant(0), constant(1)
+	if !o.AfterCut {
+		courseAcross, courseDown = courseOffsets(v.course, cells)
+		course, afterCut = centred(onCourse(v.course, cells)), constant(0)
 	}
 	// How far the last mask departed from the last score tells where the score is not to be trusted.
-	departure := field.Warp(difference(o.Mask.On(o.Ridge.Window).Map(centred), o.Ridge, 1))
-	twice := func(v float32) float32 { return 2 * v }
+	departure := field.Warp(difference(centred(o.Mask.On(o.Ridge.Window)), o.Ridge, 1))
 
 	t := nn.NewTensor(cells.Height, cells.Width, exchange.EighthChannels)
 	o.Basis.Standardise(t, v.features, 1)
@@ -88,22 +98,48 @@ func (v *View) assembleCells(likedByOthers *plane.Plane) {
 		exchange.EighthRidge:          s.Ridge,
 		exchange.EighthPromptRidge:    s.PromptRidge,
 		exchange.EighthPromptMargin:   v.Cues.PromptMargin,
-		exchange.EighthPromptObject:   s.PromptObject.Map(cosineScale),
+		exchange.EighthPromptObject:   cosineScale(s.PromptObject),
 		exchange.EighthMargin:         difference(s.Object, s.Background, marginGain),
-		exchange.EighthObject:         s.Object.Map(cosineScale),
-		exchange.EighthLastLabel:      label.Map(centred),
-		exchange.EighthLastObject:     object.Map(cosineScale),
-		exchange.EighthLastBackground: background.Map(cosineScale),
+		exchange.EighthObject:         cosineScale(s.Object),
+		exchange.EighthLastLabel:      centred(label),
+		exchange.EighthLastObject:     cosineScale(object),
+		exchange.EighthLastBackground: cosineScale(background),
 		exchange.EighthDeparture:      departure,
-		exchange.EighthRivalRidge:     likedByOthers.Map(twice),
-		exchange.EighthEdgeAcross:     across.Map(twice),
-		exchange.EighthEdgeDown:       down.Map(twice),
+		exchange.EighthRivalRidge:     rivals.liked.Linear(2, 0),
+		exchange.EighthEdgeAcross:     across.Linear(2, 0),
+		exchange.EighthEdgeDown:       down.Linear(2, 0),
 		exchange.EighthLost:           constant(min(float64(o.Lost), 3) / 2),
 		exchange.EighthLikeness:       constant(float64(o.Likeness)),
 		exchange.EighthSize:           constant(math.Log(math.Sqrt(o.Area) / cells.Step / 16)),
+		exchange.EighthCourseAcross:   courseAcross,
+		exchange.EighthCourseDown:     courseDown,
+		exchange.EighthOnCourse:       course,
+		exchange.EighthOnRivalCourse:  rivals.course,
+		exchange.EighthDistractors:    rivals.distractors,
+		exchange.EighthUnrest:         constant(unrestGain * v.course.Unrest),
+		exchange.EighthAfterCut:       afterCut,
+		exchange.EighthJustFound:      constant(2 / float64(o.Steady+2)),
 	}
 	exchange.Interleave(t, exchange.EighthRidge, channels[exchange.EighthRidge:]...)
-	v.Cues.Eighth = t
+	v.Cues.Eighth, v.Cues.Sixteenth, v.Cues.ThirtySecond = t, v.features.Sixteenth(), v.features.ThirtySecond()
+}
+
+// unrestGain brings a course's unrest to about 1.
+const unrestGain = 8
+
+// courseOffsets gives each sample's offset from the middle of a course's box, in halves of its sides.
+func courseOffsets(c identity.Course, w mask.Window) (across, down *plane.Plane) {
+	across = plane.FromFunc(w, func(x, _ float64) float32 { return float32(2 * (x - c.X) / c.Width) })
+	down = plane.FromFunc(w, func(_, y float64) float32 { return float32(2 * (y - c.Y) / c.Height) })
+	return limited(across), limited(down)
+}
+
+// onCourse is 1 in the middle of a course's box, one half on its edge, and 0 from a quarter of its sides further out.
+func onCourse(c identity.Course, w mask.Window) *plane.Plane {
+	return plane.FromFunc(w, func(x, y float64) float32 {
+		across, down := plane.Abs(float32((x-c.X)/c.Width)), plane.Abs(float32((y-c.Y)/c.Height))
+		return plane.Clamp(1.5-2*max(across, down), 0, 1)
+	})
 }
 
 // The weights of the hand-set blend.
@@ -124,7 +160,7 @@ func (v *View) assembleFine(rivals rivalry, colour *plane.Plane) {
 	exchange.Interleave(v.fine, exchange.QuarterLinear, linear)
 	c.Quarter = v.fine
 
-	ridge, halfLinear, halfColour, expected := c.Ridge.On(half), linear.On(half), colour.Halve(), m.expected.Map(centred)
+	ridge, halfLinear, halfColour, expected := c.Ridge.On(half), linear.On(half), colour.Halve(), centred(m.expected)
 	c.Half = nn.NewTensor(half.Height, half.Width, exchange.HalfChannels)
 	channels := [exchange.HalfChannels]*plane.Plane{
 		exchange.HalfRidge:            ridge,
@@ -133,17 +169,17 @@ func (v *View) assembleFine(rivals rivalry, colour *plane.Plane) {
 		exchange.HalfExpected:         expected,
 		exchange.HalfVote:             m.vote,
 		exchange.HalfOthers:           c.Others,
-		exchange.HalfTrail:            m.trail.Map(centred),
+		exchange.HalfTrail:            centred(m.trail),
 		exchange.HalfMismatch:         m.mismatch,
 		exchange.HalfMoving:           m.moving,
 		exchange.HalfFollows:          m.follows,
 		exchange.HalfOwnX:             m.ownX,
 		exchange.HalfOwnY:             m.ownY,
 		exchange.HalfBarred:           c.Allowed.Complement(),
-		exchange.HalfRed:              exchange.Channel(m.rgb, 0, half),
-		exchange.HalfGreen:            exchange.Channel(m.rgb, 1, half),
-		exchange.HalfBlue:             exchange.Channel(m.rgb, 2, half),
-		exchange.HalfHistory:          m.history.Map(centred),
+		exchange.HalfRed:              m.colours[0],
+		exchange.HalfGreen:            m.colours[1],
+		exchange.HalfBlue:             m.colours[2],
+		exchange.HalfHistory:          centred(m.history),
 		exchange.HalfFollowed:         m.followed,
 		exchange.HalfRivalTrail:       rivals.trail,
 		exchange.HalfRivalFollowed:    rivals.followed,
@@ -151,7 +187,7 @@ func (v *View) assembleFine(rivals rivalry, colour *plane.Plane) {
 		exchange.HalfUnlikeObject:     m.unlikeObject,
 		exchange.HalfNovelty:          m.novelty,
 		exchange.HalfCrowding:         m.crowding,
-		exchange.HalfShape:            m.shape.Map(centred),
+		exchange.HalfShape:            centred(m.shape),
 		exchange.HalfRelativeRidge:    o.relative(c.Ridge).On(half),
 	}
 	exchange.Interleave(c.Half, 0, channels[:]...)
@@ -170,7 +206,7 @@ func (v *View) assembleFine(rivals rivalry, colour *plane.Plane) {
 func (o *Object) relative(ridge *plane.Plane) *plane.Plane {
 	const weakest = -0.4
 	scale := 2 / (max(o.Strength, weakest) + 1)
-	return ridge.Map(func(v float32) float32 { return limited(scale*(v+1) - 1) })
+	return ridge.Ramp(scale, scale-1, -cueLimit, cueLimit)
 }
 
 func (v *View) assembleDetail(colour *plane.Plane) {
@@ -179,7 +215,7 @@ func (v *View) assembleDetail(colour *plane.Plane) {
 	const detailGain = 6
 	luma := plane.Luma(v.features.RGB, c.Window)
 	c.Detail = nn.NewTensor(half.Height, half.Width, exchange.DetailChannels)
-	exchange.Fold(c.Detail, exchange.DetailLuma, difference(luma, luma.Halve().On(c.Window), detailGain).Map(limited))
+	exchange.Fold(c.Detail, exchange.DetailLuma, limited(difference(luma, luma.Halve().On(c.Window), detailGain)))
 	exchange.Fold(c.Detail, exchange.DetailColour, colour)
 	exchange.Fold(c.Detail, exchange.DetailExpected, v.motion.carried)
 }

@@ -32,7 +32,7 @@ const foregroundBias, foregroundNovelty = 1.2, 2
 // since one of them could otherwise be the object.
 func (v *View) followDistractors(own *plane.Plane, claims []*plane.Plane, sure bool) {
 	o, grid := v.object, v.Cues.Picture.Grid
-	foreground := v.resemblance.Map(func(logit float32) float32 { return logit + foregroundBias })
+	foreground := v.resemblance.Linear(1, foregroundBias)
 	linalg.Axpy(foregroundNovelty, v.motion.novelty.Pix, foreground.Pix)
 	s := identity.Sighting{
 		Picture: v.Cues.Picture, Foreground: foreground.On(grid), Own: own.On(grid), Taken: plane.New(grid), Claims: claims,

@@ -43,7 +43,7 @@ func (v *View) Accept(match exchange.Match, final *plane.Plane, settings Setting
 	o.Trail, o.History, o.Followed = faded(trail, trailFade), faded(history, 1-historyRate), m.followed
 	o.Shape, o.Scenery = faded(shape, 1-historyRate), m.scenery
 	if seen.Empty() {
-		o.Scenery.learn(m.rgb, nil, v.Cues.Others)
+		o.Scenery.learn(m.colours, nil, v.Cues.Others)
 		v.followDistractors(plane.New(v.marked.Window), match.Claims, false)
 		return v.lose(threads)
 	}
@@ -60,7 +60,7 @@ func (v *View) Accept(match exchange.Match, final *plane.Plane, settings Setting
 	o.Trail.Raise(half)
 	linalg.Axpy(historyRate, half.Pix, o.History.Pix)
 	linalg.Axpy(historyRate, half.Pix, o.Shape.Pix)
-	o.Scenery.learn(m.rgb, stillness(m.moving, half), half, v.Cues.Others)
+	o.Scenery.learn(m.colours, stillness(m.moving, half), half, v.Cues.Others)
 
 	cells, area := half.On(o.Ridge.Window), half.Area()
 	doubtful := wasLost || area < wholeEnough*o.Area || half.Confidence() < sureEnough
@@ -88,5 +88,5 @@ func (v *View) Accept(match exchange.Match, final *plane.Plane, settings Setting
 // faded scales a plane down, and ends its faintest values before they become slow denormal numbers.
 func faded(p *plane.Plane, factor float32) *plane.Plane {
 	const gone = 0.002
-	return p.Map(func(v float32) float32 { return plane.Clamp(factor*v-gone, 0, 1) })
+	return p.Ramp(factor, -gone, 0, 1)
 }

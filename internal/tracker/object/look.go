@@ -7,6 +7,7 @@ import (
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/appearance"
 	"github.com/physeg/physeg/internal/tracker/exchange"
+	"github.com/physeg/physeg/internal/tracker/identity"
 	"github.com/physeg/physeg/internal/tracker/scene"
 )
 
@@ -18,6 +19,7 @@ type View struct {
 	object      *Object
 	scene       *scene.Scene
 	reach       plane.Box
+	course      identity.Course
 	rivals      []*plane.Plane
 	features    *appearance.Features
 	descriptors linalg.Matrix
@@ -38,6 +40,7 @@ func (o *Object) Look(s *scene.Scene, rivals []*plane.Plane, settings Settings, 
 	}
 	window := o.window(s, reach, settings)
 	v := &View{object: o, scene: s, reach: reach, rivals: rivals}
+	v.course = o.Course.Predict(s.CameraShift(o.Course.X, o.Course.Y))
 	err = parallel.Try(2, threads, func(job int) (err error) {
 		if job == 0 {
 			v.features, err = s.Features(window)
@@ -49,7 +52,7 @@ func (o *Object) Look(s *scene.Scene, rivals []*plane.Plane, settings Settings, 
 	if err != nil {
 		return nil, err
 	}
-	v.descriptors = o.Basis.Describe(v.features)
+	v.descriptors = o.Basis.Describe(v.features, threads)
 	o.Settle()
 	const faint = 0.02
 	v.scores = o.Memory.ScoreNear(v.descriptors, v.motion.expected.On(v.features.Cells()).Threshold(faint), threads)
@@ -60,22 +63,27 @@ func (o *Object) Look(s *scene.Scene, rivals []*plane.Plane, settings Settings, 
 type rivalry struct {
 	// expected, trail and followed are the strongest of their planes of those names, and liked the same of their ridge scores.
 	expected, trail, followed, liked *plane.Plane
+	// course is onCourse for theirs and the distractors', and distractors is where those are expected.
+	course, distractors *plane.Plane
 }
 
 // Compare turns the views of all objects into cues, each of which takes account of the others.
 func Compare(views []*View, threads int) {
-	inner := exchange.Networks{Threads: threads}.Share(len(views)).Threads
 	parallel.Each(len(views), threads, func(i int) {
-		v, half := views[i], views[i].motion.expected.Window
-		r := rivalry{plane.New(half), plane.New(half), plane.New(half), plane.New(v.features.Cells())}
+		v, half, cells := views[i], views[i].motion.expected.Window, views[i].scores.Ridge.Window
+		r := rivalry{plane.New(half), plane.New(half), plane.New(half), plane.New(cells), plane.New(cells), plane.New(cells)}
 		for _, rival := range views {
-			if rival != v {
-				r.expected.Raise(rival.motion.expected)
-				r.trail.Raise(rival.motion.trail)
-				r.followed.Raise(rival.motion.followed)
-				r.liked.Raise(rival.scores.Ridge.Map(func(score float32) float32 { return score/2 + 0.5 }))
+			if rival == v || !plane.Extent(rival.scores.Ridge.Window).Overlaps(plane.Extent(half)) {
+				continue
+			}
+			r.expected.Raise(rival.motion.expected)
+			r.trail.Raise(rival.motion.trail)
+			r.followed.Raise(rival.motion.followed)
+			r.liked.Raise(rival.scores.Ridge.Linear(0.5, 0.5))
+			if !rival.object.AfterCut {
+				r.course.Raise(onCourse(rival.course, cells))
 			}
 		}
-		v.assemble(r, inner)
+		v.assemble(r, threads)
 	})
 }

@@ -21,7 +21,8 @@ func (o *Object) matches(descriptors linalg.Matrix, field flow.Field) (label, ob
 	cells, last := field.U.Window, o.Mask.On(o.Ridge.Window)
 	label, object, background = plane.New(cells), plane.New(cells), plane.New(cells)
 	near := last.Threshold(0.05).Blur(matchReach)
-	var cosines, labels []float32
+	const most = (2*matchReach + 1) * (2*matchReach + 1)
+	cosines, labels := make([]float32, most), make([]float32, most)
 	for i := range label.Pix {
 		x := int(math.Round((cells.X + float64(i%cells.Width)*cells.Step + float64(field.U.Pix[i]) - last.X) / last.Step))
 		y := int(math.Round((cells.Y + float64(i/cells.Width)*cells.Step + float64(field.V.Pix[i]) - last.Y) / last.Step))
@@ -31,19 +32,23 @@ func (o *Object) matches(descriptors linalg.Matrix, field flow.Field) (label, ob
 			reach = 1
 		}
 		cosines, labels = cosines[:0], labels[:0]
-		for row := max(y-reach, 0); row <= min(y+reach, last.Height-1); row++ {
-			for at := row*last.Width + max(x-reach, 0); at <= row*last.Width+min(x+reach, last.Width-1); at++ {
-				cosine, best := linalg.Dot(descriptors.Row(i), o.Descriptors.Row(at)), &background.Pix[i]
-				if last.Pix[at] > 0.4 {
-					best = &object.Pix[i]
-				}
-				if cosine > *best {
-					*best = cosine
-				}
-				cosines, labels = append(cosines, matchSharpness*cosine), append(labels, last.Pix[at])
+		left, right := max(x-reach, 0), min(x+reach+1, last.Width)
+		for row := max(y-reach, 0); row <= min(y+reach, last.Height-1) && left < right; row++ {
+			from, to, found := row*last.Width+left, row*last.Width+right, len(cosines)
+			cosines, labels = cosines[:found+to-from], append(labels, last.Pix[from:to]...)
+			linalg.MulVec(cosines[found:], o.Descriptors.Slice(from, to, 0, descriptors.Cols), descriptors.Row(i))
+		}
+		for k, cosine := range cosines {
+			best := &background.Pix[i]
+			if labels[k] > 0.4 {
+				best = &object.Pix[i]
+			}
+			if cosine > *best {
+				*best = cosine
 			}
 		}
 		if len(cosines) > 0 {
+			linalg.Scale(matchSharpness, cosines)
 			linalg.Exp(cosines)
 			var total float32
 			for _, weight := range cosines {

@@ -4,6 +4,7 @@ import (
 	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/internal/tracker/flow"
 	"github.com/physeg/physeg/internal/tracker/scene"
 	"github.com/physeg/physeg/mask"
@@ -11,8 +12,9 @@ import (
 
 // motion holds the cues that come from comparing a window with the previous frame. All but carried are at half size.
 type motion struct {
-	field flow.Field
-	rgb   *nn.Tensor
+	field   flow.Field
+	rgb     *nn.Tensor
+	colours [3]*plane.Plane
 	// carried is the last mask moved by the flow, at full size, and expected the same at half size.
 	carried, expected *plane.Plane
 	// trail, history, followed, shape and scenery are the object's of those names, moved to this frame.
@@ -39,6 +41,7 @@ const followedRate = 0.25
 func (o *Object) follow(s *scene.Scene, window mask.Window) *motion {
 	half := plane.Coarser(window, 2)
 	m, before := &motion{rgb: s.Crop(half)}, o.before(s, half)
+	m.colours = exchange.Colours(m.rgb, half)
 	now, then := plane.Luma(m.rgb, half), plane.Luma(before, half)
 	m.field = s.Flow(now, then)
 	m.carried = m.field.On(window).Warp(o.Mask)
@@ -54,7 +57,7 @@ func (o *Object) follow(s *scene.Scene, window mask.Window) *motion {
 		m.unlikeBackground = unexplained(now, behind.Warp(plane.Luma(s.Before.Crop(half), half)))
 	}
 	m.shape, m.scenery = rigid.Warp(o.Shape), o.Scenery.moved(behind)
-	m.novelty, m.crowding = m.scenery.novelty(m.rgb), m.field.Crowding().Map(limited)
+	m.novelty, m.crowding = m.scenery.novelty(m.rgb), limited(m.field.Crowding())
 	m.history, m.followed = m.field.Warp(o.History), m.field.Warp(o.Followed)
 	linalg.Mix(m.followed.Pix, m.followed.Pix, m.follows.Pix, 1-followedRate, followedRate)
 	m.vote = vote(m.rgb, before, m.field, o.Mask.On(half), m.expected)
@@ -66,17 +69,14 @@ func (o *Object) follow(s *scene.Scene, window mask.Window) *motion {
 // clearOf is 1 beyond the band around a mask in which the flow is still partly the object's.
 func clearOf(m *plane.Plane) *plane.Plane {
 	const band, steepness = 4, 8
-	return m.Blur(band).Map(func(near float32) float32 { return plane.Clamp(1-steepness*near, 0, 1) })
+	return m.Blur(band).Ramp(-steepness, 1, 0, 1)
 }
 
 // unexplained turns predicted brightness, in place, into its error, from 0 to 2.
 func unexplained(now, predicted *plane.Plane) *plane.Plane {
 	const halfway = 0.1
-	for i, v := range now.Pix {
-		gap := plane.Abs(v - predicted.Pix[i])
-		predicted.Pix[i] = 2 * gap / (gap + halfway)
-	}
-	return predicted
+	linalg.Axpy(-1, now.Pix, predicted.Pix)
+	return predicted.Saturate(halfway, cueLimit)
 }
 
 // measureSpeed sets the object's speed, and returns the weights of the samples that measured it. Samples that keep the object's

@@ -9,6 +9,7 @@ import (
 	"github.com/physeg/physeg/internal/numeric/parallel"
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/appearance"
+	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/internal/tracker/identity"
 	"github.com/physeg/physeg/internal/tracker/scene"
 	"github.com/physeg/physeg/mask"
@@ -26,9 +27,9 @@ type Settings struct {
 
 // The settings of each --quality. Training draws no window larger than Best's.
 var (
-	Fast     = Settings{Side: 193, Span: 56, LearnEvery: 3}
-	Balanced = Settings{Side: 289, Span: 88, LearnEvery: 2}
-	Best     = Settings{Side: 321, Span: 128, LearnEvery: 2}
+	Fast     = Settings{Side: 193, Span: 56, LearnEvery: 4}
+	Balanced = Settings{Side: 257, Span: 88, LearnEvery: 3}
+	Best     = Settings{Side: 353, Span: 128, LearnEvery: 2}
 )
 
 // Among returns the settings for one of n objects. Where they are many, the small ones are magnified less, to keep the pace.
@@ -149,7 +150,7 @@ func New(s *scene.Scene, labels *mask.Labels, id uint8, earlier *Object, metric 
 		if i == mirrored {
 			truth, others = truth.Mirror(), others.Mirror()
 		}
-		labelled[i] = appearance.Labelled{Descriptors: o.Basis.Describe(view), Mask: truth, Others: others}
+		labelled[i] = appearance.Labelled{Descriptors: o.Basis.Describe(view, threads), Mask: truth, Others: others}
 	}
 	if o.Memory, err = appearance.NewMemory(labelled, remembered); err != nil {
 		return nil, err
@@ -179,7 +180,7 @@ func (o *Object) start(view *appearance.Features, cells appearance.Labelled, tru
 	o.Course = identity.NewCourse(cmp.Or(identity.BodyOf(truth), o.Seen))
 	half := o.Trail.Window
 	o.Followed, o.Scenery = plane.New(half), blankScenery(half)
-	o.Scenery.learn(appearance.Halve(view.RGB), nil, o.Trail, cells.Others.On(half))
+	o.Scenery.learn(exchange.Colours(appearance.Halve(view.RGB), half), nil, o.Trail, cells.Others.On(half))
 	o.Ridge = o.Memory.Score(o.Descriptors, view.Cells(), threads).Ridge
 	o.Strength = meanOn(cells.Mask, o.Ridge)
 	o.Linear.Learn(o.Basis.Fine(view), o.Trail.Halve(), rate)

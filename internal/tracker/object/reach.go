@@ -48,8 +48,8 @@ func (o *Object) reach(s *scene.Scene, rivals []*plane.Plane, threads int) (plan
 func (o *Object) reachLost(s *scene.Scene, rivals []*plane.Plane, threads int) (plane.Box, error) {
 	side := math.Sqrt(o.Area)
 	looks := o.Lost
-	if o.Lost > restAfter {
-		looks /= restEvery
+	if every := o.lookEvery(); every > 1 {
+		looks = o.Age / every
 	}
 	if looks%searchEvery == 0 || o.AfterCut {
 		found, err := o.search(s, rivals, threads)

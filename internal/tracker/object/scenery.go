@@ -59,30 +59,30 @@ func (s Scenery) novelty(rgb *nn.Tensor) *plane.Plane {
 func stillness(moving, m *plane.Plane) *plane.Plane {
 	const barely = 0.5
 	lively := plane.Clamp((meanOn(m, moving)-barely)/barely, 0, 1)
-	return moving.Map(func(v float32) float32 { return lively * plane.Clamp(1-v/barely, 0, 1) })
+	return moving.Ramp(-lively/barely, lively, 0, lively)
 }
 
 // learn blends in the parts of a crop that none of the masks covers. What is still seeps in even under a mask, so that a
 // bystander taken for part of the object is found out. Still may be nil; all lie on the scenery's grid.
-func (s Scenery) learn(rgb *nn.Tensor, still *plane.Plane, masks ...*plane.Plane) {
+func (s Scenery) learn(rgb [3]*plane.Plane, still *plane.Plane, masks ...*plane.Plane) {
 	// Trust under gone is ended, before it becomes a slow denormal number.
 	const gone, steepness = 1e-3, 6
 	covered := plane.New(s.Known.Window)
 	for _, m := range masks {
 		linalg.Axpy(steepness, m.Pix, covered.Pix)
 	}
-	for i, near := range covered.Blur(sceneryGuard).Pix {
-		rate := sceneryRate * plane.Clamp(1-near, 0, 1)
-		if still != nil {
-			rate = max(rate, seepRate*still.Pix[i])
-		}
-		keep := (1 - rate) * sceneryFade
-		if s.Known.Pix[i] < gone {
-			keep = 0
-		}
-		s.Known.Pix[i] = keep*s.Known.Pix[i] + rate
-		for c, colour := range &s.Colours {
-			colour.Pix[i] = keep*colour.Pix[i] + rate*rgb.Data[3*i+c]
-		}
+	rate := covered.Blur(sceneryGuard).Ramp(-sceneryRate, sceneryRate, 0, sceneryRate)
+	if still != nil {
+		rate.Raise(still.Linear(seepRate, 0))
+	}
+	keep := rate.Linear(-sceneryFade, sceneryFade)
+	keep.Multiply(s.Known.Threshold(gone))
+	s.Known.Multiply(keep)
+	linalg.Axpy(1, rate.Pix, s.Known.Pix)
+	for c, colour := range &s.Colours {
+		fresh := rate.Linear(1, 0)
+		fresh.Multiply(rgb[c])
+		colour.Multiply(keep)
+		linalg.Axpy(1, fresh.Pix, colour.Pix)
 	}
 }

@@ -27,7 +27,7 @@ func film(pan float64, things *plane.Plane) *nn.Tensor {
 
 func TestSceneryTellsWhatHasComeInFrontAsTheCameraPans(t *testing.T) {
 	s := blankScenery(strip)
-	s.learn(film(0, columns(20, 35)), nil, columns(20, 35))
+	s.learn(exchange.Colours(film(0, columns(20, 35)), strip), nil, columns(20, 35))
 	pan := plane.FromFunc(strip, func(_, _ float64) float32 { return 10 })
 	novelty := s.moved(flow.Field{U: pan, V: plane.New(strip)}).novelty(film(10, columns(40, 50))).Row(10)
 	if hidden, covered, same, unseen := novelty[17], novelty[45], novelty[60], novelty[75]; hidden != 0 || covered < 0.8 || same > -0.9 || unseen != 0 {
@@ -41,7 +41,7 @@ func TestABystanderUnderTheMaskSeepsIntoTheSceneryOnlyWhileTheObjectMoves(t *tes
 	for speed, want := range map[float32]float32{0: 0, 2: -1} {
 		s, moving := blankScenery(strip), columns(10, 45).Map(func(v float32) float32 { return speed * v })
 		for range 5 {
-			s.learn(film(0, both), stillness(moving, both), both)
+			s.learn(exchange.Colours(film(0, both), strip), stillness(moving, both), both)
 		}
 		if novelty := s.novelty(film(0, both)).Row(10); novelty[65] != want || novelty[25] != 0 {
 			t.Errorf("at speed %g, novelty is %g on the bystander and %g on the object, want %g and 0", speed, novelty[65], novelty[25], want)

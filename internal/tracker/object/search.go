@@ -23,15 +23,13 @@ func (o *Object) survey(s *scene.Scene, threads int) (appearance.Scores, error) 
 		return appearance.Scores{}, err
 	}
 	o.Settle()
-	return o.Memory.Score(o.Basis.Describe(view), view.Cells(), threads), nil
+	return o.Memory.Score(o.Basis.Describe(view, threads), view.Cells(), threads), nil
 }
 
 // likeness is the higher of what the whole memory and the prompt alone say.
 func likeness(scores appearance.Scores) *plane.Plane {
-	out := plane.New(scores.Ridge.Window)
-	for i, v := range scores.Ridge.Pix {
-		out.Pix[i] = max(v, scores.PromptRidge.Pix[i])
-	}
+	out := scores.Ridge.Linear(1, 0)
+	out.Raise(scores.PromptRidge)
 	return out
 }
 

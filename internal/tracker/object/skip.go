@@ -25,7 +25,7 @@ func (o *Object) Skip(s *scene.Scene, labels *mask.Labels, settings Settings, th
 	}
 	truth := plane.FromLabels(labels, o.ID, view.Window)
 	labelled := appearance.Labelled{
-		Descriptors: o.Basis.Describe(view), Mask: truth.On(view.Cells()), Others: plane.FromLabels(rivalsOf(labels, o.ID), 1, view.Cells()),
+		Descriptors: o.Basis.Describe(view, threads), Mask: truth.On(view.Cells()), Others: plane.FromLabels(rivalsOf(labels, o.ID), 1, view.Cells()),
 	}
 	scores := o.Memory.Score(labelled.Descriptors, view.Cells(), threads)
 	o.Memory.Learn(labelled, scores)

@@ -23,7 +23,7 @@ func describe(level *nn.Tensor, grid mask.Window) descriptors {
 	copy(d.Data, level.Data)
 	d.Centre()
 	for i := range d.Rows {
-		normalise(d.Row(i), 1)
+		normalise(d.Row(i))
 	}
 	return d
 }
@@ -36,7 +36,7 @@ func (d descriptors) direction(weights *plane.Plane) []float32 {
 			linalg.Axpy(weight, d.Row(i), sum)
 		}
 	}
-	normalise(sum, 1)
+	normalise(sum)
 	return sum
 }
 
@@ -98,4 +98,10 @@ func nearestSample(grid mask.Window, click mask.Point) (index int, ok bool) {
 	x := int(math.Round((float64(click.X) - grid.X) / grid.Step))
 	y := int(math.Round((float64(click.Y) - grid.Y) / grid.Step))
 	return y*grid.Width + x, x >= 0 && y >= 0 && x < grid.Width && y < grid.Height
+}
+
+// normalise scales a vector to unit length.
+func normalise(v []float32) {
+	const tiny = 1e-6
+	linalg.Scale(float32(1/(math.Sqrt(float64(linalg.Dot(v, v)))+tiny)), v)
 }

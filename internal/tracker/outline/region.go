@@ -132,3 +132,13 @@ func stack(planes ...*plane.Plane) *nn.Tensor {
 func withCues(features *nn.Tensor, cues ...*plane.Plane) *nn.Tensor {
 	return concatenate(features, stack(cues...))
 }
+
+// concatenate joins the channels of two tensors of one size.
+func concatenate(a, b *nn.Tensor) *nn.Tensor {
+	out := nn.NewTensor(a.H, a.W, a.C+b.C)
+	for i := range a.H * a.W {
+		copy(out.Data[i*out.C:], a.Data[i*a.C:][:a.C])
+		copy(out.Data[i*out.C+a.C:], b.Data[i*b.C:][:b.C])
+	}
+	return out
+}

@@ -1,9 +1,6 @@
 package outline
 
 import (
-	"math"
-	"slices"
-
 	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/internal/numeric/plane"
@@ -14,30 +11,9 @@ import (
 // Levels are the backbone's features at strides 4, 8, 16 and 32, each scaled to a mean square of 1.
 type Levels [4]*nn.Tensor
 
-// LevelsOf joins the backbone's two maps at stride 16, and scales them all.
+// LevelsOf scales a view's features.
 func LevelsOf(f *appearance.Features) Levels {
-	var scaled [len(f.Levels)]*nn.Tensor
-	for i, level := range f.Levels {
-		scaled[i] = &nn.Tensor{H: level.H, W: level.W, C: level.C, Data: slices.Clone(level.Data)}
-		normalise(scaled[i].Data, math.Sqrt(float64(len(level.Data))))
-	}
-	return Levels{scaled[0], scaled[1], concatenate(scaled[2], scaled[3]), scaled[4]}
-}
-
-// normalise scales a vector to a length.
-func normalise(v []float32, length float64) {
-	const tiny = 1e-6
-	linalg.Scale(float32(length/(math.Sqrt(float64(linalg.Dot(v, v)))+tiny)), v)
-}
-
-// concatenate joins the channels of two tensors of one size.
-func concatenate(a, b *nn.Tensor) *nn.Tensor {
-	out := nn.NewTensor(a.H, a.W, a.C+b.C)
-	for i := range a.H * a.W {
-		copy(out.Data[i*out.C:], a.Data[i*a.C:][:a.C])
-		copy(out.Data[i*out.C+a.C:], b.Data[i*b.C:][:b.C])
-	}
-	return out
+	return Levels{f.Scaled(0), f.Scaled(1), f.Sixteenth(), f.ThirtySecond()}
 }
 
 // View is one window of a picture, with all that does not depend on the prompt.

@@ -39,7 +39,7 @@ func LookAt(s *scene.Scene, metric appearance.Metric, prompt mask.Prompt, guess 
 		return nil, err
 	}
 	l := &Look{Half: plane.Coarser(window, 2), features: features, basis: appearance.FitBasis([]*appearance.Features{features}, metric)}
-	l.descriptors, l.outside = l.basis.Describe(features), s.Inside(l.Half).Complement()
+	l.descriptors, l.outside = l.basis.Describe(features, 1), s.Inside(l.Half).Complement()
 	if s.Before != nil {
 		field := s.Flow(plane.Luma(s.Crop(l.Half), l.Half), plane.Luma(s.Before.Crop(l.Half), l.Half))
 		l.flow = &field
@@ -82,7 +82,7 @@ func (l *Look) Cues(prompt mask.Prompt, guess *plane.Plane) exchange.Pyramid {
 	exchange.Interleave(fine, exchange.QuarterLinear, score)
 
 	cells := l.features.Cells()
-	eighth := nn.NewTensor(cells.Height, cells.Width, exchange.EighthChannels)
+	eighth := nn.NewTensor(cells.Height, cells.Width, exchange.OutlineEighthChannels)
 	l.basis.Standardise(eighth, l.features, 1)
 	affinities := l.affinities(seed.On(cells), inBox.On(cells))
 	across, down := appearance.Edges(l.descriptors, cells)
