@@ -55,3 +55,20 @@ func (r *rollout) corrupt(cues *exchange.Cues, final *plane.Plane) {
 		}
 	}
 }
+
+// mislay now and then makes an object lose itself, as if it had turned behind something. Clips seldom do that by themselves.
+func (r *rollout) mislay() error {
+	const mislayChance, leastLost, mostLost, mostSizes = 0.02, 2, 11, 3
+	for i, o := range r.loop.Objects {
+		if o.Lost > 0 || r.loop.Scene.Before == nil || !chance(r.rng, mislayChance) {
+			continue
+		}
+		sin, cos := math.Sincos(between(r.rng, 0, 2*math.Pi))
+		off := between(r.rng, 0, mostSizes) * o.Course.Box().Size()
+		lost := leastLost + r.rng.IntN(mostLost-leastLost+1)
+		if err := o.Mislay(r.loop.Scene, r.loop.Rivals(i), lost, off*cos, off*sin/2); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -16,7 +16,7 @@ import (
 func dropOut(rng *rand.Rand, cues exchange.Pyramid, at image.Point) {
 	const featuresChance, deepChance, cuesChance = 0.07, 0.07, 0.16
 	draw, deep := rng.Float64(), cues.Sixteenth != nil
-	if draw < featuresChance {
+	if draw < featuresChance || !deep && draw < featuresChance+deepChance {
 		clearChannels(cues.Quarter, backbone.Channels[0])
 		clearChannels(cues.Eighth, backbone.Channels[1])
 	}

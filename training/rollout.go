@@ -9,6 +9,7 @@ import (
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker"
+	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -60,7 +61,7 @@ const (
 	driftIoU, driftFrames, lostFrames = 0.2, 4, 12
 	// promptableArea is the least that an object must show, in pixels, to be prompted.
 	promptableArea = 100
-	// refinePatches are taken from each window, or one in a long clip, or if they only carry the loss on to the costs.
+	// refinePatches are taken from each window, or one in the longest clips, or if they only carry the loss on to the costs.
 	refinePatches = 2
 )
 
@@ -104,6 +105,9 @@ func (r *rollout) run(ctx context.Context, c clip) error {
 			}
 		}
 		if err := r.supervise(step, truth, c.targets, areas, i == 0); err != nil {
+			return err
+		}
+		if err := r.mislay(); err != nil {
 			return err
 		}
 	}
@@ -184,6 +188,22 @@ func countPixels(truth, tracked *mask.Labels) *pixelCounts {
 	return c
 }
 
+// repeatsOf says how often to enter a window, in which the object has the given area. Nearly all of a lost object's windows are
+// empty. Taken as they come, they would teach the mask network to propose nothing, and leave matching no choice to make.
+func (r *rollout) repeatsOf(cues *exchange.Cues, area float64) int {
+	const foundRepeats, emptyChance, justFound, shownShare = 8, 0.2, 3, 0.25
+	shown := area > shownShare*cues.SlowArea
+	switch {
+	case cues.Lost > 0 && shown:
+		return foundRepeats
+	case cues.Lost > 0 && area < promptableArea && !chance(r.rng, emptyChance):
+		return 0
+	case cues.Lost == 0 && cues.Steady < justFound && shown:
+		return 2 * r.repeats
+	}
+	return r.repeats
+}
+
 func (r *rollout) record(step *tracker.Step, truth *mask.Labels, areas []float64) {
 	n := len(step.Cues)
 	if n == 0 {
@@ -196,8 +216,8 @@ func (r *rollout) record(step *tracker.Step, truth *mask.Labels, areas []float64
 		half := halfSizeEmphasis.apply(plain, inside.Halve())
 		full[i] = fullSizeEmphasis.apply(wanted, inside)
 		scorers[i] = newScorer(half.truth, areas[cues.ID]+half.truth.Area()-plain.Area(), r.loop.Scene.Box())
-		if r.wants(maskPart) {
-			r.masks = append(r.masks, slices.Repeat([]*maskSample{newMaskSample(cues.Pyramid, half)}, r.repeats)...)
+		if n := r.repeatsOf(cues, plain.Area()); r.wants(maskPart) && n > 0 {
+			r.masks = append(r.masks, slices.Repeat([]*maskSample{newMaskSample(cues.Pyramid, half)}, n)...)
 		}
 	}
 	table := sampleTable(step, scorers)

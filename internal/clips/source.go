@@ -177,8 +177,8 @@ const (
 	crowdStream
 )
 
-// Clip returns the training clip of a seed. It has 1 to 3 targets, and 8 to 28 frames beside its leaps. If the targets are a
-// still's own objects it has only 4 or 5, since more of one picture would teach less than another picture.
+// Clip returns the training clip of a seed. It has 1 to 3 targets, and 8 to 28 frames beside its leaps. Most clips of a
+// still have only 4 or 5, and its own objects as targets, since more of one picture would teach less than another.
 func (s *Source) Clip(seed uint64) (*Clip, error) {
 	const (
 		tries = 100

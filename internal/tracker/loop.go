@@ -4,7 +4,6 @@ package tracker
 
 import (
 	"context"
-	"slices"
 
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/numeric/parallel"
@@ -93,22 +92,30 @@ func (l *Loop) Step(ctx context.Context, frame detector.Frame, prompts []mask.Pr
 	return step, err
 }
 
+// Rivals gives the last masks of all objects but the i-th.
+func (l *Loop) Rivals(i int) (masks []*plane.Plane) {
+	for j, o := range l.Objects {
+		if j != i {
+			masks = append(masks, o.Mask)
+		}
+	}
+	return masks
+}
+
 // look gives the views of the objects that are sought on this frame.
 func (l *Loop) look() ([]*object.View, error) {
-	masks := make([]*plane.Plane, len(l.Objects))
-	var sought []int
+	var sought []*object.Object
+	var rivals [][]*plane.Plane
 	for i, o := range l.Objects {
-		masks[i] = o.Mask
 		if o.Rests() {
 			o.Rest(l.Scene)
 		} else {
-			sought = append(sought, i)
+			sought, rivals = append(sought, o), append(rivals, l.Rivals(i))
 		}
 	}
 	views, threads := make([]*object.View, len(sought)), l.Networks.Threads
-	return views, parallel.Try(len(sought), threads, func(k int) (err error) {
-		i := sought[k]
-		views[k], err = l.Objects[i].Look(l.Scene, slices.Concat(masks[:i], masks[i+1:]), l.Settings.Among(len(masks)), threads)
+	return views, parallel.Try(len(sought), threads, func(i int) (err error) {
+		views[i], err = sought[i].Look(l.Scene, rivals[i], l.Settings.Among(len(l.Objects)), threads)
 		return err
 	})
 }

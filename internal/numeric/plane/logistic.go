@@ -33,7 +33,7 @@ func Logit(p float32) float32 {
 // LogitSlope is the derivative of Logit.
 func LogitSlope(p float32) float32 { return 1/(p+logitFloor) + 1/(1-p+logitFloor) }
 
-// negligible is a probability too small to move Logit; most of a window is below it, and skips the logarithm.
+// negligible is a probability that hardly moves Logit; most of a window is below it, and skips the logarithm.
 const negligible = 1e-4
 
 var minLogit = float32(math.Log(logitFloor / (1 + logitFloor)))

@@ -15,8 +15,8 @@ const (
 	// meanRate moves the running area and likeness, or doubtfulRate on a doubtful frame. modelRate moves the linear and colour models.
 	meanRate, doubtfulRate, modelRate = 0.15, 0.05, 0.25
 	slowness                          = 4
-	// The decoys bar the object until it has been found for foundFor frames: if they were marked afresh after a false find, the
-	// object itself would be among them. Until waryFor frames they still count as rivals, while the memory learns them.
+	// The decoys stay as they are until the object has been found for foundFor frames: if they were marked afresh after a false
+	// find, the object itself would be among them. They are kept until waryFor frames, while the memory learns them.
 	foundFor, waryFor = 5, 24
 	// A frame is too doubtful to learn from if the mask's mean probability is under sureEnough, or its area under wholeEnough
 	// of the usual one.

@@ -73,6 +73,9 @@ func Compare(views []*View, threads int) {
 		v, half, cells := views[i], views[i].motion.expected.Window, views[i].scores.Ridge.Window
 		r := rivalry{plane.New(half), plane.New(half), plane.New(half), plane.New(cells), plane.New(cells), plane.New(cells)}
 		for _, rival := range views {
+			if body := rival.course.Box(); rival != v && !rival.object.AfterCut && body.Grow(body.Size()).Overlaps(plane.Extent(half)) {
+				r.course.Raise(onCourse(rival.course, cells))
+			}
 			if rival == v || !plane.Extent(rival.scores.Ridge.Window).Overlaps(plane.Extent(half)) {
 				continue
 			}
@@ -80,9 +83,6 @@ func Compare(views []*View, threads int) {
 			r.trail.Raise(rival.motion.trail)
 			r.followed.Raise(rival.motion.followed)
 			r.liked.Raise(rival.scores.Ridge.Linear(0.5, 0.5))
-			if !rival.object.AfterCut {
-				r.course.Raise(onCourse(rival.course, cells))
-			}
 		}
 		v.assemble(r, threads)
 	})

@@ -2,11 +2,13 @@ package object
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/appearance"
 	"github.com/physeg/physeg/internal/tracker/scene"
+	"github.com/physeg/physeg/mask"
 )
 
 const (
@@ -31,6 +33,22 @@ func likeness(scores appearance.Scores) *plane.Plane {
 	out := scores.Ridge.Linear(1, 0)
 	out.Raise(scores.PromptRidge)
 	return out
+}
+
+// nearness falls from 1 with the distance from the object's course, the more slowly the longer it has been lost. It is 1
+// throughout if the object may come from anywhere.
+func (o *Object) nearness(s *scene.Scene, w mask.Window) *plane.Plane {
+	// The pace is in the object's sizes a frame.
+	const pace = 0.1
+	body := o.Course.Box()
+	if o.AfterCut || !body.Overlaps(s.Box()) {
+		return plane.New(w).Linear(0, 1)
+	}
+	reach := body.Size() * (1 + pace*float64(o.Lost))
+	return plane.FromFunc(w, func(x, y float64) float32 {
+		far := math.Hypot(x-o.Course.X, y-o.Course.Y) / reach
+		return float32(1 / (1 + far*far))
+	})
 }
 
 // search returns the box of a likely region that is neither a rival nor a decoy. Every other search tries a runner-up, so that
@@ -59,7 +77,8 @@ func (o *Object) search(s *scene.Scene, rivals []*plane.Plane, threads int) (pla
 	if len(free) == 0 {
 		return plane.Box{}, nil
 	}
-	strength := func(piece int) float32 { return excess[piece] * float32(pieces.Sizes[piece]) }
+	near := pieces.Means(o.nearness(s, alike.Window))
+	strength := func(piece int) float32 { return excess[piece] * float32(pieces.Sizes[piece]) * near[piece] }
 	slices.SortStableFunc(free, func(a, b int) int { return cmp.Compare(strength(b), strength(a)) })
 	turns := [...]int{0, 1, 0, 2}
 	chosen := free[turns[o.Searches%len(turns)]%len(free)]

@@ -35,3 +35,16 @@ func (o *Object) Skip(s *scene.Scene, labels *mask.Labels, settings Settings, th
 	o.Looks.Learn(pictureOf(view, o.Descriptors).Sign(truth), manyFrames)
 	return nil
 }
+
+// Mislay leaves the object as if it had been lost for some frames, and its course had gone astray by (dx, dy). It keeps no
+// trail, which would give its place away. Training uses it.
+func (o *Object) Mislay(s *scene.Scene, rivals []*plane.Plane, frames int, dx, dy float64) error {
+	if err := o.markDecoys(s, rivals, 1); err != nil {
+		return err
+	}
+	o.forgetSurroundings()
+	o.Mask, o.Seen, o.Lost, o.Steady = plane.New(o.Mask.Window), o.Seen.Shift(dx, dy), frames, 0
+	o.Course.X += dx
+	o.Course.Y += dy
+	return nil
+}
