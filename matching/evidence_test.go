@@ -55,6 +55,27 @@ func TestByHandALostObjectPaysForADecoyAndForSomethingFarAndUnlikeIt(t *testing.
 	}
 }
 
+func TestAnObjectThatHasLeftPaysForAllButItsVeryImage(t *testing.T) {
+	for _, c := range []struct {
+		name                   string
+		left, recoloured, dear bool
+	}{{"left, and unlike", true, true, true}, {"left, and the same", true, false, false}, {"hidden, and unlike", false, true, false}} {
+		cues, body := plainCues(0.5), band(200, 232)
+		cues.Lost, cues.Looks = 5, identity.NewLooks(cues.Picture.Sign(body))
+		if c.left {
+			cues.Course.X = -100
+		}
+		for i := 0; c.recoloured && i < len(cues.Picture.RGB.Data); i += 3 {
+			cues.Picture.RGB.Data[i] = 1
+		}
+		costs := make([]float32, 2)
+		chargeReturns(costs, Tabulate([]*exchange.Cues{cues}, []exchange.Candidate{{Mask: body, Source: 1}}).Rows)
+		if (costs[0] > 0.3) != c.dear || costs[1] != 0 {
+			t.Errorf("%s: the proposal costs %g more, and absence %g", c.name, costs[0], costs[1])
+		}
+	}
+}
+
 func TestPartsWithAnotherObjectBetweenThemAreNotApartInView(t *testing.T) {
 	cues, whole := plainCues(0.5), band(8, 40)
 	whole.Raise(band(64, 80))

@@ -15,10 +15,13 @@ func Price(job exchange.Pricing) (costs Costs, versions []int) {
 	if len(t.Things) > 0 {
 		costs.Proposals = slices.Max(t.Things) + 1
 	}
-	add := func(rows exchange.Rows, network *nn.Network) {
+	add := func(rows exchange.Rows, network *nn.Network, wary bool) {
 		values := rows.HandSet
 		if network != nil && len(rows.Candidates) > 0 {
 			values = network.Run(job.Weights, 1, rows.Features, rows.HandSet)
+			if wary {
+				chargeReturns(values.Data, rows)
+			}
 		}
 		for i, candidates := range rows.Candidates {
 			row := values.Data[i*values.W:][:values.W]
@@ -29,8 +32,8 @@ func Price(job exchange.Pricing) (costs Costs, versions []int) {
 			versions = append(versions, chosen...)
 		}
 	}
-	add(t.Rows, job.Network)
-	add(t.Distractors, job.DistractorNetwork)
+	add(t.Rows, job.Network, job.Wary)
+	add(t.Distractors, job.DistractorNetwork, false)
 	return costs, versions
 }
 

@@ -53,6 +53,11 @@ func (c Course) Restart(seen plane.Box) Course {
 // Box is where the body should be.
 func (c Course) Box() plane.Box { return plane.Around(c.X, c.Y, c.Width, c.Height) }
 
+// OutOfView is the share of that box which lies beyond the frame.
+func (c Course) OutOfView(frame plane.Box) float64 {
+	return 1 - c.Box().Intersect(frame).Area()/c.Box().Area()
+}
+
 // Gate is the box with room for limbs and for the error of the prediction.
 func (c Course) Gate() plane.Box {
 	const ofSide, ofSize = 0.16, 0.12

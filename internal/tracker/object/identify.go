@@ -16,7 +16,7 @@ func (v *View) identify(match exchange.Match, m *plane.Plane, wasLost, doubtful 
 	o, body := v.object, cmp.Or(identity.BodyOf(m), v.object.Seen)
 	crowded := plane.Overlap(v.Cues.Others, o.Course.Gate()) > crowdedShare*o.SlowArea
 	area := max(m.Area(), 1)
-	o.weighDoubt(match.Cost)
+	o.weighDoubt(match.Cost + exitDoubt*o.Course.OutOfView(v.scene.Box()))
 	switch {
 	case o.AfterCut:
 		o.Course, o.Area, o.SlowArea = identity.NewCourse(body), area, area
@@ -40,10 +40,13 @@ func (v *View) identify(match exchange.Match, m *plane.Plane, wasLost, doubtful 
 // redetectionDoubt is the least doubt in an object that was found by its looks alone.
 const redetectionDoubt = 0.5
 
+// exitDoubt is added as an object leaves the frame, since that is when its mask is most often left on something else.
+const exitDoubt = 0.4
+
 // weighDoubt takes in the cost of a match, which is about the 1 − J&F that it expects. Doubt rises at once and fades slowly,
 // since after a jump to the wrong thing all seems well again.
 func (o *Object) weighDoubt(cost float64) {
-	const rise, fade = 0.5, 0.04
+	const rise, fade = 0.5, 0.1
 	gap := plane.Clamp(float32(cost), 0, 1) - o.Doubt
 	if gap > 0 {
 		o.Doubt += rise * gap

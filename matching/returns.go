@@ -1,0 +1,30 @@
+package matching
+
+import (
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/exchange"
+	"github.com/physeg/physeg/internal/tracker/identity"
+)
+
+// chargeReturns adds returnCost to the objects' costs, which are laid out as the rows' cells.
+func chargeReturns(costs []float32, rows exchange.Rows) {
+	for i, candidates := range rows.Candidates {
+		for j, candidate := range candidates {
+			if candidate >= 0 {
+				costs[i*len(candidates)+j] += returnCost(rows.Cell(i, j))
+			}
+		}
+	}
+}
+
+// returnCost is what an object that has left the frame pays for anything but the very image of its prompt. The costs are learned
+// from clips in which it soon returns, where in a long video look-alikes keep coming instead.
+func returnCost(f []float32) float32 {
+	const margin, unlike, veryImage = 0.4, 0.85, 0.93
+	if f[exchange.CostLongLost] == 0 {
+		return 0
+	}
+	layout := identity.Usual.Layout + (f[exchange.CostPromptLayout]+f[exchange.CostUsualLayout])/likenessGain
+	doubt := min((veryImage-layout)/(veryImage-unlike), 1)
+	return margin * f[exchange.CostCourseOutOfView] * plane.Clamp(doubt+f[exchange.CostOnDecoys], -1, 1)
+}
