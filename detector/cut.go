@@ -18,11 +18,11 @@ const (
 	leastChange, leastShare = 0.08, 0.1
 )
 
-// proposalsOf turns an object's detection into its proposals, the whole first.
-func proposalsOf(own, rivals *plane.Plane, cues *exchange.Cues) []*plane.Plane {
+// proposalsOf turns an object's detection into its proposals, the whole first. Only with byCourse are any cut out by boxes.
+func proposalsOf(own, rivals *plane.Plane, cues *exchange.Cues, byCourse bool) []*plane.Plane {
 	shared := sharedBodies(own, rivals, maxBodies)
 	parts := slices.Concat(cut(own, rivals, cues, proposalsEach-len(shared)), shared)
-	if cues.AfterCut || len(parts) == 0 {
+	if !byCourse || cues.AfterCut || len(parts) == 0 {
 		return parts
 	}
 	return slices.Concat(parts, onCourse(own, rivals, cues), offDistractors(own, cues))

@@ -33,6 +33,7 @@ func (d windowDetector) Detect(ctx context.Context, _ Frame, templates []Templat
 		cues.Detected = true
 	})
 
+	byCourse := model.KnowsCourses(d.networks.Weights)
 	proposals := make([][]Proposal, len(templates))
 	parallel.Each(len(templates), d.networks.Threads, func(i int) {
 		rivals := plane.New(masks[i].Window)
@@ -41,9 +42,9 @@ func (d windowDetector) Detect(ctx context.Context, _ Frame, templates []Templat
 				rivals.Raise(other)
 			}
 		}
-		parts := proposalsOf(masks[i], rivals, templates[i].Cues)
+		parts := proposalsOf(masks[i], rivals, templates[i].Cues, byCourse)
 		otherLost := func(t Template) bool { return t.ID != templates[i].ID && t.Cues.Lost > 0 }
-		if len(parts) > 0 && slices.ContainsFunc(templates, otherLost) {
+		if byCourse && len(parts) > 0 && slices.ContainsFunc(templates, otherLost) {
 			parts = append(parts, distractorsOf(templates[i].Cues)...)
 		}
 		for _, part := range parts {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
 // Networks have grown since format 1, always so that with zeros for the new weights an older model computes what it did.
@@ -25,6 +26,13 @@ var (
 		"metric/", "distractor-cost/",
 	}
 )
+
+// KnowsCourses reports whether the costs have learned anything of courses. Those of formats 1 and 2 have not, and would choose
+// blindly among proposals that are cut to one.
+func KnowsCourses(w nn.Weights) bool {
+	first := Cost.Params()[0]
+	return slices.ContainsFunc(w[first.Name][exchange.CostOffCourse*first.Cols:][:first.Cols], func(v float32) bool { return v != 0 })
+}
 
 // firstParameter is in every model, and in each group of a checkpoint.
 const firstParameter = "mask/in.w"

@@ -70,6 +70,10 @@ func TestAModelOfFormatOneComputesWhatItDid(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
+	today, err := Decode(bytes.NewReader(Default))
+	if err != nil || KnowsCourses(f.Weights) || !KnowsCourses(today.Weights) {
+		t.Errorf("only the built-in model should know courses (%v)", err)
+	}
 	const side, costChannels = 17, 36
 	rng := rand.New(rand.NewPCG(2, 2))
 	input := func(side, channels int) *nn.Tensor { return noise(rng, side, side, channels) }
