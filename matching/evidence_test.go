@@ -69,7 +69,7 @@ func TestAnObjectThatHasLeftPaysForAllButItsVeryImage(t *testing.T) {
 			cues.Picture.RGB.Data[i] = 1
 		}
 		costs := make([]float32, 2)
-		chargeReturns(costs, Tabulate([]*exchange.Cues{cues}, []exchange.Candidate{{Mask: body, Source: 1}}).Rows)
+		charge(costs, Tabulate([]*exchange.Cues{cues}, []exchange.Candidate{{Mask: body, Source: 1}}).Rows, returnCost)
 		if (costs[0] > 0.3) != c.dear || costs[1] != 0 {
 			t.Errorf("%s: the proposal costs %g more, and absence %g", c.name, costs[0], costs[1])
 		}

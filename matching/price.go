@@ -15,13 +15,11 @@ func Price(job exchange.Pricing) (costs Costs, versions []int) {
 	if len(t.Things) > 0 {
 		costs.Proposals = slices.Max(t.Things) + 1
 	}
-	add := func(rows exchange.Rows, network *nn.Network, wary bool) {
+	add := func(rows exchange.Rows, network *nn.Network, margin func([]float32) float32) {
 		values := rows.HandSet
 		if network != nil && len(rows.Candidates) > 0 {
 			values = network.Run(job.Weights, 1, rows.Features, rows.HandSet)
-			if wary {
-				chargeReturns(values.Data, rows)
-			}
+			charge(values.Data, rows, margin)
 		}
 		for i, candidates := range rows.Candidates {
 			row := values.Data[i*values.W:][:values.W]
@@ -32,8 +30,12 @@ func Price(job exchange.Pricing) (costs Costs, versions []int) {
 			versions = append(versions, chosen...)
 		}
 	}
-	add(t.Rows, job.Network, job.Wary)
-	add(t.Distractors, job.DistractorNetwork, false)
+	margin := sizeCost
+	if job.DefaultDetector {
+		margin = returnCost
+	}
+	add(t.Rows, job.Network, margin)
+	add(t.Distractors, job.DistractorNetwork, func([]float32) float32 { return 0 })
 	return costs, versions
 }
 

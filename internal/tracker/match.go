@@ -85,7 +85,7 @@ func (l *Loop) pricing(step *Step) exchange.Pricing {
 	job.Network, job.DistractorNetwork = l.CostNetwork(), model.DistractorCost
 	if step.Cues[0].Detected {
 		// The detector may be the user's, wrapped around the default one.
-		job.Network, job.Wary = model.Cost, true
+		job.Network, job.DefaultDetector = model.Cost, true
 	}
 	return job
 }

@@ -121,8 +121,8 @@ type Pricing struct {
 	// The networks correct the hand-set costs of the objects' rows and of the distractors'. Where one is nil, those stand.
 	Network, DistractorNetwork *nn.Network
 	Weights                    nn.Weights
-	// Wary adds a margin to Network's costs for an object that has left the frame.
-	Wary bool
+	// DefaultDetector says that the proposals are that detector's.
+	DefaultDetector bool
 }
 
 // Match is what matching gives one object.

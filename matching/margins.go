@@ -6,12 +6,12 @@ import (
 	"github.com/physeg/physeg/internal/tracker/identity"
 )
 
-// chargeReturns adds returnCost to the objects' costs, which are laid out as the rows' cells.
-func chargeReturns(costs []float32, rows exchange.Rows) {
+// charge adds a margin to the cost of each proposal. The costs are laid out as the rows' cells.
+func charge(costs []float32, rows exchange.Rows, margin func(features []float32) float32) {
 	for i, candidates := range rows.Candidates {
 		for j, candidate := range candidates {
 			if candidate >= 0 {
-				costs[i*len(candidates)+j] += returnCost(rows.Cell(i, j))
+				costs[i*len(candidates)+j] += margin(rows.Cell(i, j))
 			}
 		}
 	}
@@ -27,4 +27,10 @@ func returnCost(f []float32) float32 {
 	layout := identity.Usual.Layout + (f[exchange.CostPromptLayout]+f[exchange.CostUsualLayout])/likenessGain
 	doubt := min((veryImage-layout)/(veryImage-unlike), 1)
 	return margin * f[exchange.CostCourseOutOfView] * plane.Clamp(doubt+f[exchange.CostOnDecoys], -1, 1)
+}
+
+// sizeCost is what an object pays for a change of size among another detector's proposals, whose costs are seldom trained.
+func sizeCost(f []float32) float32 {
+	const weight = 0.1
+	return weight * f[exchange.CostSlowAreaGap]
 }
