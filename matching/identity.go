@@ -69,9 +69,8 @@ func (e *evidence) describeIdentity(f []float32, m *plane.Plane) {
 }
 
 func (e *evidence) describeCourse(f []float32, m *plane.Plane, seen plane.Box) {
-	const unrestGain = 8
 	course := e.Course.Box()
-	f[exchange.CostUnrest] = unrestGain * float32(e.Course.Unrest)
+	f[exchange.CostUnrest] = e.Course.ScaledUnrest()
 	f[exchange.CostCourseOutOfView] = float32(e.Course.OutOfView(e.Frame))
 	f[exchange.CostCrowded] = float32(math.Sqrt(min(plane.Overlap(e.others, e.Course.Gate())/e.SlowArea, 2)))
 	if seen.Empty() {

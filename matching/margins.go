@@ -17,8 +17,8 @@ func charge(costs []float32, rows exchange.Rows, margin func(features []float32)
 	}
 }
 
-// returnCost is what an object that has left the frame pays for anything but the very image of its prompt. The costs are learned
-// from clips in which it soon returns, where in a long video look-alikes keep coming instead.
+// returnCost is what an object that has left the frame pays for anything but the very image of its prompt, which is cheaper
+// instead. The costs are learned from clips in which it soon returns, where in a long video look-alikes keep coming.
 func returnCost(f []float32) float32 {
 	const margin, unlike, veryImage = 0.4, 0.85, 0.93
 	if f[exchange.CostLongLost] == 0 {

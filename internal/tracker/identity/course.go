@@ -53,6 +53,12 @@ func (c Course) Restart(seen plane.Box) Course {
 // Box is where the body should be.
 func (c Course) Box() plane.Box { return plane.Around(c.X, c.Y, c.Width, c.Height) }
 
+// ScaledUnrest is Unrest as the networks take it, at about 1.
+func (c Course) ScaledUnrest() float32 {
+	const gain = 8
+	return gain * float32(c.Unrest)
+}
+
 // OutOfView is the share of that box which lies beyond the frame.
 func (c Course) OutOfView(frame plane.Box) float64 {
 	return 1 - c.Box().Intersect(frame).Area()/c.Box().Area()

@@ -116,16 +116,13 @@ func (v *View) assembleCells(rivals rivalry) {
 		exchange.EighthOnCourse:       course,
 		exchange.EighthOnRivalCourse:  rivals.course,
 		exchange.EighthDistractors:    rivals.distractors,
-		exchange.EighthUnrest:         constant(unrestGain * v.course.Unrest),
+		exchange.EighthUnrest:         constant(float64(v.course.ScaledUnrest())),
 		exchange.EighthAfterCut:       afterCut,
 		exchange.EighthJustFound:      constant(2 / float64(o.Steady+2)),
 	}
 	exchange.Interleave(t, exchange.EighthRidge, channels[exchange.EighthRidge:]...)
 	v.Cues.Eighth, v.Cues.Sixteenth, v.Cues.ThirtySecond = t, v.features.Sixteenth(), v.features.ThirtySecond()
 }
-
-// unrestGain brings a course's unrest to about 1.
-const unrestGain = 8
 
 // courseOffsets gives each sample's offset from the middle of a course's box, in halves of its sides.
 func courseOffsets(c identity.Course, w mask.Window) (across, down *plane.Plane) {
