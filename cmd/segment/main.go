@@ -3,6 +3,7 @@ package main
 
 import (
 	"os"
+	"runtime"
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
@@ -24,9 +25,14 @@ func newRootCommand() *cobra.Command {
 // gcPercent is low because the heap is mostly planes and frames, which hold no pointers and so cost little to scan.
 const gcPercent = 40
 
+// A ballast of ballastBytes is never touched, and so takes no memory itself. It spaces the collections a few frames
+// apart, where a small heap would have them empty the pools of scratch space twice a frame.
+const ballastBytes = 96 << 20
+
 func main() {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(gcPercent)
+		defer runtime.KeepAlive(make([]byte, ballastBytes))
 	}
 	cli.Main(newRootCommand())
 }
