@@ -45,7 +45,7 @@ func missOf(c identity.Course, seen plane.Box) float32 {
 // describeIdentity says how well a mask keeps the object's course, size and looks.
 func (e *evidence) describeIdentity(f []float32, m *plane.Plane) {
 	f[exchange.CostLongLost] = float32(math.Log1p(float64(min(e.Lost, 32)))) / 2
-	f[exchange.CostJustFound] = 2 / float32(e.Steady+2)
+	f[exchange.CostJustFound] = e.JustFound()
 	f[exchange.CostUsualLayout] = likenessGain * (e.Looks.Usual.Layout - identity.Usual.Layout)
 	b := e.bodyOf(m)
 	if e.AfterCut {

@@ -15,12 +15,13 @@ func Price(job exchange.Pricing) (costs Costs, versions []int) {
 	if len(t.Things) > 0 {
 		costs.Proposals = slices.Max(t.Things) + 1
 	}
-	add := func(rows exchange.Rows, network *nn.Network, margin func([]float32) float32) {
-		values := rows.HandSet
-		if network != nil && len(rows.Candidates) > 0 {
-			values = network.Run(job.Weights, 1, rows.Features, rows.HandSet)
-			charge(values.Data, rows, margin)
+	price := func(rows exchange.Rows, network *nn.Network) *nn.Tensor {
+		if network == nil || len(rows.Candidates) == 0 {
+			return rows.HandSet
 		}
+		return network.Run(job.Weights, 1, rows.Features, rows.HandSet)
+	}
+	add := func(rows exchange.Rows, values *nn.Tensor) {
 		for i, candidates := range rows.Candidates {
 			row := values.Data[i*values.W:][:values.W]
 			pair, chosen := cheapestVersions(row, candidates, t.Things, costs.Proposals)
@@ -30,12 +31,15 @@ func Price(job exchange.Pricing) (costs Costs, versions []int) {
 			versions = append(versions, chosen...)
 		}
 	}
-	margin := sizeCost
+	objects, margin := price(t.Rows, job.Network), sizeCost
 	if job.DefaultDetector {
 		margin = returnCost
 	}
-	add(t.Rows, job.Network, margin)
-	add(t.Distractors, job.DistractorNetwork, func([]float32) float32 { return 0 })
+	if job.Network != nil {
+		charge(objects.Data, t.Rows, margin)
+	}
+	add(t.Rows, objects)
+	add(t.Distractors, price(t.Distractors, job.DistractorNetwork))
 	return costs, versions
 }
 

@@ -76,10 +76,14 @@ func Open(ctx context.Context, c Config) (_ *Engine, err error) {
 		return nil, errors.Join(err, solver.Close())
 	}
 	weights := nn.Prepared(c.Model.weights, model.NetworksOf(c.Model.weights))
+	settings := qualities[c.Quality].settings
+	if !model.KnowsCourses(weights) {
+		settings = qualities[c.Quality].legacy
+	}
 	return &Engine{
 		config: tracker.Config{
 			Backbone: features, Networks: exchange.Networks{Weights: weights, Threads: threads},
-			Settings: qualities[c.Quality].settings, Detector: c.Detector, Matcher: c.Matcher, Assign: solver.Assign,
+			Settings: settings, Detector: c.Detector, Matcher: c.Matcher, Assign: solver.Assign,
 			HandSetCosts: c.HandSetCosts, NoRefine: c.NoRefine,
 		},
 		device:    solver,

@@ -17,12 +17,12 @@ const (
 )
 
 var qualities = [...]struct {
-	name     string
-	settings object.Settings
+	name             string
+	settings, legacy object.Settings
 }{
-	Balanced: {"balanced", object.Balanced},
-	Fast:     {"fast", object.Fast},
-	Best:     {"best", object.Best},
+	Balanced: {"balanced", object.Balanced, object.LegacyBalanced},
+	Fast:     {"fast", object.Fast, object.LegacyFast},
+	Best:     {"best", object.Best, object.Best},
 }
 
 func (q Quality) valid() bool { return q >= 0 && int(q) < len(qualities) }

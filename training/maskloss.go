@@ -27,7 +27,7 @@ type maskSample struct {
 
 func newMaskSample(cues exchange.Pyramid, wanted target) *maskSample {
 	truth, weight := wanted.truth, wanted.weight
-	s := &maskSample{truth: pack(exchange.AsTensor(truth), shareRange), weight: pack(exchange.AsTensor(weight), weightRange)}
+	s := &maskSample{truth: pack(truth.Tensor(), shareRange), weight: pack(weight.Tensor(), weightRange)}
 	for i, t := range cues.Inputs() {
 		s.inputs = append(s.inputs, pack(t, maskInputs[i].limit))
 	}

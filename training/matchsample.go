@@ -178,7 +178,7 @@ func sampleRefinement(rng *rand.Rand, step *tracker.Step, table *tableSample, ro
 	}
 	for column, j := range table.objects.Candidates[row] {
 		if j >= 0 {
-			s.proposals[column] = exchange.CutOut(exchange.AsTensor(step.Candidates[j].Mask.On(half)), at).Data
+			s.proposals[column] = exchange.CutOut(step.Candidates[j].Mask.On(half).Tensor(), at).Data
 		}
 	}
 	return s

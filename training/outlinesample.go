@@ -7,7 +7,6 @@ import (
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/stills"
 	"github.com/physeg/physeg/internal/tracker/backbone"
-	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/internal/tracker/outline"
 	"github.com/physeg/physeg/internal/tracker/scene"
 	"github.com/physeg/physeg/mask"
@@ -121,7 +120,7 @@ func sampleOutline(
 		return nil, nil
 	}
 	if of.neighbour != 0 {
-		s.neighbour = pack(exchange.AsTensor(w.apply(smoothCover(still.Labels, of.neighbour, source)).Halve()),
+		s.neighbour = pack(w.apply(smoothCover(still.Labels, of.neighbour, source)).Halve().Tensor(),
 			shareRange)
 	}
 	inside := w.apply(plane.FromBox(picture.Box(), source))
@@ -135,9 +134,9 @@ func sampleOutline(
 	for i, level := range outline.LevelsOf(features) {
 		s.levels[i] = pack(level, levelRange)
 	}
-	s.rgb, s.truth = pack(features.RGB, shareRange), pack(exchange.AsTensor(truth), shareRange)
-	s.inside = pack(exchange.AsTensor(inside.Halve().Halve()), shareRange)
-	s.known = pack(exchange.AsTensor(known.Halve().Halve()), shareRange)
+	s.rgb, s.truth = pack(features.RGB, shareRange), pack(truth.Tensor(), shareRange)
+	s.inside = pack(inside.Halve().Halve().Tensor(), shareRange)
+	s.known = pack(known.Halve().Halve().Tensor(), shareRange)
 	return s, nil
 }
 

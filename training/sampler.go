@@ -29,7 +29,10 @@ const (
 )
 
 // windowSides are drawn for each clip, so that one model serves every --quality.
-var windowSides = []int{193, 193, 225, 257, 257, 257, 257, 289, 353}
+var windowSides = []int{193, 225, 225, 257, 257, 257, 257, 289, 353}
+
+// staleLimits are drawn likewise.
+var staleLimits = []float32{object.Best.MostStale, object.Balanced.MostStale, object.Balanced.MostStale, object.Fast.MostStale}
 
 // The streams of random numbers that a seed gives.
 const clipStream, batchStream, pictureStream = 1 << 32, 2 << 32, 3 << 32
@@ -118,7 +121,9 @@ func (c *trackerSampler) collect(ctx context.Context, round int, w nn.Weights, p
 	for i := range rollouts {
 		rollouts[i].loop, rollouts[i].rng = c.newLoop(w), rand.New(rand.NewPCG(rng.Uint64(), 0))
 		rollouts[i].trains = c.tracked
-		rollouts[i].loop.Settings.Side = windowSides[rng.IntN(len(windowSides))]
+		settings := &rollouts[i].loop.Settings
+		settings.Side, settings.MostStale = pick(rng, windowSides), pick(rng, staleLimits)
+		settings.SparseSide = max(settings.Side, object.Balanced.Side)
 	}
 
 	var mu sync.Mutex

@@ -72,7 +72,7 @@ func drawnBox(rng *rand.Rand, b plane.Box) plane.Box {
 
 // trackedMask is the truth with a part lost or gained, as tracking leaves it.
 func (u *user) trackedMask() *plane.Plane {
-	tracked, edge := clonePlane(u.half), edgeOf(u.half)
+	tracked, edge := u.half.Clone(), edgeOf(u.half)
 	if len(edge) == 0 {
 		return tracked
 	}
@@ -89,10 +89,6 @@ func (u *user) trackedMask() *plane.Plane {
 		tracked.Multiply(blob.Complement())
 	}
 	return tracked
-}
-
-func clonePlane(p *plane.Plane) *plane.Plane {
-	return &plane.Plane{Window: p.Window, Pix: slices.Clone(p.Pix)}
 }
 
 // amend looks at a result, and clicks on it. It reports whether there was anything to correct.

@@ -53,7 +53,11 @@ func (l *Loop) Prompt(labels *mask.Labels, prompts []mask.Prompt) error {
 		if !slices.Contains(drawn, id) {
 			return fmt.Errorf("object %d: %w", id, errCovered)
 		}
-		objects[i], err = object.New(l.Scene, labels, id, l.Find(id), model.MetricOf(l.Networks.Weights), settings, l.Networks.Threads)
+		start := object.Prompt{ID: id, Labels: labels, Earlier: l.Find(id)}
+		if start.IsPart, err = outline.IsPart(l.Scene, l.Networks, labels, id); err != nil {
+			return err
+		}
+		objects[i], err = object.New(l.Scene, start, model.MetricOf(l.Networks.Weights), settings, l.Networks.Threads)
 		return err
 	})
 	if err != nil {

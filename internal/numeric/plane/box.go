@@ -51,6 +51,12 @@ func (b Box) Grow(margin float64) Box {
 	return Box{b.X0 - margin, b.Y0 - margin, b.X1 + margin, b.Y1 + margin}
 }
 
+// Scale enlarges the box about its centre.
+func (b Box) Scale(factor float64) Box {
+	x, y := b.Centre()
+	return Around(x, y, factor*b.Width(), factor*b.Height())
+}
+
 // Shift moves the box.
 func (b Box) Shift(dx, dy float64) Box { return Box{b.X0 + dx, b.Y0 + dy, b.X1 + dx, b.Y1 + dy} }
 
@@ -77,6 +83,25 @@ func (b Box) Overlaps(o Box) bool { return !b.Intersect(o).Empty() }
 func Extent(w mask.Window) Box {
 	half := w.Step / 2
 	return Box{w.X - half, w.Y - half, w.X + float64(w.Width)*w.Step - half, w.Y + float64(w.Height)*w.Step - half}
+}
+
+// Measure gives the box around an id's pixels, and their number.
+func Measure(labels *mask.Labels, id uint8) (box Box, area float64) {
+	for y := range labels.Height {
+		first, last := -1, -1
+		for x, v := range labels.Pix[y*labels.Width : (y+1)*labels.Width] {
+			if v == id {
+				if first < 0 {
+					first = x
+				}
+				last, area = x, area+1
+			}
+		}
+		if first >= 0 {
+			box = box.Union(Extent(mask.Window{X: float64(first), Y: float64(y), Step: 1, Width: last - first + 1, Height: 1}))
+		}
+	}
+	return box, area
 }
 
 // Coarser keeps every factor-th sample of a window, starting with the first.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -19,6 +20,11 @@ type Plane struct {
 // New returns a plane of zeros.
 func New(w mask.Window) *Plane {
 	return &Plane{Window: w, Pix: make([]float32, w.Width*w.Height)}
+}
+
+// Filled returns a plane of one value.
+func Filled(w mask.Window, value float32) *Plane {
+	return &Plane{Window: w, Pix: slices.Repeat([]float32{value}, w.Width*w.Height)}
 }
 
 // FromSoft views a soft mask as a plane, sharing its memory.
@@ -42,6 +48,12 @@ func CheckSoft(s *mask.Soft) error {
 
 // Soft views the plane as a soft mask, sharing its memory.
 func (p *Plane) Soft() *mask.Soft { return &mask.Soft{Window: p.Window, Prob: p.Pix} }
+
+// Tensor views the plane as a tensor of one channel, sharing its memory.
+func (p *Plane) Tensor() *nn.Tensor { return &nn.Tensor{H: p.Height, W: p.Width, C: 1, Data: p.Pix} }
+
+// Clone returns a copy.
+func (p *Plane) Clone() *Plane { return &Plane{Window: p.Window, Pix: slices.Clone(p.Pix)} }
 
 // Row returns row y.
 func (p *Plane) Row(y int) []float32 { return p.Pix[y*p.Width : (y+1)*p.Width] }

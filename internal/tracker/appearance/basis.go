@@ -121,8 +121,13 @@ func (b *Basis) Describe(f *Features, threads int) linalg.Matrix {
 		out := asMatrix(fine)
 		linalg.MixRows(out, out, linalg.Matrix{Rows: out.Rows, Cols: Dimensions, Data: b.Offset}, 1, -1)
 	})
-	out := asMatrix(fine)
-	linalg.Axpy(1, coarse.Data, out.Data)
+	linalg.Axpy(1, coarse.Data, fine.Data)
+	return UnitRows(fine)
+}
+
+// UnitRows scales each cell of a tensor to unit length, and views them as rows.
+func UnitRows(t *nn.Tensor) linalg.Matrix {
+	out := asMatrix(t)
 	for i := range out.Rows {
 		normalise(out.Row(i))
 	}

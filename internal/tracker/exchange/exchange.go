@@ -41,7 +41,7 @@ type Cues struct {
 	// Detail holds full-size cues, the 2 × 2 samples of each half-size one as channels. Refinement fills channel DetailRivals.
 	Detail *nn.Tensor
 	// Expected is the last mask carried here by the flow, and Others the same for all other objects and known look-alikes.
-	// Allowed is 0 beyond the frame. All three are at half size.
+	// Allowed is 0 beyond the frame, and beyond a part's box. All three are at half size.
 	Expected, Others, Allowed *plane.Plane
 	// History is a running mean of the masks, and Followed is positive where the flow has long been the object's. Both are at
 	// half size.
@@ -78,6 +78,9 @@ type Cues struct {
 
 // HalfWindow is the grid that proposals lie on.
 func (c *Cues) HalfWindow() mask.Window { return plane.Coarser(c.Window, 2) }
+
+// JustFound is 1 while the object is lost, and then falls.
+func (c *Cues) JustFound() float32 { return 2 / float32(c.Steady+2) }
 
 // Candidate is a proposal, as matching sees it.
 type Candidate struct {

@@ -41,11 +41,6 @@ func Colours(rgb *nn.Tensor, w mask.Window) [3]*plane.Plane {
 	return [3]*plane.Plane{Channel(rgb, 0, w), Channel(rgb, 1, w), Channel(rgb, 2, w)}
 }
 
-// AsTensor views a plane as a tensor of one channel.
-func AsTensor(p *plane.Plane) *nn.Tensor {
-	return &nn.Tensor{H: p.Height, W: p.Width, C: 1, Data: p.Pix}
-}
-
 // CutOut copies a block of a tensor.
 func CutOut(t *nn.Tensor, part image.Rectangle) *nn.Tensor {
 	out := nn.NewTensor(part.Dy(), part.Dx(), t.C)

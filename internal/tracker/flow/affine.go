@@ -7,6 +7,7 @@ import (
 
 	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/mask"
 )
 
 // Affine is a motion that is linear in the sample's column and row.
@@ -15,6 +16,12 @@ type Affine struct{ u, v [3]float32 }
 // At is the offset at a sample, in frame pixels.
 func (a Affine) At(x, y int) (u, v float32) {
 	return a.u[0] + a.u[1]*float32(x) + a.u[2]*float32(y), a.v[0] + a.v[1]*float32(x) + a.v[2]*float32(y)
+}
+
+// Growth is the factor by which the motion, fitted on a window, has enlarged things since the previous frame.
+func (a Affine) Growth(w mask.Window) float64 {
+	const most = 0.1
+	return math.Exp(min(max(-float64(a.u[1]+a.v[2])/(2*w.Step), -most), most))
 }
 
 const (

@@ -13,7 +13,7 @@ func (v *View) lose(threads int) error {
 		}
 	}
 	o.Lost++
-	o.Steady = 0
+	o.Steady, o.Keyframe = 0, nil
 	o.Mask, o.Seen = plane.New(v.Cues.Window), o.Seen.Shift(o.SpeedX, o.SpeedY)
 	o.Course.Coast()
 	return nil
@@ -65,6 +65,7 @@ func (o *Object) Halt() {
 func (o *Object) forgetSurroundings() {
 	blank := plane.New(plane.Part(o.Trail.Window, 0, 0, 2, 2))
 	o.Trail, o.History, o.Shape, o.Scenery = blank, blank, blank, blankScenery(blank.Window)
+	o.Keyframe = nil
 	o.Halt()
 	o.Course.SpeedX, o.Course.SpeedY = 0, 0
 	o.forgetDistractors()

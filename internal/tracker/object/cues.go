@@ -2,7 +2,6 @@ package object
 
 import (
 	"math"
-	"slices"
 	"sync"
 
 	"github.com/physeg/physeg/internal/numeric/linalg"
@@ -52,6 +51,7 @@ func (v *View) assemble(rivals rivalry, threads int) {
 		Course:      v.course,
 		Distractors: v.predictDistractors(), Picture: pictureOf(v.features, v.descriptors),
 	}
+	v.confine(v.Cues.Picture, v.Cues.Allowed)
 	v.marked = others.On(v.Cues.Picture.Grid)
 	for _, d := range v.Cues.Distractors {
 		rivals.course.Raise(onCourse(d.Course, rivals.course.Window))
@@ -81,9 +81,8 @@ func (v *View) assemble(rivals rivalry, threads int) {
 func (v *View) assembleCells(rivals rivalry) {
 	o, cells, s := v.object, v.features.Cells(), v.scores
 	field := v.motion.field.On(cells)
-	label, object, background := o.matches(v.descriptors, field)
 	across, down := appearance.Edges(v.descriptors, cells)
-	constant := func(value float64) *plane.Plane { return plane.New(cells).Linear(0, float32(value)) }
+	constant := func(value float64) *plane.Plane { return plane.Filled(cells, float32(value)) }
 	courseAcross, courseDown, course, afterCut := constant(0), constant(0), constant(0), constant(1)
 	if !o.AfterCut {
 		courseAcross, courseDown = courseOffsets(v.course, cells)
@@ -101,9 +100,9 @@ func (v *View) assembleCells(rivals rivalry) {
 		exchange.EighthPromptObject:   cosineScale(s.PromptObject),
 		exchange.EighthMargin:         difference(s.Object, s.Background, marginGain),
 		exchange.EighthObject:         cosineScale(s.Object),
-		exchange.EighthLastLabel:      centred(label),
-		exchange.EighthLastObject:     cosineScale(object),
-		exchange.EighthLastBackground: cosineScale(background),
+		exchange.EighthLastLabel:      centred(v.matches.Label),
+		exchange.EighthLastObject:     cosineScale(v.matches.Object),
+		exchange.EighthLastBackground: cosineScale(v.matches.Background),
 		exchange.EighthDeparture:      departure,
 		exchange.EighthRivalRidge:     rivals.liked.Linear(2, 0),
 		exchange.EighthEdgeAcross:     across.Linear(2, 0),
@@ -118,7 +117,7 @@ func (v *View) assembleCells(rivals rivalry) {
 		exchange.EighthDistractors:    rivals.distractors,
 		exchange.EighthUnrest:         constant(float64(v.course.ScaledUnrest())),
 		exchange.EighthAfterCut:       afterCut,
-		exchange.EighthJustFound:      constant(2 / float64(o.Steady+2)),
+		exchange.EighthJustFound:      plane.Filled(cells, v.Cues.JustFound()),
 	}
 	exchange.Interleave(t, exchange.EighthRidge, channels[exchange.EighthRidge:]...)
 	v.Cues.Eighth, v.Cues.Sixteenth, v.Cues.ThirtySecond = t, v.features.Sixteenth(), v.features.ThirtySecond()
@@ -192,11 +191,11 @@ func (v *View) assembleFine(rivals rivalry, colour *plane.Plane) {
 	prior := plane.New(half)
 	linalg.Mix(prior.Pix, ridge.Pix, halfLinear.Pix, priorRidge, priorLinear)
 	linalg.Axpy(priorColour, halfColour.Pix, prior.Pix)
-	v.resemblance = &plane.Plane{Window: half, Pix: slices.Clone(prior.Pix)}
+	v.resemblance = prior.Clone()
 	linalg.Axpy(priorExpected, expected.Pix, prior.Pix)
 	linalg.Axpy(priorVote, m.vote.Pix, prior.Pix)
 	linalg.Axpy(priorOthers, c.Others.Pix, prior.Pix)
-	c.Prior = exchange.AsTensor(prior)
+	c.Prior = prior.Tensor()
 }
 
 // relative rescales ridge scores so that the object's recent ones come to 1. They sink as its look departs from the prompt's.

@@ -128,6 +128,9 @@ func (o *Object) leap(by Leap) {
 		*p = (*p).Shifted(by.X, by.Y)
 	}
 	o.Seen = o.Seen.Shift(by.X, by.Y)
+	if o.Part != nil {
+		o.Part.Box = o.Part.Box.Shift(by.X, by.Y)
+	}
 	o.Course.X, o.Course.Y = o.Course.X+by.X, o.Course.Y+by.Y
 	o.Course.SpeedX, o.Course.SpeedY = 0, 0
 	o.SpeedX, o.SpeedY, o.OwnU, o.OwnV = 0, 0, 0, 0

@@ -18,9 +18,9 @@ const (
 	// The decoys stay as they are until the object has been found for foundFor frames: if they were marked afresh after a false
 	// find, the object itself would be among them. They are kept until waryFor frames, while the memory learns them.
 	foundFor, waryFor = 5, 24
-	// A frame is too doubtful to learn from if the mask's mean probability is under sureEnough, or its area under wholeEnough
+	// A frame is too doubtful to learn from if its match cost more than mostCost, or the mask's area is under wholeEnough
 	// of the usual one.
-	sureEnough, wholeEnough = 0.8, 0.25
+	mostCost, wholeEnough = 0.5, 0.25
 )
 
 // Accept ends the frame with the object's final mask on the view's window, or nil if it is absent.
@@ -63,8 +63,9 @@ func (v *View) Accept(match exchange.Match, final *plane.Plane, settings Setting
 	o.Scenery.learn(m.colours, stillness(m.moving, half), half, v.Cues.Others)
 
 	cells, area := half.On(o.Ridge.Window), half.Area()
-	doubtful := wasLost || area < wholeEnough*o.Area || half.Confidence() < sureEnough
+	doubtful := wasLost || area < wholeEnough*o.Area || match.Cost > mostCost
 	v.identify(match, half, wasLost, doubtful)
+	v.followPart(doubtful)
 	rate := meanRate
 	if doubtful {
 		rate = doubtfulRate
@@ -73,9 +74,10 @@ func (v *View) Accept(match exchange.Match, final *plane.Plane, settings Setting
 	o.SlowArea += rate / slowness * (area - o.SlowArea)
 	o.Likeness += float32(rate) * (meanOn(cells, v.scores.PromptRidge) - o.Likeness)
 	o.Strength += strengthRate * (meanOn(cells, o.Ridge) - o.Strength)
-	if doubtful || (o.Age-1)%settings.LearnEvery != 0 {
+	if o.Keyframe = v.keep(settings); doubtful || v.keyframe.Back != nil || o.Age < o.LearnAt {
 		return nil
 	}
+	o.LearnAt = o.Age + settings.LearnEvery
 	o.learning.Go(func() {
 		labelled := appearance.Labelled{Descriptors: v.descriptors, Mask: cells, Others: v.Cues.Others.On(cells.Window)}
 		o.Memory.Learn(labelled, v.scores)

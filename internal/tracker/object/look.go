@@ -9,6 +9,7 @@ import (
 	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/internal/tracker/identity"
 	"github.com/physeg/physeg/internal/tracker/scene"
+	"github.com/physeg/physeg/mask"
 )
 
 // View is one object's look at one frame.
@@ -16,16 +17,21 @@ type View struct {
 	// Cues is complete once Compare has run.
 	Cues *exchange.Cues
 
-	object      *Object
-	scene       *scene.Scene
-	reach       plane.Box
-	course      identity.Course
+	object *Object
+	scene  *scene.Scene
+	reach  plane.Box
+	course identity.Course
+	// part is the box of an object that is one.
+	part        plane.Box
 	rivals      []*plane.Plane
 	features    *appearance.Features
 	descriptors linalg.Matrix
 	fine        *nn.Tensor
 	scores      appearance.Scores
+	matches     Matches
 	motion      *motion
+	// keyframe is this frame, or else the one that it was propagated from.
+	keyframe *Keyframe
 	// resemblance is a logit that blends the cues to appearance, and marked is where the other objects are expected.
 	resemblance, marked *plane.Plane
 }
@@ -41,22 +47,42 @@ func (o *Object) Look(s *scene.Scene, rivals []*plane.Plane, settings Settings, 
 	window := o.window(s, reach, settings)
 	v := &View{object: o, scene: s, reach: reach, rivals: rivals}
 	v.course = o.Course.Predict(s.CameraShift(o.Course.X, o.Course.Y))
-	err = parallel.Try(2, threads, func(job int) (err error) {
+	if o.Keyframe != nil && o.Leap == (Leap{}) {
+		v.motion = o.follow(s, window, threads)
+		if v.propagate(o.Keyframe, window, settings, threads) {
+			return v, nil
+		}
+	}
+	return v, v.describe(window, threads)
+}
+
+// describe runs the backbone on the window, and scores what it sees.
+func (v *View) describe(window mask.Window, threads int) error {
+	o := v.object
+	err := parallel.Try(2, threads, func(job int) (err error) {
 		if job == 0 {
-			v.features, err = s.Features(window)
-		} else {
-			v.motion = o.follow(s, window)
+			v.features, err = v.scene.Features(window)
+		} else if v.motion == nil {
+			v.motion = o.follow(v.scene, window, 1)
 		}
 		return err
 	})
 	if err != nil {
-		return nil, err
+		return err
 	}
+	cells := v.features.Cells()
 	v.descriptors = o.Basis.Describe(v.features, threads)
-	o.Settle()
-	const faint = 0.02
-	v.scores = o.Memory.ScoreNear(v.descriptors, v.motion.expected.On(v.features.Cells()).Threshold(faint), threads)
-	return v, nil
+	parallel.Each(2, threads, func(job int) {
+		if job == 1 {
+			v.matches = o.match(v.descriptors, v.motion.field.On(cells))
+			return
+		}
+		const faint = 0.02
+		o.Settle()
+		v.scores = o.Memory.ScoreNear(v.descriptors, v.motion.expected.On(cells).Threshold(faint), threads)
+	})
+	v.keyframe = &Keyframe{Window: window, Levels: v.features.Levels, Descriptors: v.descriptors, Scores: v.scores, Matches: v.matches}
+	return nil
 }
 
 // rivalry is what the other objects make of one object's window.

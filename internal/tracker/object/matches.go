@@ -15,11 +15,15 @@ const (
 	matchSharpness = 25
 )
 
-// matches compares each cell with the last frame's cells near its source. It gives their weighted label, and the best cosine
-// with the object and with the background.
-func (o *Object) matches(descriptors linalg.Matrix, field flow.Field) (label, object, background *plane.Plane) {
+// Matches compare each cell with the last frame's cells near its source.
+type Matches struct {
+	// Label is their weighted label. Object and Background are the best cosines with each.
+	Label, Object, Background *plane.Plane
+}
+
+func (o *Object) match(descriptors linalg.Matrix, field flow.Field) Matches {
 	cells, last := field.U.Window, o.Mask.On(o.Ridge.Window)
-	label, object, background = plane.New(cells), plane.New(cells), plane.New(cells)
+	label, object, background := plane.New(cells), plane.New(cells), plane.New(cells)
 	near := last.Threshold(0.05).Blur(matchReach)
 	const most = (2*matchReach + 1) * (2*matchReach + 1)
 	cosines, labels := make([]float32, most), make([]float32, most)
@@ -57,5 +61,5 @@ func (o *Object) matches(descriptors linalg.Matrix, field flow.Field) (label, ob
 			label.Pix[i] = linalg.Dot(cosines, labels) / total
 		}
 	}
-	return label, object, background
+	return Matches{label, object, background}
 }

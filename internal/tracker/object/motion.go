@@ -3,6 +3,7 @@ package object
 import (
 	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/numeric/parallel"
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/internal/tracker/flow"
@@ -32,13 +33,15 @@ type motion struct {
 	vote           *plane.Plane
 	speedX, speedY float64
 	ownU, ownV     float32
+	// growth is the factor by which the flow enlarges the object.
+	growth float64
 }
 
 // followedRate is how fast Object.Followed forgets.
 const followedRate = 0.25
 
 // follow measures the flow in a window and derives the motion cues.
-func (o *Object) follow(s *scene.Scene, window mask.Window) *motion {
+func (o *Object) follow(s *scene.Scene, window mask.Window, threads int) *motion {
 	half := plane.Coarser(window, 2)
 	m, before := &motion{rgb: s.Crop(half)}, o.before(s, half)
 	m.colours = exchange.Colours(m.rgb, half)
@@ -46,24 +49,41 @@ func (o *Object) follow(s *scene.Scene, window mask.Window) *motion {
 	m.field = s.Flow(now, then)
 	m.carried = m.field.On(window).Warp(o.Mask)
 	m.expected = m.carried.Halve()
-
 	background := m.field.Fit(m.expected.Complement())
+	parallel.Each(2, threads, func(job int) {
+		if job == 0 {
+			m.followBody(o, background, now, then)
+			m.vote = vote(m.rgb, before, m.field, o.Mask.On(half), m.expected)
+			return
+		}
+		if o.Leap == (Leap{}) {
+			m.followBackground(o, background, now, then)
+		} else {
+			// The background never held the object where it has leapt to.
+			m.followBackground(o, background, now, plane.Luma(s.Before.Crop(half), half))
+		}
+		m.mismatch, m.crowding = unexplained(now, m.field.Warp(then)), limited(m.field.Crowding())
+	})
+	return m
+}
+
+// followBody derives the cues that rest on the object's own motion. Now and then are the brightness of the two frames.
+func (m *motion) followBody(o *Object, background flow.Affine, now, then *plane.Plane) {
 	body := m.field.Fit(m.measureSpeed(o, background))
+	m.growth = body.Growth(now.Window)
 	m.compareMotions(background, body)
-	behind, rigid := m.field.Behind(background, clearOf(m.expected)), body.Field(half)
-	m.mismatch, m.unlikeBackground, m.unlikeObject = unexplained(now, m.field.Warp(then)), unexplained(now, behind.Warp(then)), unexplained(now, rigid.Warp(then))
-	if o.Leap != (Leap{}) {
-		// The background never held the object where it has leapt to.
-		m.unlikeBackground = unexplained(now, behind.Warp(plane.Luma(s.Before.Crop(half), half)))
-	}
-	m.shape, m.scenery = rigid.Warp(o.Shape), o.Scenery.moved(behind)
-	m.novelty, m.crowding = m.scenery.novelty(m.rgb), limited(m.field.Crowding())
+	rigid := body.Field(now.Window)
+	m.unlikeObject, m.shape = unexplained(now, rigid.Warp(then)), rigid.Warp(o.Shape)
 	m.history, m.followed = m.field.Warp(o.History), m.field.Warp(o.Followed)
 	linalg.Mix(m.followed.Pix, m.followed.Pix, m.follows.Pix, 1-followedRate, followedRate)
-	m.vote = vote(m.rgb, before, m.field, o.Mask.On(half), m.expected)
+	m.trail = o.Trail.Shifted(m.speedX, m.speedY).On(now.Window)
+}
 
-	m.trail = o.Trail.Shifted(m.speedX, m.speedY).On(half)
-	return m
+// followBackground derives those that rest on the background's.
+func (m *motion) followBackground(o *Object, background flow.Affine, now, then *plane.Plane) {
+	behind := m.field.Behind(background, clearOf(m.expected))
+	m.unlikeBackground, m.scenery = unexplained(now, behind.Warp(then)), o.Scenery.moved(behind)
+	m.novelty = m.scenery.novelty(m.rgb)
 }
 
 // clearOf is 1 beyond the band around a mask in which the flow is still partly the object's.

@@ -15,30 +15,6 @@ import (
 	"github.com/physeg/physeg/mask"
 )
 
-// Settings trade speed for accuracy.
-type Settings struct {
-	// Side is the size of a search window, as the side of a square.
-	Side int
-	// Span is how many samples a small object gets across, as the side of a square. Its window shrinks to suit.
-	Span float64
-	// LearnEvery is the number of frames between additions to the memory.
-	LearnEvery int
-}
-
-// The settings of each --quality. Training draws no window larger than Best's.
-var (
-	Fast     = Settings{Side: 193, Span: 56, LearnEvery: 4}
-	Balanced = Settings{Side: 257, Span: 88, LearnEvery: 3}
-	Best     = Settings{Side: 353, Span: 128, LearnEvery: 2}
-)
-
-// Among returns the settings for one of n objects. Where they are many, the small ones are magnified less, to keep the pace.
-func (s Settings) Among(n int) Settings {
-	const few = 3
-	s.Span = max(s.Span*min(few/float64(n), 1), Fast.Span)
-	return s
-}
-
 // Object is the state of one tracked object. Its exported fields are what a snapshot stores.
 type Object struct {
 	ID      uint8
@@ -59,6 +35,8 @@ type Object struct {
 	// Descriptors and Ridge are those of the last frame's cells.
 	Descriptors linalg.Matrix
 	Ridge       *plane.Plane
+	// Keyframe is nil unless the next frame may be able to use it.
+	Keyframe *Keyframe
 	// Seen is the box where it was last seen, moved along since. Reach is the last search area.
 	Seen, Reach plane.Box
 	// SpeedX and SpeedY are in pixels a frame. OwnU and OwnV are a running mean of its flow less the background's.
@@ -68,6 +46,8 @@ type Object struct {
 	Leap Leap
 	// Age counts the frames tracked, Lost those since it was seen, and Steady those since it was lost.
 	Age, Lost, Steady int
+	// LearnAt is the age from which the memory is due to learn again.
+	LearnAt int
 	// Area, SlowArea and Likeness are as in exchange.Cues.
 	Area, SlowArea float64
 	Likeness       float32
@@ -82,6 +62,8 @@ type Object struct {
 	Course      identity.Course
 	Looks       identity.Looks
 	Distractors []*identity.Distractor
+	// Part is nil unless the object is a part of something larger.
+	Part *identity.Template
 	// Doubt, from 0 to 1, is a running mean of the costs of its matches.
 	Doubt float32
 
@@ -109,14 +91,24 @@ func (o *Object) Upgrade(format int) {
 // contextScale widens the prompt's second view, which shows the object mirrored and smaller, amid more background.
 const contextScale = 1.5
 
-// New learns an object from its pixels in the labels; the other ids there are the things that it must be told from.
-// An earlier state of the same object, if given, passes on what its own prompt taught.
-func New(s *scene.Scene, labels *mask.Labels, id uint8, earlier *Object, metric appearance.Metric, settings Settings, threads int) (*Object, error) {
+// Prompt is what an object starts from.
+type Prompt struct {
+	ID uint8
+	// Labels hold its pixels. The other ids there are the things that it must be told from.
+	Labels *mask.Labels
+	// IsPart says that those were cut from something larger.
+	IsPart bool
+	// Earlier, if not nil, is the same object before this correction. It passes on what its own prompt taught.
+	Earlier *Object
+}
+
+// New learns an object.
+func New(s *scene.Scene, p Prompt, metric appearance.Metric, settings Settings, threads int) (*Object, error) {
+	id, labels, earlier := p.ID, p.Labels, p.Earlier
 	o := &Object{ID: id, Likeness: promptLikeness, Steady: waryFor}
 	o.locate(s, labels)
-	x, y := o.Reach.Centre()
 	window := o.window(s, o.Reach, settings)
-	wide := s.FittedWindow(plane.Around(x, y, contextScale*o.Reach.Width(), contextScale*o.Reach.Height()), settings.Side, contextScale*window.Step)
+	wide := s.FittedWindow(o.Reach.Scale(contextScale), settings.Side, contextScale*window.Step)
 
 	const own, mirrored, overview = 0, 1, 2
 	views := make([]*appearance.Features, 3)
@@ -156,7 +148,11 @@ func New(s *scene.Scene, labels *mask.Labels, id uint8, earlier *Object, metric 
 		return nil, err
 	}
 	o.start(views[own], labelled[own], plane.FromLabels(labels, id, window), 1, threads)
-	o.Looks = identity.NewLooks(pictureOf(views[own], o.Descriptors).Sign(o.Mask))
+	picture := pictureOf(views[own], o.Descriptors)
+	o.Looks = identity.NewLooks(picture.Sign(o.Mask))
+	if p.IsPart || earlier != nil && earlier.Part != nil && o.Area < 2*earlier.Part.Box.Area() {
+		o.Part = identity.NewTemplate(picture, o.Seen, o.Mask)
+	}
 	if earlier != nil {
 		// A correction may show only a part of the object.
 		o.Looks.Prompt, o.Looks.Usual = earlier.Looks.Prompt, o.Looks.Recent.Compare(earlier.Looks.Prompt)
@@ -166,11 +162,11 @@ func New(s *scene.Scene, labels *mask.Labels, id uint8, earlier *Object, metric 
 
 // locate puts the object at rest on its pixels in the labels.
 func (o *Object) locate(s *scene.Scene, labels *mask.Labels) {
-	o.Seen, o.Area = measure(labels, o.ID)
+	o.Seen, o.Area = plane.Measure(labels, o.ID)
 	o.SlowArea, o.Reach = o.Area, o.Seen.Grow(o.margin(s))
 	o.SpeedX, o.SpeedY, o.OwnU, o.OwnV, o.Lost, o.Decoys = 0, 0, 0, 0, 0, nil
 	o.Distractors, o.AfterCut, o.Doubt = nil, false, 0
-	o.Searches, o.Leap = 0, Leap{}
+	o.Searches, o.Leap, o.Keyframe = 0, Leap{}, nil
 }
 
 // start makes a known mask the last one, and moves the linear and colour models towards it at the given rate.
@@ -192,24 +188,6 @@ func meanOn(m, values *plane.Plane) float32 { return linalg.Dot(m.Pix, values.Pi
 
 // promptLikeness is about the mean prompt score that an object has on the frames just after its prompt.
 const promptLikeness = 0.6
-
-func measure(labels *mask.Labels, id uint8) (box plane.Box, area float64) {
-	for y := range labels.Height {
-		first, last := -1, -1
-		for x, v := range labels.Pix[y*labels.Width : (y+1)*labels.Width] {
-			if v == id {
-				if first < 0 {
-					first = x
-				}
-				last, area = x, area+1
-			}
-		}
-		if first >= 0 {
-			box = box.Union(plane.Extent(mask.Window{X: float64(first), Y: float64(y), Step: 1, Width: last - first + 1, Height: 1}))
-		}
-	}
-	return box, area
-}
 
 // rivalsOf labels every other object 1.
 func rivalsOf(labels *mask.Labels, id uint8) *mask.Labels {

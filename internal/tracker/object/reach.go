@@ -23,11 +23,19 @@ func (o *Object) margin(s *scene.Scene) float64 {
 	return marginShare*math.Sqrt(o.Area) + marginPixels*s.Unit()
 }
 
-// window lays the search window over an area. A small object is magnified only as far as helps, and so costs less.
+// window lays the search window over an area. A small object is magnified only as far as helps, and so costs less. One
+// that is spread thinly over its area gets more samples.
 func (o *Object) window(s *scene.Scene, area plane.Box, settings Settings) mask.Window {
 	// An object counts as small up to a side of smallSide at 480p. finestStep is in the frame's own pixels.
 	const smallSide, finestStep = 64, 1.0 / 3
-	return s.FittedWindow(area, settings.Side, max(min(math.Sqrt(o.SlowArea), smallSide*s.Unit())/settings.Span, finestStep))
+	// It counts as sparse if it would get under sparseSpan samples across, as the side of a square.
+	const sparseSpan = 72
+	size := math.Sqrt(o.SlowArea)
+	w := s.FittedWindow(area, settings.Side, max(min(size, smallSide*s.Unit())/settings.Span, finestStep))
+	if step := max(size/sparseSpan, s.Unit()); w.Step > step && o.Lost == 0 {
+		return s.FittedWindow(area, settings.SparseSide, step)
+	}
+	return w
 }
 
 // reach picks the area to search. Rivals are the other objects' last masks.

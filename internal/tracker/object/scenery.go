@@ -80,7 +80,7 @@ func (s Scenery) learn(rgb [3]*plane.Plane, still *plane.Plane, masks ...*plane.
 	s.Known.Multiply(keep)
 	linalg.Axpy(1, rate.Pix, s.Known.Pix)
 	for c, colour := range &s.Colours {
-		fresh := rate.Linear(1, 0)
+		fresh := rate.Clone()
 		fresh.Multiply(rgb[c])
 		colour.Multiply(keep)
 		linalg.Axpy(1, fresh.Pix, colour.Pix)

@@ -30,7 +30,7 @@ func (o *Object) survey(s *scene.Scene, threads int) (appearance.Scores, error) 
 
 // likeness is the higher of what the whole memory and the prompt alone say.
 func likeness(scores appearance.Scores) *plane.Plane {
-	out := scores.Ridge.Linear(1, 0)
+	out := scores.Ridge.Clone()
 	out.Raise(scores.PromptRidge)
 	return out
 }
@@ -42,7 +42,7 @@ func (o *Object) nearness(s *scene.Scene, w mask.Window) *plane.Plane {
 	const pace = 0.1
 	body := o.Course.Box()
 	if o.AfterCut || !body.Overlaps(s.Box()) {
-		return plane.New(w).Linear(0, 1)
+		return plane.Filled(w, 1)
 	}
 	reach := body.Size() * (1 + pace*float64(o.Lost))
 	return plane.FromFunc(w, func(x, y float64) float32 {

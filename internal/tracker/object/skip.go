@@ -32,6 +32,9 @@ func (o *Object) Skip(s *scene.Scene, labels *mask.Labels, settings Settings, th
 	o.Likeness = meanOn(labelled.Mask, scores.PromptRidge)
 	const manyFrames = 0.7
 	o.start(view, labelled, truth, manyFrames, threads)
+	if o.Part != nil {
+		o.Part.Box = o.Seen
+	}
 	o.Looks.Learn(pictureOf(view, o.Descriptors).Sign(truth), manyFrames)
 	return nil
 }

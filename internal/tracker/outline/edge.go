@@ -41,7 +41,7 @@ func (v *View) EdgeInputs(clicks []mask.Point, logits *plane.Plane, patch Patch)
 
 	cues := nn.NewTensor(half.Height, half.Width, model.EdgeChannels)
 	folded := []*plane.Plane{
-		scaled(rough, logitGain, 0), colours.Score(rgb, w), v.localLean(soft, rgb, w),
+		rough.Linear(logitGain, 0), colours.Score(rgb, w), v.localLean(soft, rgb, w),
 		exchange.Channel(rgb, 0, w), exchange.Channel(rgb, 1, w), exchange.Channel(rgb, 2, w),
 	}
 	for i, p := range folded {
@@ -49,7 +49,7 @@ func (v *View) EdgeInputs(clicks []mask.Point, logits *plane.Plane, patch Patch)
 	}
 	on, off := splitClicks(clicks)
 	marked := difference(discs(on, half, 2*discRadius), discs(off, half, 2*discRadius))
-	exchange.Interleave(cues, len(folded)*exchange.Subpixels, scaled(marked, clickGain, 0))
+	exchange.Interleave(cues, len(folded)*exchange.Subpixels, marked.Linear(clickGain, 0))
 
 	prior := nn.NewTensor(half.Height, half.Width, exchange.Subpixels)
 	exchange.Fold(prior, 0, rough)

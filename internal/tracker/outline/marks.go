@@ -76,11 +76,6 @@ func depthIn(box plane.Box, grid mask.Window, reach float64) *plane.Plane {
 	})
 }
 
-// scaled is gain·p + offset.
-func scaled(p *plane.Plane, gain, offset float32) *plane.Plane {
-	return p.Map(func(v float32) float32 { return gain*v + offset })
-}
-
 // difference is a − b, on one grid.
 func difference(a, b *plane.Plane) *plane.Plane {
 	out := plane.New(a.Window)

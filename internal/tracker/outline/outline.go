@@ -165,7 +165,7 @@ func (f *finder) sharpen(prompt mask.Prompt, logits *plane.Plane) *plane.Plane {
 	soft := exchange.Unfold(folded, patch.On(f.view)).Sigmoid().On(f.view.Window)
 	if !prompt.Box.Empty() {
 		// A ramp puts the cut where the box ends, wherever the samples lie.
-		soft.Multiply(scaled(depthIn(plane.BoxOf(prompt.Box), soft.Window, 1), 0.5, 0.5))
+		soft.Multiply(depthIn(plane.BoxOf(prompt.Box), soft.Window, 1).Linear(0.5, 0.5))
 	}
 	return soft
 }

@@ -48,7 +48,7 @@ func newMarks(grid mask.Window, prompt mask.Prompt, previous *plane.Plane) marks
 	}
 	if previous != nil {
 		previous = previous.On(grid)
-		m.previous = scaled(previous, 2, -1)
+		m.previous = previous.Linear(2, -1)
 		m.region.Raise(previous)
 		m.core.Raise(previous)
 	} else if !box.Empty() {
@@ -67,13 +67,13 @@ func (v *View) RegionInputs(prompt mask.Prompt, previous *plane.Plane) []*nn.Ten
 	return []*nn.Tensor{
 		withCues(v.levels[0], append(v.colourCues(m),
 			m.box, m.centrality, m.previous, m.onWide, m.offWide, v.outside,
-			scaled(m.onDiscs, clickGain, 0), scaled(m.offDiscs, clickGain, 0), scaled(m.unmet, 2, 0))...),
+			m.onDiscs.Linear(clickGain, 0), m.offDiscs.Linear(clickGain, 0), m.unmet.Linear(2, 0))...),
 		withCues(v.levels[1], v.fine.like(fine), v.fine.likeClicks(m.on), v.fine.likeClicks(m.off)),
 		concatenate(v.levels[2], v.deep.agreement(deep)),
 		stack(v.deep.like(deep), v.deep.likeClicks(m.on), v.deep.likeClicks(m.off), v.vote(m.region),
 			coarse(m.box), coarse(m.previous), coarse(m.onWide), coarse(m.offWide)),
 		v.levels[3],
-		exchange.AsTensor(scaled(m.previous, previousLogit, 0)),
+		m.previous.Linear(previousLogit, 0).Tensor(),
 	}
 }
 
@@ -88,13 +88,13 @@ func (v *View) colourCues(m marks) []*plane.Plane {
 	}
 	const marked = 0.3
 	background := m.offDiscs.Threshold(marked)
-	background.Raise(scaled(m.box, -1, 0).Threshold(0))
+	background.Raise(m.box.Linear(-1, 0).Threshold(0))
 	return []*plane.Plane{
 		exchange.Channel(rgb, 0, quarter), exchange.Channel(rgb, 1, quarter), exchange.Channel(rgb, 2, quarter),
 		colours.Score(v.rgb[1], half).Halve(),
 		v.likeColours(m.on).Halve(), v.likeColours(m.off).Halve(),
-		scaled(plane.Geodesic(m.onDiscs.Threshold(marked), step), -2, 2),
-		scaled(plane.Geodesic(background, step), -2, 2),
+		plane.Geodesic(m.onDiscs.Threshold(marked), step).Linear(-2, 2),
+		plane.Geodesic(background, step).Linear(-2, 2),
 	}
 }
 

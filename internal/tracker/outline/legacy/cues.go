@@ -118,7 +118,7 @@ func (l *Look) Cues(prompt mask.Prompt, guess *plane.Plane) exchange.Pyramid {
 	if !prompt.Box.Empty() {
 		linalg.Axpy(-4, inBox.Complement().Pix, prior.Pix)
 	}
-	return exchange.Pyramid{Half: cues, Quarter: fine, Eighth: eighth, Prior: exchange.AsTensor(prior)}
+	return exchange.Pyramid{Half: cues, Quarter: fine, Eighth: eighth, Prior: prior.Tensor()}
 }
 
 // edgeCloseness is 1 at the box's centre, 0 on the ellipse within it, and negative beyond.

@@ -1,0 +1,82 @@
+package object
+
+import (
+	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/numeric/parallel"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/appearance"
+	"github.com/physeg/physeg/internal/tracker/backbone"
+	"github.com/physeg/physeg/internal/tracker/flow"
+	"github.com/physeg/physeg/mask"
+)
+
+// Keyframe is what the backbone and the memory last made of an object's window. While the flow explains the picture well, it
+// carries that to later frames for much less work (Zhu et al., "Deep Feature Flow", 2017). Colour and motion are always fresh.
+type Keyframe struct {
+	Window      mask.Window
+	Levels      [len(backbone.Strides)]*nn.Tensor
+	Descriptors linalg.Matrix
+	Scores      appearance.Scores
+	Matches     Matches
+	// Back leads from the latest frame to the keyframe, and is nil on that one. Stale adds up the change between them.
+	Back  *flow.Field
+	Stale float32
+}
+
+// change is how much of the picture about the object the flow does not explain. It is about 0.35 for a swan, and 0.7 for a dancer.
+func (m *motion) change() float32 {
+	// least bounds the life of a keyframe, and reach takes in the outline.
+	const least, reach = 0.08, 3
+	return least + meanOn(m.expected.Blur(reach), m.mismatch)
+}
+
+// keep returns the view's keyframe if a frame that changes as much as this one could still use it.
+func (v *View) keep(settings Settings) *Keyframe {
+	o := v.object
+	if o.Steady < foundFor || o.Doubt > doubtShare*settings.MostStale || v.keyframe.Stale+v.motion.change() > settings.MostStale {
+		return nil
+	}
+	return v.keyframe
+}
+
+// doubtShare of Settings.MostStale is the most doubt in which a keyframe serves.
+const doubtShare = 0.4
+
+// propagate fills in the view from a keyframe, unless that has become too stale.
+func (v *View) propagate(from *Keyframe, window mask.Window, settings Settings, threads int) bool {
+	k := *from
+	if k.Stale += v.motion.change(); k.Stale > settings.MostStale {
+		return false
+	}
+	back := v.motion.field.On(plane.Coarser(window, backbone.Strides[0]))
+	if k.Back != nil {
+		back = back.After(*k.Back)
+	}
+	k.Back, v.keyframe, v.features = &back, &k, &appearance.Features{Window: window}
+	parallel.Each(2, threads, func(job int) {
+		if job == 0 {
+			for i, stride := range backbone.Strides {
+				v.features.Levels[i] = back.On(plane.Coarser(window, stride)).WarpTensor(k.Levels[i], plane.Coarser(k.Window, stride))
+			}
+			return
+		}
+		v.features.RGB = v.scene.Crop(window)
+		v.propagateCells(&k, back.On(v.features.Cells()))
+	})
+	v.object.Settle()
+	return true
+}
+
+func (v *View) propagateCells(k *Keyframe, back flow.Field) {
+	cells := k.Scores.Ridge.Window
+	moved := back.WarpTensor(&nn.Tensor{H: cells.Height, W: cells.Width, C: k.Descriptors.Cols, Data: k.Descriptors.Data}, cells)
+	v.descriptors = appearance.UnitRows(moved)
+	v.scores, v.matches = k.Scores, k.Matches
+	s, m := &v.scores, &v.matches
+	for _, p := range []**plane.Plane{
+		&s.Ridge, &s.PromptRidge, &s.PromptObject, &s.PromptBackground, &s.Object, &s.Background, &m.Label, &m.Object, &m.Background,
+	} {
+		*p = back.WarpToEdge(*p)
+	}
+}

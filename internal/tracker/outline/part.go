@@ -1,0 +1,79 @@
+package outline
+
+import (
+	"image"
+	"math"
+	"slices"
+
+	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/exchange"
+	"github.com/physeg/physeg/internal/tracker/model"
+	"github.com/physeg/physeg/internal/tracker/scene"
+	"github.com/physeg/physeg/mask"
+)
+
+// leastSeam is how long a straight cut must be, as a share of the root of the mask's area.
+const leastSeam = 1.0 / 3
+
+// IsPart reports whether an object's pixels were cut from something larger, as by a box on a head: they end along a side of
+// their bounds, and what a click on them would give goes on beyond it. Models of formats 1 and 2 cannot tell.
+func IsPart(s *scene.Scene, networks exchange.Networks, labels *mask.Labels, id uint8) (bool, error) {
+	bounds, area := plane.Measure(labels, id)
+	size := math.Sqrt(area)
+	sides := sidesOf(labels, id, bounds.Pixels())
+	long := func(c side) bool { return float64(len(c.pixels)) > leastSeam*size }
+	if model.HasLegacyOutline(networks.Weights) || !slices.ContainsFunc(sides, long) {
+		return false, nil
+	}
+	// The whole is sought at these distances beyond a side, in the mask's sizes.
+	const margin, near, far = 0.8, 0.15, 0.5
+	f := &finder{scene: s, networks: networks}
+	w := f.window(withMargin(bounds, margin))
+	whole, err := f.look(w, mask.Prompt{Points: []mask.Point{deepest(plane.FromLabels(labels, id, plane.Coarser(w, 4)))}}, nil)
+	if err != nil {
+		return false, err
+	}
+	for i, c := range sides {
+		ends := func(p image.Point, distance float64) bool {
+			x, y := float64(p.X)+distance*size*float64(c.outwards.X), float64(p.Y)+distance*size*float64(c.outwards.Y)
+			return whole.At(float32((x-whole.X)/whole.Step), float32((y-whole.Y)/whole.Step)) <= 0
+		}
+		sides[i].pixels = slices.DeleteFunc(c.pixels, func(p image.Point) bool { return ends(p, near) || ends(p, far) })
+	}
+	return slices.ContainsFunc(sides, long), nil
+}
+
+// side holds an object's pixels on one side of its bounds.
+type side struct {
+	pixels   []image.Point
+	outwards image.Point
+}
+
+// sidesOf leaves out those on the frame's edge.
+func sidesOf(labels *mask.Labels, id uint8, bounds image.Rectangle) (sides []side) {
+	for _, outwards := range []image.Point{{X: -1}, {X: 1}, {Y: -1}, {Y: 1}} {
+		// The line lies just within the bounds, on the side that faces outwards.
+		line := bounds.Intersect(bounds.Add(image.Pt(outwards.X*(bounds.Dx()-1), outwards.Y*(bounds.Dy()-1))))
+		if !line.Add(outwards).In(image.Rect(0, 0, labels.Width, labels.Height)) {
+			continue
+		}
+		found := side{outwards: outwards}
+		for y := line.Min.Y; y < line.Max.Y; y++ {
+			for x := line.Min.X; x < line.Max.X; x++ {
+				if labels.Pix[y*labels.Width+x] == id {
+					found.pixels = append(found.pixels, image.Pt(x, y))
+				}
+			}
+		}
+		sides = append(sides, found)
+	}
+	return sides
+}
+
+// deepest is a click as far inside a mask as can be.
+func deepest(m *plane.Plane) mask.Point {
+	depth := m.Complement().Distances(plane.New(m.Window))
+	at := slices.Index(depth.Pix, linalg.Max(depth.Pix))
+	return mask.Point{X: int(m.X + float64(at%m.Width)*m.Step), Y: int(m.Y + float64(at/m.Width)*m.Step)}
+}
