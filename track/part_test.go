@@ -10,6 +10,7 @@ import (
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/testutil/testenv"
 	vt "github.com/physeg/physeg/internal/testutil/videotest"
+	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/video"
 )
 
@@ -51,12 +52,23 @@ func TestABoxOnAHeadDoesNotSpreadOverTheBody(t *testing.T) {
 func TestOnlyWhatWasCutFromSomethingLargerIsAPart(t *testing.T) {
 	step, engine := davisSteps(t, "dog"), openEngine(t, Fast)
 	head := step(engine.NewTracker(), 0, Prompt{ID: 1, Box: dogsHead}).Labels
+	filled := func(r image.Rectangle) *mask.Labels {
+		labels := mask.NewLabels(head.Width, head.Height)
+		for i := range labels.Pix {
+			if image.Pt(i%labels.Width, i/labels.Width).In(r) {
+				labels.Pix[i] = 1
+			}
+		}
+		return labels
+	}
 	for _, c := range []struct {
 		name    string
 		prompts []Prompt
 		want    bool
 	}{
 		{"a box on the dog", []Prompt{{Box: wholeDog}}, false},
+		{"one pixel of it", []Prompt{{Mask: filled(image.Rect(300, 140, 301, 141))}}, false},
+		{"a line on the grass", []Prompt{{Mask: filled(image.Rect(300, 400, 500, 401))}}, false},
 		{"the mask of a box on its head", []Prompt{{Mask: head}}, true},
 		{"that box, and then one on the dog", []Prompt{{Box: dogsHead}, {Box: wholeDog}}, false},
 		{"that box, and then a click on the head", []Prompt{{Box: dogsHead}, {Points: []Point{{X: 470, Y: 230}}}}, true},

@@ -17,7 +17,7 @@ import (
 	"github.com/physeg/physeg/internal/tracker/shot"
 )
 
-// snapshotFormat must rise with any change to object.Object.
+// snapshotFormat must rise with any change to object.Object since the last release.
 const snapshotFormat = 3
 
 func snapshotHeader(format int) string { return fmt.Sprintf("physeg tracker snapshot %d\n", format) }

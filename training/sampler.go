@@ -123,6 +123,7 @@ func (c *trackerSampler) collect(ctx context.Context, round int, w nn.Weights, p
 		rollouts[i].trains = c.tracked
 		settings := &rollouts[i].loop.Settings
 		settings.Side, settings.MostStale = pick(rng, windowSides), pick(rng, staleLimits)
+		// The largest windows would take too much of the pool.
 		settings.SparseSide = max(settings.Side, object.Balanced.Side)
 	}
 

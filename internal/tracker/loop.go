@@ -141,8 +141,8 @@ func (l *Loop) track(ctx context.Context, frame detector.Frame, step *Step) erro
 		return err
 	}
 	job := exchange.Refinement{Networks: l.Networks, Objects: step.Cues, SkipNetwork: l.NoRefine, Width: size.X, Height: size.Y}
-	for _, match := range matches {
-		job.Matched = append(job.Matched, match.Mask)
+	for i, match := range matches {
+		job.Matched = append(job.Matched, views[i].Confine(match.Mask))
 	}
 	final := refine.Masks(job)
 	step.Labels = final.Labels

@@ -64,7 +64,7 @@ func (t *Template) Learn(p Picture) {
 	linalg.Mix(t.Recent.Data, t.Recent.Data, p.sample(t.Box).Data, 1-rate, rate)
 }
 
-// fit tells how well the template suits a box, from about 0 to 1. Ridge is the memory's score on the picture's cells.
+// fit tells how well the template suits a box, from about 0 to 1. Ridge lies on the picture's cells, and is positive on the object.
 func (t *Template) fit(p Picture, ridge *plane.Plane) func(plane.Box) float64 {
 	const shapeWeight, promptShare = 0.5, 0.5
 	blend, responses := linalg.New(templatePoints, t.Prompt.Cols), linalg.New(templatePoints, p.Descriptors.Rows)

@@ -51,7 +51,6 @@ func (v *View) assemble(rivals rivalry, threads int) {
 		Course:      v.course,
 		Distractors: v.predictDistractors(), Picture: pictureOf(v.features, v.descriptors),
 	}
-	v.confine(v.Cues.Picture, v.Cues.Allowed)
 	v.marked = others.On(v.Cues.Picture.Grid)
 	for _, d := range v.Cues.Distractors {
 		rivals.course.Raise(onCourse(d.Course, rivals.course.Window))
@@ -65,6 +64,7 @@ func (v *View) assemble(rivals rivalry, threads int) {
 		decoys.Multiply(v.motion.expected.Complement())
 		others.Raise(decoys)
 	}
+	v.findPart()
 	colour := sync.OnceValue(func() *plane.Plane { return o.Colours.Score(v.features.RGB, window) })
 	parallel.Each(2, threads, func(job int) {
 		if job == 0 {

@@ -24,29 +24,23 @@ type Keyframe struct {
 	Stale float32
 }
 
-// change is how much of the picture about the object the flow does not explain. It is about 0.35 for a swan, and 0.7 for a dancer.
-func (m *motion) change() float32 {
+// measureChange gives how much of the picture about the object the flow does not explain: about 0.45 for a swan, and 0.8 for a dancer.
+func (m *motion) measureChange() float32 {
 	// least bounds the life of a keyframe, and reach takes in the outline.
 	const least, reach = 0.08, 3
 	return least + meanOn(m.expected.Blur(reach), m.mismatch)
 }
 
-// keep returns the view's keyframe if a frame that changes as much as this one could still use it.
-func (v *View) keep(settings Settings) *Keyframe {
-	o := v.object
-	if o.Steady < foundFor || o.Doubt > doubtShare*settings.MostStale || v.keyframe.Stale+v.motion.change() > settings.MostStale {
-		return nil
-	}
-	return v.keyframe
+// trustsKeyframes reports whether the object is held surely enough to go by one.
+func (o *Object) trustsKeyframes(settings Settings) bool {
+	const doubtShare = 0.4
+	return o.Steady >= foundFor && o.Doubt <= doubtShare*settings.MostStale
 }
-
-// doubtShare of Settings.MostStale is the most doubt in which a keyframe serves.
-const doubtShare = 0.4
 
 // propagate fills in the view from a keyframe, unless that has become too stale.
 func (v *View) propagate(from *Keyframe, window mask.Window, settings Settings, threads int) bool {
 	k := *from
-	if k.Stale += v.motion.change(); k.Stale > settings.MostStale {
+	if k.Stale += v.motion.change; k.Stale > settings.MostStale {
 		return false
 	}
 	back := v.motion.field.On(plane.Coarser(window, backbone.Strides[0]))

@@ -19,8 +19,8 @@ const (
 	// find, the object itself would be among them. They are kept until waryFor frames, while the memory learns them.
 	foundFor, waryFor = 5, 24
 	// A frame is too doubtful to learn from if its match cost more than mostCost, or the mask's area is under wholeEnough
-	// of the usual one.
-	mostCost, wholeEnough = 0.5, 0.25
+	// of the usual one. Another detector's costs are seldom trained, so there the mask's mean probability must be sureEnough instead.
+	mostCost, wholeEnough, sureEnough = 0.5, 0.25, 0.8
 )
 
 // Accept ends the frame with the object's final mask on the view's window, or nil if it is absent.
@@ -63,7 +63,11 @@ func (v *View) Accept(match exchange.Match, final *plane.Plane, settings Setting
 	o.Scenery.learn(m.colours, stillness(m.moving, half), half, v.Cues.Others)
 
 	cells, area := half.On(o.Ridge.Window), half.Area()
-	doubtful := wasLost || area < wholeEnough*o.Area || match.Cost > mostCost
+	unsure := match.Cost > mostCost
+	if !v.Cues.Detected {
+		unsure = half.Confidence() < sureEnough
+	}
+	doubtful := wasLost || unsure || area < wholeEnough*o.Area
 	v.identify(match, half, wasLost, doubtful)
 	v.followPart(doubtful)
 	rate := meanRate
@@ -74,7 +78,11 @@ func (v *View) Accept(match exchange.Match, final *plane.Plane, settings Setting
 	o.SlowArea += rate / slowness * (area - o.SlowArea)
 	o.Likeness += float32(rate) * (meanOn(cells, v.scores.PromptRidge) - o.Likeness)
 	o.Strength += strengthRate * (meanOn(cells, o.Ridge) - o.Strength)
-	if o.Keyframe = v.keep(settings); doubtful || v.keyframe.Back != nil || o.Age < o.LearnAt {
+	o.Keyframe = nil
+	if o.trustsKeyframes(settings) {
+		o.Keyframe = v.keyframe
+	}
+	if doubtful || v.propagated || o.Age < o.LearnAt {
 		return nil
 	}
 	o.LearnAt = o.Age + settings.LearnEvery

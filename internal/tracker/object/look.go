@@ -30,8 +30,9 @@ type View struct {
 	scores      appearance.Scores
 	matches     Matches
 	motion      *motion
-	// keyframe is this frame, or else the one that it was propagated from.
-	keyframe *Keyframe
+	// keyframe is this frame, or else the one that it was propagated from. It is nil if a frame like this one could not use it.
+	keyframe   *Keyframe
+	propagated bool
 	// resemblance is a logit that blends the cues to appearance, and marked is where the other objects are expected.
 	resemblance, marked *plane.Plane
 }
@@ -49,11 +50,17 @@ func (o *Object) Look(s *scene.Scene, rivals []*plane.Plane, settings Settings, 
 	v.course = o.Course.Predict(s.CameraShift(o.Course.X, o.Course.Y))
 	if o.Keyframe != nil && o.Leap == (Leap{}) {
 		v.motion = o.follow(s, window, threads)
-		if v.propagate(o.Keyframe, window, settings, threads) {
-			return v, nil
+		v.propagated = v.propagate(o.Keyframe, window, settings, threads)
+	}
+	if !v.propagated {
+		if err := v.describe(window, threads); err != nil {
+			return nil, err
 		}
 	}
-	return v, v.describe(window, threads)
+	if v.keyframe.Stale+v.motion.change > settings.MostStale {
+		v.keyframe = nil
+	}
+	return v, nil
 }
 
 // describe runs the backbone on the window, and scores what it sees.

@@ -35,6 +35,8 @@ type motion struct {
 	ownU, ownV     float32
 	// growth is the factor by which the flow enlarges the object.
 	growth float64
+	// change is what Keyframe.Stale adds up.
+	change float32
 }
 
 // followedRate is how fast Object.Followed forgets.
@@ -63,6 +65,7 @@ func (o *Object) follow(s *scene.Scene, window mask.Window, threads int) *motion
 			m.followBackground(o, background, now, plane.Luma(s.Before.Crop(half), half))
 		}
 		m.mismatch, m.crowding = unexplained(now, m.field.Warp(then)), limited(m.field.Crowding())
+		m.change = m.measureChange()
 	})
 	return m
 }

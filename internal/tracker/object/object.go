@@ -150,7 +150,7 @@ func New(s *scene.Scene, p Prompt, metric appearance.Metric, settings Settings, 
 	o.start(views[own], labelled[own], plane.FromLabels(labels, id, window), 1, threads)
 	picture := pictureOf(views[own], o.Descriptors)
 	o.Looks = identity.NewLooks(picture.Sign(o.Mask))
-	if p.IsPart || earlier != nil && earlier.Part != nil && o.Area < 2*earlier.Part.Box.Area() {
+	if p.IsPart {
 		o.Part = identity.NewTemplate(picture, o.Seen, o.Mask)
 	}
 	if earlier != nil {

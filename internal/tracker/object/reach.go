@@ -31,8 +31,9 @@ func (o *Object) window(s *scene.Scene, area plane.Box, settings Settings) mask.
 	// It counts as sparse if it would get under sparseSpan samples across, as the side of a square.
 	const sparseSpan = 72
 	size := math.Sqrt(o.SlowArea)
-	w := s.FittedWindow(area, settings.Side, max(min(size, smallSide*s.Unit())/settings.Span, finestStep))
-	if step := max(size/sparseSpan, s.Unit()); w.Step > step && o.Lost == 0 {
+	wanted := max(min(size, smallSide*s.Unit())/settings.Span, finestStep)
+	w := s.FittedWindow(area, settings.Side, wanted)
+	if step := max(size/sparseSpan, s.Unit(), wanted); w.Step > step && o.Lost == 0 {
 		return s.FittedWindow(area, settings.SparseSide, step)
 	}
 	return w

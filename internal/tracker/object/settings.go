@@ -6,7 +6,7 @@ type Settings struct {
 	Side, SparseSide int
 	// Span is how many samples a small object gets across, as the side of a square. Its window shrinks to suit.
 	Span float64
-	// LearnEvery is the number of frames between additions to the memory.
+	// LearnEvery is the least number of frames between additions to the memory, which only keyframes give.
 	LearnEvery int
 	// MostStale is how much the picture may change before the backbone sees it anew. See Keyframe.
 	MostStale float32

@@ -16,6 +16,9 @@ import (
 // leastSeam is how long a straight cut must be, as a share of the root of the mask's area.
 const leastSeam = 1.0 / 3
 
+// leastPart is the size in pixels under which every mask has straight sides.
+const leastPart = 8
+
 // IsPart reports whether an object's pixels were cut from something larger, as by a box on a head: they end along a side of
 // their bounds, and what a click on them would give goes on beyond it. Models of formats 1 and 2 cannot tell.
 func IsPart(s *scene.Scene, networks exchange.Networks, labels *mask.Labels, id uint8) (bool, error) {
@@ -23,14 +26,18 @@ func IsPart(s *scene.Scene, networks exchange.Networks, labels *mask.Labels, id 
 	size := math.Sqrt(area)
 	sides := sidesOf(labels, id, bounds.Pixels())
 	long := func(c side) bool { return float64(len(c.pixels)) > leastSeam*size }
-	if model.HasLegacyOutline(networks.Weights) || !slices.ContainsFunc(sides, long) {
+	if model.HasLegacyOutline(networks.Weights) || size < leastPart || !slices.ContainsFunc(sides, long) {
 		return false, nil
 	}
 	// The whole is sought at these distances beyond a side, in the mask's sizes.
 	const margin, near, far = 0.8, 0.15, 0.5
 	f := &finder{scene: s, networks: networks}
 	w := f.window(withMargin(bounds, margin))
-	whole, err := f.look(w, mask.Prompt{Points: []mask.Point{deepest(plane.FromLabels(labels, id, plane.Coarser(w, 4)))}}, nil)
+	click, ok := deepest(plane.FromLabels(labels, id, plane.Coarser(w, 4)))
+	if !ok {
+		return false, nil
+	}
+	whole, err := f.look(w, mask.Prompt{Points: []mask.Point{click}}, nil)
 	if err != nil {
 		return false, err
 	}
@@ -50,7 +57,7 @@ type side struct {
 	outwards image.Point
 }
 
-// sidesOf leaves out those on the frame's edge.
+// sidesOf leaves out the pixels that the frame's edge or another object holds back.
 func sidesOf(labels *mask.Labels, id uint8, bounds image.Rectangle) (sides []side) {
 	for _, outwards := range []image.Point{{X: -1}, {X: 1}, {Y: -1}, {Y: 1}} {
 		// The line lies just within the bounds, on the side that faces outwards.
@@ -61,7 +68,7 @@ func sidesOf(labels *mask.Labels, id uint8, bounds image.Rectangle) (sides []sid
 		found := side{outwards: outwards}
 		for y := line.Min.Y; y < line.Max.Y; y++ {
 			for x := line.Min.X; x < line.Max.X; x++ {
-				if labels.Pix[y*labels.Width+x] == id {
+				if labels.Pix[y*labels.Width+x] == id && labels.Pix[(y+outwards.Y)*labels.Width+x+outwards.X] == 0 {
 					found.pixels = append(found.pixels, image.Pt(x, y))
 				}
 			}
@@ -71,9 +78,10 @@ func sidesOf(labels *mask.Labels, id uint8, bounds image.Rectangle) (sides []sid
 	return sides
 }
 
-// deepest is a click as far inside a mask as can be.
-func deepest(m *plane.Plane) mask.Point {
+// deepest is a click as far inside a mask as can be. There is none if the mask is too thin to fill a sample.
+func deepest(m *plane.Plane) (click mask.Point, ok bool) {
 	depth := m.Complement().Distances(plane.New(m.Window))
-	at := slices.Index(depth.Pix, linalg.Max(depth.Pix))
-	return mask.Point{X: int(m.X + float64(at%m.Width)*m.Step), Y: int(m.Y + float64(at/m.Width)*m.Step)}
+	most := linalg.Max(depth.Pix)
+	at := slices.Index(depth.Pix, most)
+	return mask.Point{X: int(m.X + float64(at%m.Width)*m.Step), Y: int(m.Y + float64(at/m.Width)*m.Step)}, most > 0
 }
