@@ -4,10 +4,10 @@ import "github.com/physeg/physeg/internal/numeric/plane"
 
 // weightRange is the most that a sample may count for. It does so where its neighbourhood is mostThinness times too
 // empty.
-const weightRange, mostThinness = 4, 3
+const weightRange, mostThinness = 6, 3
 
 // farWeight is that of background away from the object, where a mistake starts a drift.
-const farWeight = 1.5
+const farWeight = 1.25
 
 // target is what a network should give on a grid, and how much each sample counts.
 type target struct{ truth, weight *plane.Plane }

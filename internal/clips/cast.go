@@ -104,9 +104,6 @@ func (p *planner) populate(wanted int) error {
 	if p.chance(tetherChance) {
 		p.addTethers()
 	}
-	if p.chance(markingChance) {
-		p.addMarkings()
-	}
 	if p.chance(occluderChance) {
 		p.addOccluder()
 	}

@@ -7,16 +7,15 @@ import (
 
 // The mix of clips. Each is a probability.
 const (
-	realChance      = 0.8  // the targets are a video's own objects
-	realStillChance = 0.9  // or a still's
+	realChance      = 0.65 // the targets are a video's own objects
+	realStillChance = 0.85 // or a still's
 	untouchedChance = 0.35 // of those: nothing is pasted in
 	partChance      = 0.12 // of those in a still: the target is only a part of one
 	longChance      = 0.2
 	leapChance      = 0.6
 	turnChance      = 0.45 // of each target
 	bystanderChance = 0.35
-	tetherChance    = 0.18
-	markingChance   = 0.25
+	tetherChance    = 0.25
 	barChance       = 0.1
 	portraitChance  = 0.1
 	cutoutChance    = 0.5 // a pasted object is real, not procedural

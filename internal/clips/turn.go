@@ -20,16 +20,12 @@ func newTurn(p palette, radius float64) *turn {
 		cover: uint64(whole * p.between(0.6, 1)), normal: heading(p.angle()), end: p.between(-1.6, 0.2), softness: p.ratio(0.04, 0.5),
 		ragged: noise(p.Uint32()), texels: radius * p.ratio(0.6, 1.2),
 	}
-	switch p.weighted(40, 20, 28, 12) {
+	switch p.weighted(55, 25, 20) {
 	case 0:
 		t.surface = p.texture()
 	case 1:
 		level := p.between(8, 45)
 		t.surface = p.dyed(colour{level, level, level}, p.ratio(0.05, 0.3))
-	case 2:
-		// Shade keeps the detail, and is lit by the sky.
-		t.surface, t.cover = p.dyed(colour{4, p.between(6, 20), p.between(10, 50)}, 0.05), uint64(whole*p.between(0.35, 0.7))
-		t.end = p.between(-0.6, 0.6)
 	default:
 		t.surface = p.camouflage()
 	}
