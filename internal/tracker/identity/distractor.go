@@ -18,6 +18,20 @@ type Distractor struct {
 	Area float64
 	// Missed counts the frames since it was seen.
 	Missed int
+	// Clinging counts the frames in a row on which it has been a small thing on the object's own course.
+	Clinging int
+}
+
+// Clings ends a frame, given the object's course and area. It reports whether the distractor has kept to that course for so long
+// that it is rather the object's own fringe or shadow, which would cast doubt on every match.
+func (d *Distractor) Clings(own Course, area float64) bool {
+	const smallShare, mostClinging = 0.5, 24
+	if d.Area < smallShare*area && plane.Around(d.Course.X, d.Course.Y, 1, 1).Overlaps(own.Gate()) {
+		d.Clinging++
+	} else {
+		d.Clinging = 0
+	}
+	return d.Clinging > mostClinging
 }
 
 // MaxDistractors is the most that one object follows.

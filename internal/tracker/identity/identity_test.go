@@ -116,3 +116,21 @@ func TestAPasserByIsFollowedBehindTheObject(t *testing.T) {
 		t.Fatalf("%d distractors are followed, want the one that was there from the start", len(followed))
 	}
 }
+
+func TestOnlyASmallDistractorThatStaysOnTheObjectClings(t *testing.T) {
+	own := NewCourse(plane.Around(100, 100, 30, 80))
+	for _, c := range []struct {
+		name    string
+		x, area float64
+		want    bool
+	}{{"a fringe", 108, 300, true}, {"a companion", 108, 1500, false}, {"a small thing apart", 160, 300, false}} {
+		d := Distractor{Course: NewCourse(plane.Around(c.x, 100, 30, 80)), Area: c.area}
+		first, last := d.Clings(own, 1600), false
+		for range 30 {
+			last = d.Clings(own, 1600)
+		}
+		if first || last != c.want {
+			t.Errorf("%s clings at once: %t, and after 30 frames: %t", c.name, first, last)
+		}
+	}
+}

@@ -1,6 +1,8 @@
 package object
 
 import (
+	"slices"
+
 	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/appearance"
@@ -44,6 +46,7 @@ func (v *View) followDistractors(own *plane.Plane, claims []*plane.Plane, sure b
 	for _, d := range gone {
 		o.Looks.Remember(d)
 	}
+	kept = slices.DeleteFunc(kept, func(d *identity.Distractor) bool { return o.Steady > 0 && d.Clings(o.Course, o.SlowArea) })
 	if sure {
 		kept = append(kept, s.Newcomers(o.Course, o.SlowArea, identity.MaxDistractors-len(kept))...)
 	}
