@@ -22,7 +22,7 @@ var qualities = [...]struct {
 }{
 	Balanced: {"balanced", object.Balanced, object.LegacyBalanced},
 	Fast:     {"fast", object.Fast, object.LegacyFast},
-	Best:     {"best", object.Best, object.Best},
+	Best:     {"best", object.Best, object.LegacyBest},
 }
 
 func (q Quality) valid() bool { return q >= 0 && int(q) < len(qualities) }

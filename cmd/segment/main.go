@@ -23,11 +23,11 @@ func newRootCommand() *cobra.Command {
 }
 
 // gcPercent is low because the heap is mostly planes and frames, which hold no pointers and so cost little to scan.
-const gcPercent = 40
+const gcPercent = 30
 
 // A ballast of ballastBytes is never touched, and so takes no memory itself. It spaces the collections a few frames
 // apart, where a small heap would have them empty the pools of scratch space twice a frame.
-const ballastBytes = 96 << 20
+const ballastBytes = 128 << 20
 
 func main() {
 	if os.Getenv("GOGC") == "" {

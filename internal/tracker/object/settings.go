@@ -16,13 +16,14 @@ type Settings struct {
 var (
 	Fast     = Settings{Side: 225, SparseSide: 289, Span: 56, LearnEvery: 4, MostStale: 1}
 	Balanced = Settings{Side: 257, SparseSide: 353, Span: 88, LearnEvery: 3, MostStale: 0.5}
-	Best     = Settings{Side: 353, SparseSide: 449, Span: 128, LearnEvery: 2}
+	Best     = Settings{Side: 417, SparseSide: 481, Span: 128, LearnEvery: 2}
 )
 
 // The settings for models of formats 1 and 2, which learned on other windows and never saw a keyframe.
 var (
 	LegacyFast     = Settings{Side: 193, SparseSide: 193, Span: 88, LearnEvery: 3}
 	LegacyBalanced = Settings{Side: 289, SparseSide: 353, Span: 128, LearnEvery: 2}
+	LegacyBest     = Settings{Side: 321, SparseSide: 353, Span: 128, LearnEvery: 2}
 )
 
 // Among returns the settings for one of n objects. Where they are many, the small ones are magnified less, to keep the pace.
