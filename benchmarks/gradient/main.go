@@ -33,7 +33,7 @@ func main() {
 		},
 	}
 	cmd.Flags().Float64SliceVar(&cfg.Weights, "weights", nil, "how often to draw from each dataset")
-	cmd.Flags().IntVar(&cfg.Steps, "steps", 600, "updates in each run")
+	cmd.Flags().IntVar(&cfg.Steps, "steps", 400, "updates in each run")
 	cmd.Flags().IntVar(&seeds, "seeds", 3, "pairs of runs")
 	cli.Main(cmd)
 }
