@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/physeg/physeg/internal/numeric/simd"
 )
 
 // bothWays runs a test on the assembly, where there is any, and on its twin.
@@ -41,6 +43,21 @@ func wantClose(t *testing.T, what string, got, want []float32, tolerance float64
 		if !(math.Abs(float64(got[i]-want[i])) <= tolerance) {
 			t.Fatalf("%s: element %d is %g, want %g", what, i, got[i], want[i])
 		}
+	}
+}
+
+func TestProductsDoNotDependOnAVX512(t *testing.T) {
+	rng, available := rand.New(rand.NewPCG(3, 4)), simd.AVX512
+	defer func() { simd.AVX512 = available }()
+	for range 200 {
+		m, n, k := 1+rng.IntN(70), 1+rng.IntN(90), 1+rng.IntN(300)
+		a, b, with := randomMatrix(rng, m, k), randomMatrix(rng, k, n), randomMatrix(rng, m, n)
+		without := clone(with)
+		simd.AVX512 = available
+		MulAdd(with, a, b, 0.7)
+		simd.AVX512 = false
+		MulAdd(without, a, b, 0.7)
+		wantClose(t, fmt.Sprintf("%dx%dx%d", m, n, k), with.Data, without.Data, 0)
 	}
 }
 

@@ -11,7 +11,7 @@ const (
 	packRows = 8 * tileRows
 )
 
-type packedPanel [blockDepth * panelCols]float32
+type packedPanel [blockDepth * 2 * panelCols]float32
 
 var packedPanels = sync.Pool{New: func() any { return new(packedPanel) }}
 
@@ -67,7 +67,8 @@ func multiply(c Matrix, a, b factor, alpha float32, add bool) {
 		}
 	}
 	var packed *packedPanel
-	if b.colStep != 1 || (c.Rows >= packRows && b.rowStep > panelCols) {
+	cols := widestCols()
+	if b.colStep != 1 || (c.Rows >= packRows && b.rowStep > cols) {
 		packed = packedPanels.Get().(*packedPanel)
 		defer packedPanels.Put(packed)
 	}
@@ -82,12 +83,12 @@ func multiply(c Matrix, a, b factor, alpha float32, add bool) {
 		p.Depth = min(depth, a.cols-k)
 		for i := 0; i < c.Rows; i += rows {
 			p.Width, p.A = min(rows, c.Rows-i), a.from(i, k)
-			for j := 0; j < c.Cols; j += panelCols {
-				p.Cols = min(panelCols, c.Cols-j)
+			for j := 0; j < c.Cols; j += cols {
+				p.Cols = min(cols, c.Cols-j)
 				p.B, p.BStep = b.from(k, j), b.rowStep
 				if packed != nil {
-					p.B, p.BStep = packed[:], panelCols
-					b.pack(Matrix{Rows: p.Depth, Cols: p.Cols, Stride: panelCols, Data: p.B}, k, j)
+					p.B, p.BStep = packed[:], cols
+					b.pack(Matrix{Rows: p.Depth, Cols: p.Cols, Stride: cols, Data: p.B}, k, j)
 				}
 				p.C = c.Data[i*c.Stride+j:]
 				if add || k > 0 {

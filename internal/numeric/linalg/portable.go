@@ -4,6 +4,8 @@ package linalg
 
 var accelerated = false
 
+func widestCols() int { return panelCols }
+
 func (p *Product) runTiles() { p.runPlain() }
 
 func dotHead(_, _ []float32) (float32, int)         { return 0, 0 }

@@ -33,13 +33,7 @@ func (p *Product) runTiles() {
 		if p.Bias != nil {
 			t.bias = &p.Bias[j]
 		}
-		if p.Cols-j >= panelCols {
-			t.cols = panelCols
-			widePanel(&t)
-		} else {
-			t.cols = narrowCols(p.Cols - j)
-			narrowPanel(&t)
-		}
+		t.run(p.Cols - j)
 	}
 }
 
@@ -48,7 +42,7 @@ func (p *Product) runTiles() {
 //go:noescape
 func widePanel(p *panel)
 
-// narrowPanel computes fewer; see narrowCols.
+// narrowPanel computes fewer; see panel.run.
 //
 //go:noescape
 func narrowPanel(p *panel)

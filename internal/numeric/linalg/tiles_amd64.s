@@ -3,13 +3,13 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// Both kernels walk down a panel six rows at a time.
+// All kernels walk down a panel six rows at a time.
 //
 //	DI       the panel
 //	R8-R13   the six rows of A
 //	0-40(SP) the six rows' offsets in C
 //	R14      rows left
-//	Y0-Y11   sums
+//	Y0-Y11   sums, or Z0-Z11
 #define nextA 48(SP)
 #define nextC 56(SP)
 #define lineLeft 64(SP)
@@ -79,6 +79,52 @@
 	MOVQ 32(SP), R12; \
 	MOVQ 40(SP), R13
 
+// LO and HI hold a row of B or of the bias, and SPLAT a value of A. A kernel that holds a row in one vector makes SECOND drop its argument.
+#define ZERO(row, lo, hi) VXORPS lo, lo, lo; SECOND(VXORPS, hi, hi, hi)
+#define SCALE(row, lo, hi) VFMADD213PS LO, SPLAT, lo; SECOND(VFMADD213PS, HI, SPLAT, hi)
+#define RELU(row, lo, hi) VMAXPS lo, LO, lo; SECOND(VMAXPS, hi, LO, hi) // keeps NaN
+#define WIDE_FMA(row, lo, hi) VBROADCASTSS (row)(AX*1), SPLAT; VFMADD231PS LO, SPLAT, lo; SECOND(VFMADD231PS, HI, SPLAT, hi)
+#define WIDE_ADD(row, lo, hi) VADDPS (AX)(row*1), lo, lo; SECOND(VADDPS, VECTOR(AX)(row*1), hi, hi)
+#define WIDE_STORE(row, lo, hi) VMOVUPS lo, (AX)(row*1); MOVE_SECOND(hi, VECTOR(AX)(row*1))
+#define WIDE_STEP \
+	VMOVUPS (BX), LO; \
+	MOVE_SECOND(VECTOR(BX), HI); \
+	EACH_ROW(WIDE_FMA); \
+	ADDQ DX, AX; \
+	ADDQ SI, BX
+
+#define EACH_ROW(OP) \
+	OP(R8, Z0, Z1); \
+	OP(R9, Z2, Z3); \
+	OP(R10, Z4, Z5); \
+	OP(R11, Z6, Z7); \
+	OP(R12, Z8, Z9); \
+	OP(R13, Z10, Z11)
+#define LO Z12
+#define HI Z13
+#define SPLAT Z14
+#define VECTOR 64
+#define SECOND(OP, a, b, c)
+#define MOVE_SECOND(from, to)
+
+// func widePanelAVX512(p *panel)
+TEXT ·widePanelAVX512(SB), NOSPLIT, $80-8
+#include "wide_amd64.h"
+
+#undef SECOND
+#undef MOVE_SECOND
+#define SECOND(OP, a, b, c) OP a, b, c
+#define MOVE_SECOND(from, to) VMOVUPS from, to
+
+// func doublePanelAVX512(p *panel)
+TEXT ·doublePanelAVX512(SB), NOSPLIT, $80-8
+#include "wide_amd64.h"
+
+#undef EACH_ROW
+#undef LO
+#undef HI
+#undef SPLAT
+#undef VECTOR
 #define EACH_ROW(OP) \
 	OP(R8, Y0, Y1); \
 	OP(R9, Y2, Y3); \
@@ -86,79 +132,14 @@
 	OP(R11, Y6, Y7); \
 	OP(R12, Y8, Y9); \
 	OP(R13, Y10, Y11)
-
-#define ZERO(row, lo, hi) VXORPS lo, lo, lo; VXORPS hi, hi, hi
-#define SCALE(row, lo, hi) VFMADD213PS Y12, Y14, lo; VFMADD213PS Y13, Y14, hi
-#define RELU(row, lo, hi) VMAXPS lo, Y12, lo; VMAXPS hi, Y12, hi // keeps NaN
-
-#define WIDE_FMA(row, lo, hi) VBROADCASTSS (row)(AX*1), Y14; VFMADD231PS Y12, Y14, lo; VFMADD231PS Y13, Y14, hi
-#define WIDE_ADD(row, lo, hi) VADDPS (AX)(row*1), lo, lo; VADDPS 32(AX)(row*1), hi, hi
-#define WIDE_STORE(row, lo, hi) VMOVUPS lo, (AX)(row*1); VMOVUPS hi, 32(AX)(row*1)
-#define WIDE_STEP \
-	VMOVUPS (BX), Y12; \
-	VMOVUPS 32(BX), Y13; \
-	EACH_ROW(WIDE_FMA); \
-	ADDQ DX, AX; \
-	ADDQ SI, BX
+#define LO Y12
+#define HI Y13
+#define SPLAT Y14
+#define VECTOR 32
 
 // func widePanel(p *panel)
 TEXT ·widePanel(SB), NOSPLIT, $80-8
-	ENTER
-
-tile:
-	START_TILE
-	EACH_ROW(ZERO)
-
-segment:
-	MOVQ panel_depth(DI), CX
-	SHRQ $1, CX
-	JCC  pair
-	WIDE_STEP
-	TESTQ CX, CX
-	JZ    summed
-	PCALIGN $32
-
-pair:
-	WIDE_STEP
-	WIDE_STEP
-	DECQ CX
-	JNZ  pair
-
-summed:
-	ADDQ panel_aSegmentGap(DI), AX
-	ADDQ panel_bSegmentGap(DI), BX
-	DECQ R15
-	JNZ  segment
-
-	LOAD_C_OFFSETS
-	ZERO(AX, Y12, Y13)
-	MOVQ    panel_bias(DI), AX
-	TESTQ   AX, AX
-	JZ      scale
-	VMOVUPS (AX), Y12
-	VMOVUPS 32(AX), Y13
-
-scale:
-	VBROADCASTSS panel_alpha(DI), Y14
-	EACH_ROW(SCALE)
-	MOVQ  panel_add(DI), AX
-	TESTQ AX, AX
-	JZ    clamp
-	EACH_ROW(WIDE_ADD)
-
-clamp:
-	CMPB   panel_relu(DI), $0
-	JEQ    store
-	VXORPS Y12, Y12, Y12
-	EACH_ROW(RELU)
-
-store:
-	MOVQ panel_c(DI), AX
-	EACH_ROW(WIDE_STORE)
-	TESTQ R14, R14
-	JG    tile
-	LEAVE
-	RET
+#include "wide_amd64.h"
 
 // Eight set lanes and then eight clear ones; a window on them masks the columns.
 DATA lanes<>+0(SB)/8, $-1

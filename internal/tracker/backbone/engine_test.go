@@ -11,6 +11,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/physeg/physeg/internal/numeric/simd"
 )
 
 // engines are the values of envEngine. Without AVX2 both mean ONNX Runtime.
@@ -70,6 +72,24 @@ func TestEnginesAgreeAtEveryWidthAndOnExtremes(t *testing.T) {
 		stripes[i] = float32(i/colours%side/2%2*2 - 1)
 	}
 	check("stripes", stripes, side, side)
+}
+
+func TestFeaturesDoNotDependOnAVX512(t *testing.T) {
+	backbone, available := open(t, 1), simd.AVX512
+	defer func() { simd.AVX512 = available }()
+	for k := range 18 {
+		width, height := 32*k+1, 32*(k%3)+1
+		var with, without Features
+		simd.AVX512 = available
+		must(t, backbone.Run(noise(width, height), width, height, &with))
+		simd.AVX512 = false
+		must(t, backbone.Run(noise(width, height), width, height, &without))
+		for i := range with {
+			if !slices.Equal(with[i], without[i]) {
+				t.Errorf("%dx%d: map %d differs", width, height, i)
+			}
+		}
+	}
 }
 
 func TestOpenRejectsUnknownSettings(t *testing.T) {

@@ -1,3 +1,4 @@
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -18,6 +19,7 @@ typedef struct {
 	int width, height;  // of the input
 	int groups;         // of input channels
 	int side, stride;   // of the depthwise filter
+	bool avx512;
 } mbconv_shape;
 
 // Copies out the patches that a 3x3 convolution of stride 2 sees in its row y.
@@ -34,3 +36,5 @@ void mbconv_expand(mbconv_shape shape, const int16_t *in, const float *scales, c
 // Projects count pixels to channels-last floats, adding to out if residual.
 void mbconv_project(const int16_t *in, ptrdiff_t plane, int groups, int count, const int16_t *weights,
                     const float *affine, int channels, int residual, float *out);
+void mbconv_project_avx512(const int16_t *in, ptrdiff_t plane, int groups, int count, const int16_t *weights,
+                           const float *affine, int channels, int residual, float *out);

@@ -1,12 +1,11 @@
-#include "kernels.h"
-
 #include <immintrin.h>
 #include <string.h>
+
+#include "rows.h"
 
 #define AVX2 __attribute__((target("avx2,fma")))
 // Tile sizes are constants at each call, so inlining keeps the tiles in registers.
 #define INLINE static inline AVX2 __attribute__((always_inline))
-#define UNROLL _Pragma("GCC unroll 32")
 
 enum {
 	VECTORS = PANEL / GROUP,
@@ -105,13 +104,6 @@ static AVX2 __attribute__((noinline)) void expand_row(int width, const int16_t *
 	for (; x < width; x++) expand_tile(1, in + x * GROUP, plane, groups, scales + x, weights, affine, out + x * PANEL);
 }
 
-// The rows under a depthwise filter, less those outside the map.
-typedef struct {
-	const float *rows[MAX_SIDE];
-	int count;
-	const float *taps, *bias;
-} window;
-
 // Filters a tile of one group. The taps already hold the scale of the
 // quantised output, so clipping to LEVELS is ReLU6.
 INLINE void filter_tile(int pixels, int side, int stride, const window *w, int x, int channel, int16_t *out) {
@@ -163,15 +155,17 @@ AVX2 void mbconv_expand(mbconv_shape s, const int16_t *in, const float *scales, 
 	ptrdiff_t in_plane = (ptrdiff_t)s.width * s.height * GROUP, plane = (ptrdiff_t)width * height * GROUP;
 	ptrdiff_t ring_row = (s.width + 2 * pad) * PANEL;
 	memset(ring, 0, sizeof(float) * s.side * ring_row);
+	__typeof__(expand_row) *expand = s.avx512 ? mbconv_expand_row_avx512 : expand_row;
 	int expanded = 0;
 	for (int y = 0; y < height; y++, out += width * GROUP) {
 		int top = y * s.stride - pad;
 		int first = top < 0 ? 0 : top, end = top + s.side > s.height ? s.height : top + s.side;
 		for (; expanded < end; expanded++, in += s.width * GROUP, scales += s.width)
-			expand_row(s.width, in, in_plane, s.groups, scales, weights, affine, ring + expanded % s.side * ring_row + pad * PANEL);
+			expand(s.width, in, in_plane, s.groups, scales, weights, affine, ring + expanded % s.side * ring_row + pad * PANEL);
 		window w = {.count = end - first, .taps = taps + (first - top) * s.side * PANEL, .bias = taps + s.side * s.side * PANEL};
 		for (int r = 0; r < w.count; r++) w.rows[r] = ring + (first + r) % s.side * ring_row;
-		if (s.side == 3 && s.stride == 1) filter_row(3, 1, &w, width, out, plane);
+		if (s.avx512) mbconv_filter_row_avx512(s.side, s.stride, &w, width, out, plane);
+		else if (s.side == 3 && s.stride == 1) filter_row(3, 1, &w, width, out, plane);
 		else if (s.side == 3) filter_row(3, 2, &w, width, out, plane);
 		else if (s.stride == 1) filter_row(5, 1, &w, width, out, plane);
 		else filter_row(5, 2, &w, width, out, plane);

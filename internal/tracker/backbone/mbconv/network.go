@@ -1,5 +1,5 @@
-// Package mbconv runs a stack of inverted-residual blocks on x86-64 with AVX2,
-// faster than a general runtime can, for two reasons.
+// Package mbconv runs a stack of inverted-residual blocks on x86-64 with AVX2 or
+// AVX-512, faster than a general runtime can, for two reasons.
 //
 // A block's expansion is filtered while it is still in the first-level cache,
 // a few rows and channels at a time, instead of passing through memory.

@@ -8,9 +8,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/physeg/physeg/internal/numeric/simd"
-
 	"github.com/physeg/physeg/internal/numeric/parallel"
+	"github.com/physeg/physeg/internal/numeric/simd"
 )
 
 const (
@@ -69,7 +68,7 @@ func (p *pass) readImage(rgb []float32, width, height int) {
 func (p *pass) expand(b *packedBlock) {
 	shape := C.mbconv_shape{
 		width: C.int(p.width), height: C.int(p.height), groups: C.int(b.expand.inputs / group),
-		side: C.int(b.side), stride: C.int(b.stride),
+		side: C.int(b.side), stride: C.int(b.stride), avx512: C.bool(simd.AVX512),
 	}
 	ringSize := b.side * (p.width + b.side - 1) * panel
 	p.width, p.height = shrink(p.width, b.stride), shrink(p.height, b.stride)
@@ -99,8 +98,13 @@ func (p *pass) project(b *packedBlock, maps [][]float32) {
 		if b.output != Internal {
 			out = maps[b.output][first*channels : (first+count)*channels]
 		}
-		C.mbconv_project(shorts(p.filtered[first*group:]), C.ptrdiff_t(pixels*group), C.int(b.project.inputs/group), C.int(count),
-			shorts(b.project.weights), floats(b.project.affine), C.int(channels), residual, floats(out))
+		in, plane, groups := shorts(p.filtered[first*group:]), C.ptrdiff_t(pixels*group), C.int(b.project.inputs/group)
+		weights, affine := shorts(b.project.weights), floats(b.project.affine)
+		if simd.AVX512 {
+			C.mbconv_project_avx512(in, plane, groups, C.int(count), weights, affine, C.int(channels), residual, floats(out))
+		} else {
+			C.mbconv_project(in, plane, groups, C.int(count), weights, affine, C.int(channels), residual, floats(out))
+		}
 		p.quantise(out, first, count, channels)
 	})
 }
