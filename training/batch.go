@@ -11,7 +11,7 @@ import (
 // One step's batch. Some networks have their examples only on every few steps.
 const (
 	maskExamples, refineExamples, costTables = 8, 4, 16
-	outlineExamples                          = 6
+	outlineExamples, outlineEvery            = 6, 2
 	legacyExamples, legacyEvery              = 3, 2
 	metricExamples, metricEvery              = 2, 4
 )
@@ -36,8 +36,13 @@ func (c *trackerSampler) examples(step int) []example {
 		}
 		batch = append(batch, c.costExample(tables))
 	}
-	for i := 0; i < outlineExamples && c.cfg.trains(outlinePart) && !c.legacy && c.cfg.Detector == nil; i++ {
-		batch = append(batch, c.outlineExample(rng, step))
+	// The outline networks have learned what they can long before those that track.
+	every := 1
+	if c.tracked(NetworkNames()...) {
+		every = outlineEvery
+	}
+	for i := 0; i < outlineExamples && step%every == 0 && c.cfg.trains(outlinePart) && !c.legacy && c.cfg.Detector == nil; i++ {
+		batch = append(batch, c.outlineExample(rng, step/every))
 	}
 	for i := 0; i < maskExamples && c.cfg.trains(maskPart) && len(c.pool.masks) > 0; i++ {
 		batch = append(batch, c.maskExample(model.Mask, rng, c.pool.masks))

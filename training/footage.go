@@ -123,7 +123,7 @@ func compositeClip(rng *rand.Rand, source *clips.Source) (clip, error) {
 	if err != nil {
 		return clip{}, err
 	}
-	drawn := clip{length: c.Length / gap, leaps: c.Leaps, targets: c.Targets}
+	drawn := clip{length: c.Length / gap, leaps: c.Leaps, targets: c.Targets, filmed: c.Filmed()}
 	drawn.frame = func(i int) (detector.Frame, *mask.Labels, error) {
 		image, labels, err := c.Frame(i * gap)
 		return detector.Frame{Image: image, Index: i}, labels, err

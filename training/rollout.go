@@ -33,7 +33,9 @@ type clip struct {
 	// The leaps frames after the first are too far apart to track, and the objects skip to their truth there.
 	length, leaps int
 	targets       []uint8
-	frame         func(i int) (detector.Frame, *mask.Labels, error)
+	// filmed lists the targets that are the footage's own, and were not pasted in.
+	filmed []uint8
+	frame  func(i int) (detector.Frame, *mask.Labels, error)
 }
 
 // repeats makes the windows of a short clip count for more than those of a long one, which are much alike.
@@ -51,6 +53,7 @@ type rollout struct {
 	samples
 	// repeats is how often each mask sample is entered.
 	repeats int
+	filmed  []uint8
 	// drifting adds up, by id, the frames in a row on which the tracker has had the wrong thing or missed the right one.
 	drifting [256]int
 }
@@ -61,13 +64,13 @@ const (
 	driftIoU, driftFrames, lostFrames = 0.2, 4, 12
 	// promptableArea is the least that an object must show, in pixels, to be prompted.
 	promptableArea = 100
-	// refinePatches are taken from each window, or one in the longest clips, or if they only carry the loss on to the costs.
-	refinePatches = 2
+	// refinePatches are taken from each window of a filmed object. Others give one, as do all that only carry the loss on to the costs.
+	refinePatches = 4
 )
 
 func (r *rollout) run(ctx context.Context, c clip) error {
 	defer r.loop.Settle()
-	r.loop.Disturb, r.repeats = r.corrupt, c.repeats()
+	r.loop.Disturb, r.repeats, r.filmed = r.corrupt, c.repeats(), c.filmed
 	// Some outlines are drawn on frame 0, where there is no motion to help.
 	const firstFrameOdds = 4
 	outlineAt := 1 + c.leaps + r.rng.IntN(c.length-1-c.leaps)
@@ -192,6 +195,7 @@ func countPixels(truth, tracked *mask.Labels) *pixelCounts {
 // empty. Taken as they come, they would teach the mask network to propose nothing, and leave matching no choice to make.
 func (r *rollout) repeatsOf(cues *exchange.Cues, area float64) int {
 	const foundRepeats, emptyChance, justFound, shownShare = 8, 0.2, 3, 0.25
+	const filmedRepeats = 2
 	shown := area > shownShare*cues.SlowArea
 	switch {
 	case cues.Lost > 0 && shown:
@@ -200,6 +204,9 @@ func (r *rollout) repeatsOf(cues *exchange.Cues, area float64) int {
 		return 0
 	case cues.Lost == 0 && cues.Steady < justFound && shown:
 		return 2 * r.repeats
+	case slices.Contains(r.filmed, cues.ID):
+		// Only these show where a real object ends.
+		return filmedRepeats * r.repeats
 	}
 	return r.repeats
 }
@@ -224,11 +231,11 @@ func (r *rollout) record(step *tracker.Step, truth *mask.Labels, areas []float64
 	if len(step.Candidates) > 0 {
 		r.tables = append(r.tables, table)
 	}
-	patches := 1
-	if r.trains(refinePart) && r.repeats > 1 {
-		patches = refinePatches
-	}
-	for i := range step.Cues {
+	for i, cues := range step.Cues {
+		patches := 1
+		if r.trains(refinePart) && slices.Contains(r.filmed, cues.ID) {
+			patches = refinePatches
+		}
 		for range patches {
 			if s := sampleRefinement(r.rng, step, table, i, full[i], scorers[i].truth); s != nil {
 				r.refinements = append(r.refinements, s)

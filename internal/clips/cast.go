@@ -104,6 +104,9 @@ func (p *planner) populate(wanted int) error {
 	if p.chance(tetherChance) {
 		p.addTethers()
 	}
+	if p.chance(markingChance) {
+		p.addMarkings()
+	}
 	if p.chance(occluderChance) {
 		p.addOccluder()
 	}

@@ -35,6 +35,11 @@ type Clip struct {
 	hasUnlabelledIDs bool
 }
 
+// Filmed lists the targets that are the footage's own objects.
+func (c *Clip) Filmed() []uint8 {
+	return slices.DeleteFunc(slices.Clone(c.Targets), func(id uint8) bool { return !slices.Contains(c.backdrop.ids[:], id) })
+}
+
 var canvases = sync.Pool{New: func() any { return new(canvas) }}
 
 // Frame draws frame i, and labels what can be seen of the targets. The caller owns both results.

@@ -254,3 +254,20 @@ func BenchmarkFrame(b *testing.B) {
 		frameOf(b, made[i%len(made)], 4)
 	}
 }
+
+func TestOnlyTheFootagesOwnTargetsAreFilmed(t *testing.T) {
+	s := boxSource(t, image.Pt(160, 90))
+	var filmed, pasted int
+	for seed := range uint64(20) {
+		c := must(s.Clip(seed))(t)
+		own := c.Filmed()
+		filmed, pasted = filmed+len(own), pasted+len(c.Targets)-len(own)
+		c.actors = nil
+		if _, bare := frameOf(t, c, 0); !slices.Equal(bare.IDs(), own) {
+			t.Errorf("seed %d: with nothing pasted in, %v show, and %v count as filmed", seed, bare.IDs(), own)
+		}
+	}
+	if filmed == 0 || pasted == 0 {
+		t.Errorf("%d targets were filmed and %d pasted", filmed, pasted)
+	}
+}

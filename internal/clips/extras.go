@@ -45,9 +45,7 @@ func (p *planner) addTethers() {
 	b.shag, b.relief = 0, 0
 	angle, swing := p.angle(), p.wave(pick(p.random, 0.01, 0.04, 0.12), 0.3)
 	for range p.count(1, 3) {
-		level, width := pick(p.random, p.between(10, 60), p.between(170, 250), p.between(170, 250)), p.ratio(0.55, 1.5)/radius
-		ink := pick(p.random, colour{level, level, level}, colour{level, level, level}, p.colour())
-		line := part{parent: root, angle: angle, swing: swing, length: p.ratio(0.5, 1.6), near: width, texture: p.dyed(ink, 0.1)}
+		line := part{parent: root, angle: angle, swing: swing, length: p.ratio(0.5, 1.6), near: p.ratio(0.55, 1.5) / radius, texture: p.ink()}
 		b.chain(line, 3, 1, p.sometimes(0.4, p.within(0.15)))
 		angle += p.sign() * p.between(0.08, 0.5)
 	}
@@ -56,6 +54,33 @@ func (p *planner) addTethers() {
 	if p.chance(labelledChance) {
 		a.id = s.id
 	}
+	p.clip.actors = slices.Insert(p.clip.actors, p.expanses, a)
+}
+
+// ink is the look of a thin line, mostly dark or pale.
+func (p *planner) ink() *texture {
+	level := pick(p.random, p.between(10, 60), p.between(170, 250), p.between(170, 250))
+	return p.dyed(pick(p.random, colour{level, level, level}, colour{level, level, level}, p.colour()), 0.1)
+}
+
+// addMarkings lays lines in the background that run behind a target, as kerbs, wires and rails do. Most run its way, so that
+// the flow cannot tell them from tethers.
+func (p *planner) addMarkings() {
+	const alongChance = 0.65
+	s, when := pick(p.random, p.subjects...), p.IntN(p.clip.Length)
+	at := s.home[when]
+	b := newBuilder(p.palette, at.radius)
+	b.shag, b.relief, b.slide = 0, 0, vec{}
+	for range p.count(1, 3) {
+		angle, length, width := p.angle(), p.ratio(3, sceneryReach), p.ratio(0.55, 3)/at.radius
+		if p.chance(alongChance) {
+			angle = p.within(0.15)
+		}
+		start := vec{p.within(1), p.within(1.1)}.minus(heading(angle).times(length * p.Float64()))
+		b.part(part{parent: root, joint: start, angle: angle, length: length, near: width, far: width, texture: p.ink()})
+	}
+	a := p.cast(b.puppet, anchored(p.clip.backdrop.views, when, pose{at.centre, at.radius, 0, 1}, 1))
+	a.behind, a.shadow, a.light = p.expanses == 0, shadow{}, nil
 	p.clip.actors = slices.Insert(p.clip.actors, p.expanses, a)
 }
 
