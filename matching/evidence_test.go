@@ -76,6 +76,23 @@ func TestAnObjectThatHasLeftPaysForAllButItsVeryImage(t *testing.T) {
 	}
 }
 
+func TestALeavingObjectPaysForTurningBack(t *testing.T) {
+	for _, c := range []struct {
+		name     string
+		x        float64
+		from, to float64
+		dear     bool
+	}{{"leaving, its last part", -6, 0, 8, false}, {"leaving, something behind it", -6, 100, 132, true}, {"in view", 40, 100, 132, false}} {
+		cues := plainCues(0.5)
+		cues.Course.X = c.x
+		costs := make([]float32, 2)
+		charge(costs, Tabulate([]*exchange.Cues{cues}, []exchange.Candidate{{Mask: band(c.from, c.to), Source: 1}}).Rows, returnCost)
+		if (costs[0] > 0.2) != c.dear {
+			t.Errorf("%s: it costs %g more", c.name, costs[0])
+		}
+	}
+}
+
 func TestPartsWithAnotherObjectBetweenThemAreNotApartInView(t *testing.T) {
 	cues, whole := plainCues(0.5), band(8, 40)
 	whole.Raise(band(64, 80))

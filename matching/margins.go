@@ -22,7 +22,8 @@ func charge(costs []float32, rows exchange.Rows, margin func(features []float32)
 func returnCost(f []float32) float32 {
 	const margin, unlike, veryImage = 0.4, 0.85, 0.93
 	if f[exchange.CostLongLost] == 0 {
-		return 0
+		// It is only leaving, and pays for turning back to what lies off its course.
+		return margin * f[exchange.CostCourseOutOfView] * min(f[exchange.CostOffCourse], 1)
 	}
 	layout := identity.Usual.Layout + (f[exchange.CostPromptLayout]+f[exchange.CostUsualLayout])/likenessGain
 	doubt := min((veryImage-layout)/(veryImage-unlike), 1)

@@ -12,11 +12,21 @@ func (v *View) lose(threads int) error {
 			return err
 		}
 	}
+	if o.Lost == 0 && o.strayedOut(v.scene.Box()) {
+		o.Course = o.Whole
+	}
 	o.Lost++
 	o.Steady, o.Keyframe = 0, nil
 	o.Mask, o.Seen = plane.New(v.Cues.Window), o.Seen.Shift(o.SpeedX, o.SpeedY)
 	o.Course.Coast()
 	return nil
+}
+
+// strayedOut reports whether only a scrap of the mask has left the frame, while the whole body would still be in view. Then the
+// object was hidden, and the scrap was something else.
+func (o *Object) strayedOut(frame plane.Box) bool {
+	const mostly, hardly = 0.5, 0.2
+	return o.Course.OutOfView(frame) > mostly && o.Whole.OutOfView(frame) < hardly
 }
 
 // lookEvery is the number of frames between looks for the object, which grows as it stays lost.

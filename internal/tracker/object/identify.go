@@ -11,6 +11,9 @@ import (
 // crowdedShare of an object's area, in rivals and distractors on its course, makes it crowded.
 const crowdedShare = 0.08
 
+// A mask of wholeShare of the usual area shows most of the body.
+const wholeShare = 0.6
+
 // identify corrects the object's course, doubt, looks and distractors by its mask.
 func (v *View) identify(match exchange.Match, m *plane.Plane, wasLost, doubtful bool) {
 	o, body := v.object, cmp.Or(identity.BodyOf(m), v.object.Seen)
@@ -29,6 +32,9 @@ func (v *View) identify(match exchange.Match, m *plane.Plane, wasLost, doubtful 
 		o.Doubt = max(o.Doubt, redetectionDoubt)
 	default:
 		o.Course.Correct(body, v.scene.Box(), crowded)
+	}
+	if o.AfterCut || wasLost || !doubtful && area > wholeShare*o.SlowArea {
+		o.Whole = o.Course
 	}
 	o.AfterCut = false
 	if !doubtful && !crowded {
@@ -57,7 +63,7 @@ func (o *Object) weighDoubt(cost float64) {
 
 // learnLooks passes over a mere part of the object, and is slow to believe a sudden change.
 func (o *Object) learnLooks(now identity.Signature, area float64) {
-	const rate, slowRate, wholeShare, sameColours = 0.1, 0.02, 0.6, 0.85
+	const rate, slowRate, sameColours = 0.1, 0.02, 0.85
 	switch {
 	case area < wholeShare*o.Area:
 	case o.Looks.Best(now).Colours < sameColours:

@@ -59,9 +59,10 @@ type Object struct {
 	Searches int
 	AfterCut bool
 
-	Course      identity.Course
-	Looks       identity.Looks
-	Distractors []*identity.Distractor
+	// Whole is Course as it was when most of the body last showed, carried on since.
+	Course, Whole identity.Course
+	Looks         identity.Looks
+	Distractors   []*identity.Distractor
 	// Part is nil unless the object is a part of something larger.
 	Part *identity.Template
 	// Doubt, from 0 to 1, is a running mean of the costs of its matches.
@@ -78,6 +79,7 @@ func (o *Object) Upgrade(format int) {
 	if format < 3 {
 		o.Course, o.Looks = identity.NewCourse(cmp.Or(identity.BodyOf(o.Mask), o.Seen)), identity.NewLooks(identity.Signature{})
 	}
+	o.Whole = cmp.Or(o.Whole, o.Course)
 	if format >= 2 {
 		return
 	}
@@ -174,6 +176,7 @@ func (o *Object) start(view *appearance.Features, cells appearance.Labelled, tru
 	o.Mask, o.Descriptors = truth, cells.Descriptors
 	o.Trail, o.History, o.Shape = truth.Halve(), truth.Halve(), truth.Halve()
 	o.Course = identity.NewCourse(cmp.Or(identity.BodyOf(truth), o.Seen))
+	o.Whole = o.Course
 	half := o.Trail.Window
 	o.Followed, o.Scenery = plane.New(half), blankScenery(half)
 	o.Scenery.learn(exchange.Colours(appearance.Halve(view.RGB), half), nil, o.Trail, cells.Others.On(half))

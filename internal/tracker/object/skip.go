@@ -49,5 +49,6 @@ func (o *Object) Mislay(s *scene.Scene, rivals []*plane.Plane, frames int, dx, d
 	o.Mask, o.Seen, o.Lost, o.Steady = plane.New(o.Mask.Window), o.Seen.Shift(dx, dy), frames, 0
 	o.Course.X += dx
 	o.Course.Y += dy
+	o.Whole = o.Course
 	return nil
 }
