@@ -36,13 +36,15 @@ func (c *trackerSampler) examples(step int) []example {
 		}
 		batch = append(batch, c.costExample(tables))
 	}
-	// The outline networks have learned what they can long before those that track.
-	every := 1
-	if c.tracked(NetworkNames()...) {
-		every = outlineEvery
+	// The outline networks and the metric learn what they can long before the rest, and so take turns if those are trained too.
+	outlinePeriod, metricPeriod := 1, 1
+	if c.cfg.trains(costPart, maskPart, refinePart) {
+		outlinePeriod, metricPeriod = outlineEvery, metricEvery
 	}
-	for i := 0; i < outlineExamples && step%every == 0 && c.cfg.trains(outlinePart) && !c.legacy && c.cfg.Detector == nil; i++ {
-		batch = append(batch, c.outlineExample(rng, step/every))
+	if step%outlinePeriod == 0 && c.cfg.trains(outlinePart) && !c.legacy && c.cfg.Detector == nil {
+		for range outlineExamples {
+			batch = append(batch, c.outlineExample(rng, step/outlinePeriod))
+		}
 	}
 	for i := 0; i < maskExamples && c.cfg.trains(maskPart) && len(c.pool.masks) > 0; i++ {
 		batch = append(batch, c.maskExample(model.Mask, rng, c.pool.masks))
@@ -50,7 +52,7 @@ func (c *trackerSampler) examples(step int) []example {
 	for i := 0; i < legacyExamples && step%legacyEvery == 0 && len(c.pool.outlines) > 0; i++ {
 		batch = append(batch, c.maskExample(model.LegacyOutline, rng, c.pool.outlines))
 	}
-	for i := 0; i < metricExamples && c.cfg.trains(metricPart) && step%metricEvery == 1 && len(c.pool.views) > 0; i++ {
+	for i := 0; i < metricExamples && c.cfg.trains(metricPart) && step%metricPeriod == 1%metricPeriod && len(c.pool.views) > 0; i++ {
 		views := pick(rng, c.pool.views)
 		order := rng.Perm(len(views))
 		batch = append(batch, c.metricExample(views[order[0]], views[order[1]]))

@@ -164,7 +164,8 @@ func plainClip(rng *rand.Rand, videos []*dataset.Video) (clip, error) {
 		rng.Shuffle(len(targets), func(i, j int) { targets[i], targets[j] = targets[j], targets[i] })
 		if len(targets) > 0 {
 			frame := func(i int) (detector.Frame, *mask.Labels, error) { return readFrame(v, frames[i]) }
-			return clip{length: len(frames), targets: targets[:min(len(targets), objectRows)], frame: frame}, nil
+			targets = targets[:min(len(targets), objectRows)]
+			return clip{length: len(frames), targets: targets, filmed: targets, frame: frame}, nil
 		}
 	}
 	return clip{}, fmt.Errorf("found no object in the masks of %d clips: check that the annotations are not empty", tries)

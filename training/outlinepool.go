@@ -9,7 +9,7 @@ import (
 	"github.com/physeg/physeg/internal/tracker/backbone"
 )
 
-// poolPictures is how many pictures' samples are held, at under 1 MB each. One gives way to a new one at each step.
+// poolPictures is how many pictures' samples are held, at under 1 MB each. One gives way to a new one at each step that uses them.
 const poolPictures = 300
 
 // outlinePool is a window that slides over an endless series of pictures. Each is fixed by the seed and its number, and

@@ -28,7 +28,7 @@ const (
 	windowsPerStep = 2
 )
 
-// windowSides are drawn for each clip, so that one model serves every --quality.
+// windowSides are drawn for each clip, so that one model serves every --quality. Those of best would take too much memory.
 var windowSides = []int{193, 225, 225, 257, 257, 257, 257, 289, 353}
 
 // staleLimits are drawn likewise.
