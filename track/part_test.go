@@ -51,6 +51,11 @@ func TestABoxOnAHeadDoesNotSpreadOverTheBody(t *testing.T) {
 
 func TestOnlyWhatWasCutFromSomethingLargerIsAPart(t *testing.T) {
 	step, engine := davisSteps(t, "dog"), openEngine(t, Fast)
+	// A cut that leaves over two thirds.
+	mostOfDog := step(engine.NewTracker(), 0, Prompt{ID: 1, Box: wholeDog}).Labels
+	for y := range mostOfDog.Height {
+		clear(mostOfDog.Pix[y*mostOfDog.Width:][:300])
+	}
 	head := step(engine.NewTracker(), 0, Prompt{ID: 1, Box: dogsHead}).Labels
 	filled := func(r image.Rectangle) *mask.Labels {
 		labels := mask.NewLabels(head.Width, head.Height)
@@ -71,7 +76,9 @@ func TestOnlyWhatWasCutFromSomethingLargerIsAPart(t *testing.T) {
 		{"a line on the grass", []Prompt{{Mask: filled(image.Rect(300, 400, 500, 401))}}, false},
 		{"the mask of a box on its head", []Prompt{{Mask: head}}, true},
 		{"that box, and then one on the dog", []Prompt{{Box: dogsHead}, {Box: wholeDog}}, false},
-		{"that box, and then a click on the head", []Prompt{{Box: dogsHead}, {Points: []Point{{X: 470, Y: 230}}}}, true},
+		{"most of the dog", []Prompt{{Mask: mostOfDog}}, true},
+		{"that, and then a box on all of it", []Prompt{{Mask: mostOfDog}, {Box: wholeDog}}, false},
+		{"a box on its head, and then a click on the head", []Prompt{{Box: dogsHead}, {Points: []Point{{X: 470, Y: 230}}}}, true},
 	} {
 		tracker := engine.NewTracker()
 		for i, prompt := range c.prompts {

@@ -16,6 +16,7 @@ import (
 	"github.com/physeg/physeg/internal/engine/assets"
 	"github.com/physeg/physeg/internal/engine/ort"
 	"github.com/physeg/physeg/internal/media/ffmpeg"
+	"github.com/physeg/physeg/internal/numeric/simd"
 	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/internal/sys/version"
 	"github.com/physeg/physeg/internal/tracker/backbone"
@@ -161,6 +162,9 @@ func checkTrialRun(ctx context.Context) (string, error) {
 	}
 	_, err = backbone.Asset.Find()
 	engine := "AVX2 kernels"
+	if simd.AVX512 {
+		engine = "AVX-512 kernels"
+	}
 	if throughRuntime && err == nil {
 		engine = "ONNX Runtime"
 		_, err = doctorOptions{}.checkRuntime(ctx)

@@ -30,7 +30,7 @@ const gcPercent = 30
 const ballastBytes = 128 << 20
 
 func main() {
-	if os.Getenv("GOGC") == "" {
+	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetGCPercent(gcPercent)
 		defer runtime.KeepAlive(make([]byte, ballastBytes))
 	}

@@ -54,7 +54,7 @@ func (l *Loop) Prompt(labels *mask.Labels, prompts []mask.Prompt) error {
 			return fmt.Errorf("object %d: %w", id, errCovered)
 		}
 		start := object.Prompt{ID: id, Labels: labels, Earlier: l.Find(id)}
-		if start.IsPart, err = l.isPart(labels, id); err != nil {
+		if start.IsPart, err = l.isPart(labels, prompts[i]); err != nil {
 			return err
 		}
 		objects[i], err = object.New(l.Scene, start, model.MetricOf(l.Networks.Weights), settings, l.Networks.Threads)
@@ -71,15 +71,15 @@ func (l *Loop) Prompt(labels *mask.Labels, prompts []mask.Prompt) error {
 }
 
 // isPart reports whether a prompted object is a part of something larger. One that was stays so while it keeps about its size,
-// since a correction may have rounded off its cut.
-func (l *Loop) isPart(labels *mask.Labels, id uint8) (bool, error) {
+// since a correction may have rounded off its cut. A box says anew what is meant.
+func (l *Loop) isPart(labels *mask.Labels, p mask.Prompt) (bool, error) {
 	const mostGrowth = 1.5
-	if known := l.Find(id); known != nil && known.Part != nil {
-		if _, area := plane.Measure(labels, id); area < mostGrowth*known.Area {
+	if known := l.Find(p.ID); known != nil && known.Part != nil && p.Box.Empty() {
+		if _, area := plane.Measure(labels, p.ID); area < mostGrowth*known.Area {
 			return true, nil
 		}
 	}
-	return outline.IsPart(l.Scene, l.Networks, labels, id)
+	return outline.IsPart(l.Scene, l.Networks, labels, p.ID)
 }
 
 // draw replaces the prompted objects' pixels. Where outlines overlap the smaller wins, as it is usually held or worn by the

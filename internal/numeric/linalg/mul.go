@@ -3,7 +3,7 @@ package linalg
 import "sync"
 
 const (
-	// blockDepth rows of a panel of B fill half of a 32 KiB first-level cache.
+	// blockDepth rows of a panel of B fill half of a 32 KiB first-level cache, or all of it with AVX-512.
 	blockDepth = 256
 	// blockRows rows of A, blockDepth deep, stay in the second-level cache.
 	blockRows = 40 * tileRows

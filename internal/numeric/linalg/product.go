@@ -1,6 +1,6 @@
 package linalg
 
-// The kernels compute tileRows × panelCols outputs at a time.
+// The kernels compute tileRows × panelCols outputs at a time, or with AVX-512 up to twice the columns.
 const (
 	tileRows  = 6
 	panelCols = 16

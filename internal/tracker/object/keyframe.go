@@ -40,14 +40,16 @@ func (o *Object) trustsKeyframes(settings Settings) bool {
 // propagate fills in the view from a keyframe, unless that has become too stale.
 func (v *View) propagate(from *Keyframe, window mask.Window, settings Settings, threads int) bool {
 	k := *from
-	if k.Stale += v.motion.change; k.Stale > settings.MostStale {
+	k.Stale += v.motion.change
+	if k.Stale > settings.MostStale {
 		return false
 	}
 	back := v.motion.field.On(plane.Coarser(window, backbone.Strides[0]))
 	if k.Back != nil {
 		back = back.After(*k.Back)
 	}
-	k.Back, v.keyframe, v.features = &back, &k, &appearance.Features{Window: window}
+	k.Back = &back
+	v.keyframe, v.features = &k, &appearance.Features{Window: window}
 	parallel.Each(2, threads, func(job int) {
 		if job == 0 {
 			for i, stride := range backbone.Strides {
@@ -58,6 +60,7 @@ func (v *View) propagate(from *Keyframe, window mask.Window, settings Settings, 
 		v.features.RGB = v.scene.Crop(window)
 		v.propagateCells(&k, back.On(v.features.Cells()))
 	})
+	// The cues read the linear and colour models, which may still be learning.
 	v.object.Settle()
 	return true
 }

@@ -133,6 +133,7 @@ func (o *Object) leap(by Leap) {
 	}
 	o.Course.X, o.Course.Y = o.Course.X+by.X, o.Course.Y+by.Y
 	o.Course.SpeedX, o.Course.SpeedY = 0, 0
+	o.Whole = o.Course
 	o.SpeedX, o.SpeedY, o.OwnU, o.OwnV = 0, 0, 0, 0
 }
 

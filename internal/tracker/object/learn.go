@@ -27,7 +27,8 @@ const (
 func (v *View) Accept(match exchange.Match, final *plane.Plane, settings Settings, threads int) error {
 	o, m := v.object, v.motion
 	o.Age++
-	o.Course, o.Whole = v.Cues.Course, o.Whole.Predict(v.scene.CameraShift(o.Whole.X, o.Whole.Y))
+	o.Course = v.Cues.Course
+	o.Whole = o.Whole.Predict(v.scene.CameraShift(o.Whole.X, o.Whole.Y))
 	o.Whole.Coast()
 	o.Reach, o.SpeedX, o.SpeedY = v.reach, m.speedX, m.speedY
 	o.OwnU, o.OwnV = m.ownU, m.ownV

@@ -59,7 +59,7 @@ type Object struct {
 	Searches int
 	AfterCut bool
 
-	// Whole is Course as it was when most of the body last showed, carried on since.
+	// Whole is Course as it was when the object was last found or showed most of its body, carried on since.
 	Course, Whole identity.Course
 	Looks         identity.Looks
 	Distractors   []*identity.Distractor

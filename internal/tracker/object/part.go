@@ -38,7 +38,8 @@ func (v *View) Confine(proposal *plane.Plane) *plane.Plane {
 // followPart ends a frame on which the object was seen.
 func (v *View) followPart(doubtful bool) {
 	if part := v.object.Part; part != nil {
-		if part.Box = v.part; !doubtful {
+		part.Box = v.part
+		if !doubtful {
 			part.Learn(v.Cues.Picture)
 		}
 	}
