@@ -1,16 +1,21 @@
 #!/usr/bin/env bash
-# Runs the video tests with a current ffmpeg, beside the system's ffprobe. The wheel imageio-ffmpeg has no ffprobe, so
-# this also checks that no flag depends on ffprobe's version. Arguments go to `go test`.
+# Runs the video tests with conda-forge's ffmpeg and ffprobe, which are years newer than Debian's. Arguments go to `go test`.
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
-have ffprobe || fail "ffprobe is not on the PATH; install ffmpeg"
-python=$(python_tools ffmpeg scripts/ffmpeg-requirements.txt)/python
-programs=$tools/ffmpeg/programs
-mkdir -p "$programs"
-wheel_ffmpeg=$(env -u IMAGEIO_FFMPEG_EXE "$python" -c 'import imageio_ffmpeg; print(imageio_ffmpeg.get_ffmpeg_exe())')
-[[ $wheel_ffmpeg == "$tools"/* ]] || fail "the wheel has no ffmpeg for this machine"
-ln -sf "$wheel_ffmpeg" "$programs/ffmpeg"
+version=9.0
+prefix=$tools/ffmpeg-$version
+programs=$prefix/programs
+if [[ ! -x $programs/ffprobe ]]; then
+	have micromamba || fail "micromamba is not on the PATH; install it to fetch ffmpeg $version from conda-forge"
+	say "installing ffmpeg $version into $prefix (needed once)"
+	rm -rf "$prefix"
+	micromamba create --yes --quiet --prefix "$prefix" --override-channels --channel conda-forge "ffmpeg=$version" >&2 ||
+		fail "could not install ffmpeg $version"
+	# The environment's other programs must not hide the system's.
+	mkdir "$programs"
+	ln -s ../bin/ffmpeg ../bin/ffprobe "$programs"
+fi
 export PATH=$programs:$PATH
 
 say "testing with $(ffmpeg -version 2>/dev/null | sed -n 1p)"

@@ -59,7 +59,7 @@ func TestCutoutMatchesItsSource(t *testing.T) {
 	const x264, ffv1, none = " -c:v libx264 -qp 0", " -c:v ffv1", "unknown"
 	const as601, as709, as2020 = "out_color_matrix=bt601", "out_color_matrix=bt709", "out_color_matrix=bt2020"
 	const hd = "bt709 bt709 bt709"
-	for name, c := range map[string]struct{ options, tags string }{
+	cases := map[string]struct{ options, tags string }{
 		"untagged SD.mp4": {tagged(as601, "yuv420p", none, none, none) + x264, "smpte170m bt709 bt709"},
 		"untagged HD.mp4": {tagged("1280:48:"+as709, "yuv420p", none, none, none) + x264, hd},
 		"HD in 601.mp4":   {tagged("1280:48:"+as601, "yuv420p", "bt470bg", none, none) + x264, "bt470bg bt709 bt709"},
@@ -76,7 +76,11 @@ func TestCutoutMatchesItsSource(t *testing.T) {
 		"YCgCo.mkv": {"-vf format=gbrp,zscale=matrix=ycgco:range=limited,format=yuv444p -colorspace ycgco" + ffv1, hd},
 		"RGB.mkv":   {"-pix_fmt gbrp10le" + ffv1, hd},
 		"JPEG.avi":  {"-c:v mjpeg -q:v 1", "bt470bg bt709 bt709"},
-	} {
+	}
+	if !hasZscale(t) {
+		delete(cases, "YCgCo.mkv")
+	}
+	for name, c := range cases {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			source := readClip(t, convert(t, 1, name, c.options), Options{})
@@ -91,6 +95,19 @@ func TestCutoutMatchesItsSource(t *testing.T) {
 				expectColour(t, fmt.Sprint("format ", format), shown, source.frames[0].Image.At(x, squareY), 4)
 			}
 		})
+	}
+}
+
+func hasZscale(t *testing.T) bool {
+	t.Helper()
+	return bytes.Contains(vt.Run(t, "ffmpeg", "-filters"), []byte(" zscale "))
+}
+
+func TestRareMatrixGetsANoteOnlyWithoutZscale(t *testing.T) {
+	c := readClip(t, convert(t, 2, "a.mp4", "-pix_fmt yuv420p -c:v libx264 -bsf:v h264_metadata=matrix_coefficients=8"),
+		Options{})
+	if noted := strings.Contains(c.notes, "cannot convert its ycgco matrix"); noted == hasZscale(t) || len(c.frames) != 2 {
+		t.Errorf("%d frames, notes %q", len(c.frames), c.notes)
 	}
 }
 

@@ -49,8 +49,15 @@ func Make(t testing.TB, name string, frames int, options string) string {
 // Probe gives the values of ffprobe's entries, such as "stream=width", for a stream such as "v".
 func Probe(t testing.TB, path, stream, entries string) []string {
 	t.Helper()
-	args := []string{"-select_streams", stream, "-show_entries", entries, "-of", "default=nw=1:nk=1", "file:" + path}
-	return strings.Fields(string(Run(t, "ffprobe", args...)))
+	args := []string{"-select_streams", stream, "-show_entries", entries, "-of", "flat", "file:" + path}
+	var values []string
+	for line := range strings.Lines(string(Run(t, "ffprobe", args...))) {
+		// New versions list a stream again under each group that it is in.
+		if key, value, _ := strings.Cut(line, "="); !strings.HasPrefix(key, "stream_groups.") {
+			values = append(values, strings.Trim(value, "\"\r\n"))
+		}
+	}
+	return values
 }
 
 // Square is where Scene's red square is on a frame.
