@@ -33,8 +33,15 @@ func (o *Object) window(s *scene.Scene, area plane.Box, settings Settings) mask.
 	size := math.Sqrt(o.SlowArea)
 	wanted := max(min(size, smallSide*s.Unit())/settings.Span, finestStep)
 	w := s.FittedWindow(area, settings.Side, wanted)
-	if step := max(size/sparseSpan, s.Unit(), wanted); w.Step > step && o.Lost == 0 {
-		return s.FittedWindow(area, settings.SparseSide, step)
+	if o.Lost > 0 {
+		return w
+	}
+	if step := max(size/sparseSpan, s.Unit(), wanted); w.Step > step {
+		w = s.FittedWindow(area, settings.SparseSide, step)
+	}
+	// Magnifying further would add no detail, and take the networks away from the sizes that they learned on.
+	if step := max(wanted, 1); w.Step > step && settings.DetailSide > 0 {
+		w = s.FittedWindow(area, settings.DetailSide, step)
 	}
 	return w
 }
