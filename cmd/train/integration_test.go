@@ -143,9 +143,8 @@ func changedNetworks(t *testing.T, args ...string) []string {
 func TestOnlyTheNamedNetworksChange(t *testing.T) {
 	t.Chdir(t.TempDir())
 	writeDataset(t, "squares")
-	// So short a run need not meet a distractor.
-	got := changedNetworks(t, "squares", "--only", "cost")
-	if !slices.Equal(got, []string{"cost"}) && !slices.Equal(got, []string{"cost", "distractor-cost"}) {
+	// With this seed, even two steps meet a distractor.
+	if got := changedNetworks(t, "squares", "--only", "cost", "--seed", "3"); !slices.Equal(got, []string{"cost", "distractor-cost"}) {
 		t.Errorf("changed %v", got)
 	}
 }
