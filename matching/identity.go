@@ -61,11 +61,22 @@ func (e *evidence) describeIdentity(f []float32, m *plane.Plane) {
 	if e.decoys != nil {
 		f[exchange.CostOnDecoys], f[exchange.CostOnStayed] = 2*dot(m, e.decoys)/size, dot(m, e.stayed)/size
 	}
-	if pieces := m.Above(0.5); len(pieces.Sizes) > 1 {
-		slices.Sort(pieces.Sizes)
-		f[exchange.CostSecondPiece] = 3 * float32(pieces.Sizes[len(pieces.Sizes)-2]) / size
-	}
+	e.describePieces(f, m)
 	e.describeLooks(f, b.signature)
+}
+
+// describePieces tells one body from two. Ground under other objects does not part them.
+func (e *evidence) describePieces(f []float32, m *plane.Plane) {
+	const halfway = 0.3
+	pieces := m.Above(0.5)
+	if len(pieces.Sizes) < 2 {
+		return
+	}
+	largest := slices.Index(pieces.Sizes, slices.Max(pieces.Sizes))
+	distances := pieces.Mask(largest, m.Window).Distances(e.others)
+	pieces.Sizes[largest] = 0
+	f[exchange.CostSecondPiece] = 3 * float32(slices.Max(pieces.Sizes)) / (m.Sum() + tiny)
+	f[exchange.CostPiecesApart] = e.apart(pieces, distances, halfway)
 }
 
 func (e *evidence) describeCourse(f []float32, m *plane.Plane, seen plane.Box) {

@@ -35,16 +35,15 @@ func (e *evidence) describeRest(f []float32, rest *plane.Plane) {
 // describeRestPieces says how the pieces that a proposal leaves out are shaped, and how far they lie from it. In the second
 // distance, ground under other objects counts for nothing, so that two parts with another object in front are not apart.
 func (e *evidence) describeRestPieces(f []float32, kept, rest *plane.Plane) {
+	const halfway = 0.08
 	pieces := rest.Above(faint)
 	f[exchange.CostRestSlender] = slenderness(pieces, rest.Width)
-	f[exchange.CostRestApart] = e.apart(pieces, kept.Distances(plane.New(kept.Window)))
-	f[exchange.CostRestApartInView] = e.apart(pieces, kept.Distances(e.others))
+	f[exchange.CostRestApart] = e.apart(pieces, kept.Distances(plane.New(kept.Window)), halfway)
+	f[exchange.CostRestApartInView] = e.apart(pieces, kept.Distances(e.others), halfway)
 }
 
-// apart is the mean, from 0 to 2, of each piece's least distance.
-func (e *evidence) apart(pieces *plane.Pieces, distances *plane.Plane) float32 {
-	// halfway, as a share of the object's size, is the gap that comes out as 1.
-	const halfway = 0.08
+// apart is the mean, from 0 to 2, of each piece's least distance. A gap of halfway times the object's size comes out as 1.
+func (e *evidence) apart(pieces *plane.Pieces, distances *plane.Plane, halfway float64) float32 {
 	gaps := slices.Repeat([]float32{float32(distances.Width + distances.Height)}, len(pieces.Sizes))
 	for i, piece := range pieces.Of {
 		if piece >= 0 {

@@ -169,6 +169,7 @@ const (
 	CostBestColours       // the better of its likenesses to the prompt and to the recent signature
 	CostBestLayout        //
 	CostBestFeatures      //
+	CostPiecesApart       // how far its lesser pieces lie from its largest
 	CostChannels
 )
 
