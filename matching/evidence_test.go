@@ -55,6 +55,20 @@ func TestByHandALostObjectPaysForADecoyAndForSomethingFarAndUnlikeIt(t *testing.
 	}
 }
 
+func TestPiecesAreApartUnlessAnotherObjectLiesBetween(t *testing.T) {
+	apart := func(second, between *plane.Plane) float32 {
+		cues, both := plainCues(0), band(8, 48)
+		cues.Others = between
+		both.Raise(second)
+		return Tabulate([]*exchange.Cues{cues}, []exchange.Candidate{{Mask: both, Source: 1}}).Cell(0, 0)[exchange.CostPiecesApart]
+	}
+	nothing := band(0, 0)
+	whole, near, far := apart(band(40, 64), nothing), apart(band(56, 80), nothing), apart(band(120, 144), nothing)
+	if hidden := apart(band(120, 144), band(44, 124)); whole != 0 || near <= 0 || far <= near || hidden >= near {
+		t.Errorf("one piece %g, two that are near %g, far %g, and far with an object between %g", whole, near, far, hidden)
+	}
+}
+
 func TestAnObjectThatHasLeftPaysForAllButItsVeryImage(t *testing.T) {
 	for _, c := range []struct {
 		name                   string
