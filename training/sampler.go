@@ -101,6 +101,33 @@ func (c *trackerSampler) collect(ctx context.Context, round int, w nn.Weights, p
 		return nil
 	}
 	rng := rand.New(rand.NewPCG(uint64(c.cfg.Seed), clipStream+uint64(round)))
+	w = nn.Prepared(w, model.NetworksOf(w))
+	var fresh samples
+	// A short run draws about one clip, which may show too little.
+	const mostDraws = 10
+	for draws := 0; draws == 0 || draws < mostDraws && c.lacks(fresh); draws++ {
+		more, err := c.trackClips(ctx, rng, w, progress)
+		if err != nil {
+			return err
+		}
+		fresh.add(more)
+	}
+	c.rounds = append(slices.Delete(c.rounds, 0, max(len(c.rounds)+1-poolRounds, 0)), fresh)
+	c.pool = samples{}
+	for _, kept := range c.rounds {
+		c.pool.add(kept)
+	}
+	return nil
+}
+
+// lacks reports whether a network that the run trains would get no example.
+func (c *trackerSampler) lacks(s samples) bool {
+	return c.tracked(costPart) && len(s.tables) == 0 || c.tracked(refinePart) && len(s.refinements) == 0 ||
+		c.cfg.Detector == nil && (c.tracked(maskPart) && len(s.masks) == 0 || c.tracked(metricPart) && len(s.views) == 0)
+}
+
+// trackClips runs the tracker on about a round's worth of new clips.
+func (c *trackerSampler) trackClips(ctx context.Context, rng *rand.Rand, w nn.Weights, progress func(done, total int)) (samples, error) {
 	windows := func(c clip) int { return (c.length - 1 - c.leaps) * len(c.targets) }
 	var clips []clip
 	perRound := roundWindows
@@ -110,13 +137,12 @@ func (c *trackerSampler) collect(ctx context.Context, round int, w nn.Weights, p
 	for wanted := min(perRound, windowsPerStep*c.cfg.Steps); wanted > 0; {
 		next, err := c.footage.drawClip(rng)
 		if err != nil {
-			return err
+			return samples{}, err
 		}
 		clips, wanted = append(clips, next), wanted-windows(next)
 	}
 	// The longest go first, so that the workers finish together.
 	slices.SortStableFunc(clips, func(a, b clip) int { return windows(b) - windows(a) })
-	w = nn.Prepared(w, model.NetworksOf(w))
 	rollouts := make([]rollout, len(clips))
 	for i := range rollouts {
 		rollouts[i].loop, rollouts[i].rng = c.newLoop(w), rand.New(rand.NewPCG(rng.Uint64(), 0))
@@ -138,17 +164,9 @@ func (c *trackerSampler) collect(ctx context.Context, round int, w nn.Weights, p
 		progress(done, len(clips))
 		return err
 	})
-	if err != nil {
-		return err
-	}
 	var fresh samples
 	for i := range rollouts {
 		fresh.add(rollouts[i].samples)
 	}
-	c.rounds = append(slices.Delete(c.rounds, 0, max(len(c.rounds)+1-poolRounds, 0)), fresh)
-	c.pool = samples{}
-	for _, kept := range c.rounds {
-		c.pool.add(kept)
-	}
-	return nil
+	return fresh, err
 }

@@ -16,11 +16,13 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/internal/tracker/model"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/track"
+	"github.com/physeg/physeg/training"
 )
 
 func writeFile(t *testing.T, path string, fill func(io.Writer) error) {
@@ -146,6 +148,34 @@ func TestOnlyTheNamedNetworksChange(t *testing.T) {
 	// With this seed, even two steps meet a distractor.
 	if got := changedNetworks(t, "squares", "--only", "cost", "--seed", "3"); !slices.Equal(got, []string{"cost", "distractor-cost"}) {
 		t.Errorf("changed %v", got)
+	}
+}
+
+// lateDetector proposes nothing in the first clip that it sees, and then each object's expected mask.
+type lateDetector struct{ lastIndex, clips int }
+
+func (d *lateDetector) Detect(_ context.Context, frame detector.Frame, templates []detector.Template) ([]detector.Proposal, error) {
+	if frame.Index <= d.lastIndex {
+		d.clips++
+	}
+	if d.lastIndex = frame.Index; d.clips == 0 {
+		return nil, nil
+	}
+	return []detector.Proposal{{Mask: templates[0].Expected, Score: 1}}, nil
+}
+
+func (*lateDetector) Close() error { return nil }
+
+func TestAShortRunDrawsAnotherClipIfItsFirstGaveNoSamples(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeDataset(t, "squares")
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	late := &lateDetector{lastIndex: -1}
+	err := training.Run(t.Context(), training.Config{
+		Dataset: "squares", Out: "tuned.model", Steps: 1, From: training.DefaultModel, Only: []string{"cost"}, Detector: late,
+	})
+	if err != nil || late.clips == 0 {
+		t.Errorf("got %v, after %d more clips", err, late.clips)
 	}
 }
 
