@@ -112,7 +112,7 @@ func annotatedVideos(path, split, usual string) ([]*dataset.Video, error) {
 func compositeClip(rng *rand.Rand, source *clips.Source) (clip, error) {
 	// Random clips seldom run on until two look-alikes have parted again, so some are crowds, and some scripted crossings,
 	// thinned to save time.
-	const crowdChance, crossingChance, spliceChance, stutterChance = 0.14, 0.025, 0.18, 0.08
+	const crowdChance, crossingChance, spliceChance, stutterChance = 0.14, 0.025, 0.24, 0.08
 	plan, gap := source.Clip, 1
 	if kind := rng.Float64(); kind < crowdChance {
 		plan = source.Crowd
@@ -123,22 +123,18 @@ func compositeClip(rng *rand.Rand, source *clips.Source) (clip, error) {
 	if err != nil {
 		return clip{}, err
 	}
-	drawn := clip{length: c.Length / gap, leaps: c.Leaps, targets: c.Targets, filmed: c.Filmed()}
-	drawn.frame = func(i int) (detector.Frame, *mask.Labels, error) {
-		image, labels, err := c.Frame(i * gap)
-		return detector.Frame{Image: image, Index: i}, labels, err
+	drawn := unedited(c, gap)
+	if drawn.length-drawn.leaps >= shortestSpliced && chance(rng, spliceChance) {
+		other, err := plan(rng.Uint64())
+		if err != nil {
+			return clip{}, err
+		}
+		return spliced(rng, c, other, gap)
 	}
 	if chance(rng, stutterChance) {
-		drawn = stuttered(rng, drawn)
+		return stuttered(rng, drawn), nil
 	}
-	if drawn.length-drawn.leaps < shortestSpliced || !chance(rng, spliceChance) {
-		return drawn, nil
-	}
-	other, err := plan(rng.Uint64())
-	if err != nil {
-		return clip{}, err
-	}
-	return spliced(rng, drawn, c, other), nil
+	return drawn, nil
 }
 
 // plainClip cuts a clip from the footage as it is. Another detector's proposals belong to the real frames, so those cannot be

@@ -79,7 +79,7 @@ func (a *actor) draw(s *canvas, frame int) error {
 		a.turn.paintLayer(s, a.path[frame])
 	}
 	if a.light != nil {
-		a.light.at(s.age).applyPremultiplied(s.layer.pix)
+		a.light.at(s.age).grade().applyPremultiplied(s.layer.pix)
 	}
 	s.layer.soften(a.softness, &s.spare)
 	s.layer.streak(a.path.velocity(frame).times(a.shutter), &s.spare)

@@ -43,14 +43,14 @@ func (l look) nudged(d random, strength float64) look {
 // lookDrift goes from one look to another over a clip.
 type lookDrift struct{ from, to look }
 
-func (ld lookDrift) at(t float64) *grade {
+func (ld lookDrift) at(t float64) look {
 	l, to := ld.from, ld.to
 	l.hue, l.fade = lerp(l.hue, to.hue, t), lerp(l.fade, to.fade, t)
 	l.gamma, l.contrast = lerp(l.gamma, to.gamma, t), lerp(l.contrast, to.contrast, t)
 	for c := range l.gain {
 		l.gain[c] = lerp(l.gain[c], to.gain[c], t)
 	}
-	return l.grade()
+	return l
 }
 
 const (

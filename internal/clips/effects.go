@@ -13,6 +13,7 @@ type effects struct {
 	softness []int
 	streaks  []vec
 	look     lookDrift
+	flash    flash
 	grain    []int64 // in a grade's lanes; twice grainPeriod long
 	seed     uint64
 }
@@ -44,6 +45,10 @@ func newEffects(d random, views []affine, frame vec) effects {
 			e.streaks[i] = views[i].apply(views[i-1].inverse().apply(middle)).minus(middle).times(shutter)
 		}
 	}
+	if d.chance(0.12) {
+		first := d.count(1, len(views)-1)
+		e.flash = flash{first, first + d.count(1, 2), d.between(0.25, 0.8), d.within(0.3)}
+	}
 	level := pick(d, 0.6, 1, 1.5, 2.5, 5)
 	for i := range e.grain {
 		grey := d.NormFloat64() * level
@@ -62,7 +67,7 @@ func (e *effects) develop(s *canvas, frame int) *image.RGBA {
 	}
 	s.picture.soften(e.softness[frame], &s.spare)
 	s.picture.streak(e.streaks[frame], &s.spare)
-	out, grade, d := image.NewRGBA(s.picture.rect), e.look.at(t), newRandom(e.seed, uint64(frame))
+	out, grade, d := image.NewRGBA(s.picture.rect), e.flash.light(e.look.at(t), frame).grade(), newRandom(e.seed, uint64(frame))
 	for y := range out.Rect.Dy() {
 		row, bytes := s.picture.row(y), out.Pix[y*out.Stride:]
 		grain := e.grain[d.IntN(grainPeriod):][:len(row)]
@@ -71,6 +76,23 @@ func (e *effects) develop(s *canvas, frame int) *image.RGBA {
 		}
 	}
 	return out
+}
+
+// flash overexposes the frames from first to before end. Its strength and warmth are logarithms of gain.
+type flash struct {
+	first, end       int
+	strength, warmth float64
+}
+
+func (f flash) light(l look, frame int) look {
+	if frame < f.first || frame >= f.end {
+		return l
+	}
+	for c := range l.gain {
+		l.gain[c] += f.strength + f.warmth*float64(1-c)
+	}
+	l.gamma -= f.strength / 3
+	return l
 }
 
 // veil is drifting smoke, haze or glare, or in black the shade of clouds and trees.

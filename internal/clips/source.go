@@ -175,6 +175,7 @@ const (
 	crossingStream
 	landscapeStream
 	crowdStream
+	shotStream
 )
 
 // Clip returns the training clip of a seed. It has 1 to 3 targets, and 8 to 28 frames beside its leaps. Most clips of a

@@ -71,7 +71,12 @@ func (o *Object) reachLost(s *scene.Scene, rivals []*plane.Plane, threads int) (
 		found, err := o.search(s, rivals, threads)
 		if err != nil || !found.Empty() {
 			x, y := found.Centre()
-			return found.Union(plane.Around(x, y, side, side)).Grow(1.5 * o.margin(s)), err
+			margin := 1.5 * o.margin(s)
+			if o.AfterCut {
+				// The new shot may be a close-up.
+				margin = max(margin, marginShare*found.Size())
+			}
+			return found.Union(plane.Around(x, y, side, side)).Grow(margin), err
 		}
 	}
 	x, y := o.Course.X, o.Course.Y
