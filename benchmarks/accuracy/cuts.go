@@ -13,6 +13,7 @@ import (
 	"github.com/physeg/physeg/dataset"
 	"github.com/physeg/physeg/eval"
 	"github.com/physeg/physeg/internal/numeric/parallel"
+	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/video"
 )
@@ -26,6 +27,7 @@ const (
 
 func newCutsCommand(s *settings) *cobra.Command {
 	var split string
+	var closeUp bool
 	cmd := &cobra.Command{
 		Use:   "cuts DATASET",
 		Short: "Measure cut-aways and returns on clips spliced from a dataset's videos",
@@ -39,10 +41,11 @@ func newCutsCommand(s *settings) *cobra.Command {
 			if videos = slices.DeleteFunc(videos, short); len(videos) < ownShots {
 				return fmt.Errorf("%s needs %d annotated videos of %d frames or more", paths[0], ownShots, ownShots*ownFrames)
 			}
-			return s.withRunner(cmd, func(r *runner) error { return r.playCuts(cmd.Context(), cmd.OutOrStdout(), videos) })
+			return s.withRunner(cmd, func(r *runner) error { return r.playCuts(cmd.Context(), cmd.OutOrStdout(), videos, closeUp) })
 		},
 	}
 	cmd.Flags().StringVar(&split, "split", "", "the dataset's split (default: val)")
+	cmd.Flags().BoolVar(&closeUp, "close-up", false, "magnify each video's middle shot twice, so that its objects return at other sizes")
 	return cmd
 }
 
@@ -56,7 +59,7 @@ func splicedShot(frame int) (shot, offset int, away bool) {
 }
 
 // splice cuts away from one of the videos to those that follow it.
-func splice(videos []*dataset.Video, own int) sequence {
+func splice(videos []*dataset.Video, own int, closeUp bool) sequence {
 	v := videos[own]
 	return sequence{v.Name + "-spliced", splicedLength, func(i int) (*image.RGBA, *mask.Labels, error) {
 		shot, offset, away := splicedShot(i)
@@ -74,8 +77,28 @@ func splice(videos []*dataset.Video, own int) sequence {
 			return nil, nil, err
 		}
 		fitted := imaging.Fill((*image.NRGBA)(picture), truth.Width, truth.Height, imaging.Center, imaging.Linear)
+		if closeUp && shot == 1 && !away {
+			fitted, truth = doubled(fitted, truth)
+		}
 		return (*image.RGBA)(fitted), truth, nil
 	}}
+}
+
+// doubled magnifies a frame twice about the middle of its objects.
+func doubled(picture *image.NRGBA, truth *mask.Labels) (*image.NRGBA, *mask.Labels) {
+	var objects plane.Box
+	for _, id := range truth.IDs() {
+		box, _ := plane.Measure(truth, id)
+		objects = objects.Union(box)
+	}
+	x, y := objects.Centre()
+	crop := image.Rect(0, 0, truth.Width/2, truth.Height/2).Add(image.Pt(int(x/2), int(y/2)))
+	near := mask.NewLabels(truth.Width, truth.Height)
+	for i := range near.Pix {
+		u, v := i%near.Width*crop.Dx()/near.Width, i/near.Width*crop.Dy()/near.Height
+		near.Pix[i] = truth.Pix[(crop.Min.Y+v)*truth.Width+crop.Min.X+u]
+	}
+	return imaging.Resize(picture.SubImage(crop), near.Width, near.Height, imaging.Linear), near
 }
 
 // ratio counts successes.
@@ -129,10 +152,10 @@ func (t *cutTally) add(done step) error {
 	return err
 }
 
-func (r *runner) playCuts(ctx context.Context, w io.Writer, videos []*dataset.Video) error {
+func (r *runner) playCuts(ctx context.Context, w io.Writer, videos []*dataset.Video, closeUp bool) error {
 	tallies := make([]cutTally, len(videos))
 	err := parallel.Try(len(videos), r.jobs, func(i int) error {
-		err := r.play(ctx, splice(videos, i), tallies[i].add)
+		err := r.play(ctx, splice(videos, i, closeUp), tallies[i].add)
 		r.note("%s: %v", videos[i].Name, tallies[i])
 		return err
 	})
