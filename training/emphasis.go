@@ -18,11 +18,14 @@ type emphasis struct {
 	// reach, in samples, is the neighbourhood whose emptiness makes a part thin. mostGain limits the rise of its truth.
 	reach    int
 	mostGain float32
+	// edgeGain raises the weight of a sample by how much its truth differs from its neighbourhood's.
+	edgeGain float32
 }
 
+// Refinement learns on patches of the outline, and so needs no edgeGain.
 // Proposals must hold a line firmly, for it to be cut and matched. Refinement must also get its width right.
 var (
-	halfSizeEmphasis = emphasis{reach: 3, mostGain: 3}
+	halfSizeEmphasis = emphasis{reach: 3, mostGain: 3, edgeGain: 4}
 	fullSizeEmphasis = emphasis{reach: 6, mostGain: 1.3}
 )
 
@@ -40,7 +43,9 @@ func (e emphasis) apply(truth, inside *plane.Plane) target {
 			thinness = plane.Clamp(sparse/density.Pix[i], 1, mostThinness)
 		}
 		out.truth.Pix[i] = min(share*min(thinness, e.mostGain), 1)
-		out.weight.Pix[i] = inside.Pix[i] * (1 + (weightRange-1)*(thinness-1)/(mostThinness-1)*out.truth.Pix[i])
+		asLine := 1 + (weightRange-1)*(thinness-1)/(mostThinness-1)*out.truth.Pix[i]
+		asEdge := 1 + e.edgeGain*max(density.Pix[i]-share, share-density.Pix[i])
+		out.weight.Pix[i] = inside.Pix[i] * max(asLine, asEdge)
 		if density.Pix[i] < bare {
 			out.weight.Pix[i] *= farWeight
 		}

@@ -20,11 +20,25 @@ func TestLinesAreEmphasisedButNotBodiesOrSpecks(t *testing.T) {
 		x, y          int
 		truth, weight float32
 	}{
-		{"the line", 50, 10, 1, weightRange}, {"the body's edge", 25, 25, 1, 1}, {"beside the body", 26, 25, 0, 1},
-		{"the speck", 60, 30, 0.4, farWeight}, {"far background", 45, 25, 0, farWeight},
+		{"the line", 50, 10, 1, weightRange}, {"the body", 15, 25, 1, 1},
+		{"far background", 45, 25, 0, farWeight},
 	} {
 		if truth, weight := got.truth.Row(c.y)[c.x], got.weight.Row(c.y)[c.x]; truth != c.truth || weight != c.weight {
 			t.Errorf("%s has truth %g and weight %g, want %g and %g", c.name, truth, weight, c.truth, c.weight)
+		}
+	}
+	if truth, weight := got.truth.Row(30)[60], got.weight.Row(30)[60]; truth != 0.4 || weight > 0.6*weightRange {
+		t.Errorf("the speck has truth %g and weight %g, as if it were a line", truth, weight)
+	}
+}
+
+func TestBothSidesOfAnEdgeCountForMoreInTheMaskNetworkAlone(t *testing.T) {
+	w := mask.Window{Step: 1, Width: 60, Height: 60}
+	truth, inside := plane.FromBox(plane.Box{X0: 10, Y0: 10, X1: 50, Y1: 50}, w), plane.Filled(w, 1)
+	half, full := halfSizeEmphasis.apply(truth, inside), fullSizeEmphasis.apply(truth, inside)
+	for _, x := range []int{50, 51} {
+		if half, full := half.weight.Row(30)[x], full.weight.Row(30)[x]; half < 2 || half > 3 || full != 1 {
+			t.Errorf("sample %d has weight %g at half size and %g at full size, want 2 to 3 and 1", x, half, full)
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"slices"
 	"strconv"
 
 	"github.com/physeg/physeg/dataset"
@@ -21,6 +22,9 @@ const (
 	shortestLongClip, longestClip       = 16, 28
 	// clipLeaps is Clip.Leaps in the clips that have any.
 	clipLeaps = 2
+	// videoOdds multiplies the weight of videos as the footage of a clip. Only they show how real things move and
+	// change, and a still's object is soon too easy to follow.
+	videoOdds = 6
 )
 
 // Source makes clips from annotated videos and stills, which it reads as they are needed. It is safe for concurrent use.
@@ -87,10 +91,24 @@ func (s *Source) add(sequences []*sequence, weight float64) {
 }
 
 // pick draws a dataset by weight, and then any of its sequences.
-func (s *Source) pick(d random) *sequence {
+func (s *Source) pick(d random) *sequence { return s.pickBy(d, s.weights) }
+
+// pickFootage is pick with videoOdds.
+func (s *Source) pickFootage(d random) *sequence {
+	weights, first := slices.Clone(s.weights), 0
+	for group, size := range s.sizes {
+		if !s.sequences[first].still {
+			weights[group] *= videoOdds
+		}
+		first += size
+	}
+	return s.pickBy(d, weights)
+}
+
+func (s *Source) pickBy(d random, weights []float64) *sequence {
 	group, first := 0, 0
-	if len(s.weights) > 1 {
-		group = d.weighted(s.weights...)
+	if len(weights) > 1 {
+		group = d.weighted(weights...)
 	}
 	for _, size := range s.sizes[:group] {
 		first += size
@@ -204,7 +222,7 @@ func (s *Source) Clip(seed uint64) (*Clip, error) {
 
 // planAny draws the footage, and the kind of clip that suits it.
 func (s *Source) planAny(d random, allowReal bool) (*Clip, error) {
-	footage := s.pick(d)
+	footage := s.pickFootage(d)
 	if footage.still && allowReal && d.chance(realStillChance) {
 		if d.chance(partChance) {
 			footage = footage.withPart(d)

@@ -59,3 +59,22 @@ func TestDatasetsAreDrawnByWeight(t *testing.T) {
 		t.Errorf("the second dataset's share is %g", second/draws)
 	}
 }
+
+func TestVideosGiveMoreOfTheFootageThanOfTheCutOuts(t *testing.T) {
+	const draws = 2000
+	source := must(Mix([]Dataset{{Stills: twoAndACrowd{}, Weight: videoOdds}}))(t)
+	source.add([]*sequence{{length: 2}}, 1)
+	d := newRandom(1, clipStream)
+	var footage, donors float64
+	for range draws {
+		if !source.pickFootage(d).still {
+			footage++
+		}
+		if !source.pick(d).still {
+			donors++
+		}
+	}
+	if math.Abs(footage/draws-0.5) > 0.03 || math.Abs(donors/draws-1.0/(videoOdds+1)) > 0.03 {
+		t.Errorf("videos give %g of the footage and %g of the cut-outs", footage/draws, donors/draws)
+	}
+}
