@@ -16,10 +16,12 @@ import (
 )
 
 const (
-	// windowBlocks gives windows of about 257² samples.
-	windowBlocks = 8
+	// windowBlocks gives windows of about 257² samples, which the networks learned on, and fineBlocks of 385².
+	windowBlocks, fineBlocks = 8, 12
 	// boxMargin and maskMargin are shares of a box's size. A mask gets more, since the object may go on beyond it.
 	boxMargin, maskMargin = 0.2, 0.28
+	// wideMargin and closeMargin are the same for the two looks at a new box.
+	wideMargin, closeMargin = 0.35, 0.12
 	// mostLooks bounds the windows that are tried in the search for a clicked object's size.
 	mostLooks = 4
 	// mostZoom is how much smaller than the last one a window may be.
@@ -94,12 +96,29 @@ func (f *finder) find(prompt mask.Prompt) (*plane.Plane, error) {
 	if err != nil {
 		return nil, err
 	}
+	if logits, err = f.lookFinely(prompt, logits); err != nil {
+		return nil, err
+	}
 	return obey(f.sharpen(prompt, logits), prompt.Points), nil
+}
+
+// lookFinely goes over what was found with more samples. Alone, such a look shows too little of an object at a time to find
+// it, but it follows the thin parts of a mask that it is given.
+func (f *finder) lookFinely(prompt mask.Prompt, logits *plane.Plane) (*plane.Plane, error) {
+	const foundMargin = 0.2
+	reach := withMargin(plane.BoxOf(prompt.Box), closeMargin)
+	if prompt.Box.Empty() {
+		reach = withMargin(withClicks(logits.Bounds(0), prompt.Points), foundMargin)
+	}
+	fine, err := f.look(Window(f.scene.Box(), reach, fineBlocks), prompt, logits.Sigmoid())
+	if err == nil && prompt.Box.Empty() {
+		dropStrays(fine, prompt.Points)
+	}
+	return fine, err
 }
 
 // searchBox averages a look that has the box's surroundings and one that has its detail.
 func (f *finder) searchBox(prompt mask.Prompt) (*plane.Plane, error) {
-	const wideMargin, closeMargin = 0.35, 0.12
 	box := plane.BoxOf(prompt.Box)
 	wide, err := f.look(f.window(withMargin(box, wideMargin)), prompt, nil)
 	if err != nil {
