@@ -17,10 +17,20 @@ func charge(costs []float32, rows exchange.Rows, margin func(features []float32)
 	}
 }
 
+// cutCost is what an object pays for anything in a new shot. The costs are learned from cut-aways of a few frames, where a real
+// one lasts for seconds, often shows someone else in the same light, and gives that one a chance at every look.
+func cutCost(f []float32) float32 {
+	const weight = 0.25
+	return weight * f[exchange.CostLongLost]
+}
+
 // returnCost is what an object that has left the frame pays for anything but the very image of its prompt, which is cheaper
 // instead. The costs are learned from clips in which it soon returns, where in a long video look-alikes keep coming.
 func returnCost(f []float32) float32 {
 	const margin, unlike, veryImage = 0.4, 0.85, 0.93
+	if f[exchange.CostAfterCut] > 0 {
+		return cutCost(f)
+	}
 	if f[exchange.CostLongLost] == 0 {
 		// It is only leaving, and pays for turning back to what lies off its course.
 		return margin * f[exchange.CostCourseOutOfView] * min(f[exchange.CostOffCourse], 1)

@@ -115,7 +115,10 @@ func (l *Loop) look() ([]*object.View, error) {
 	}
 	views, threads := make([]*object.View, len(sought)), l.Networks.Threads
 	return views, parallel.Try(len(sought), threads, func(i int) (err error) {
-		views[i], err = sought[i].Look(l.Scene, rivals[i], l.Settings.Among(len(l.Objects)), threads)
+		settings := l.Settings.Among(len(l.Objects))
+		if views[i], err = sought[i].Look(l.Scene, rivals[i], settings, threads); err == nil && sought[i].AfterCut {
+			views[i], err = views[i].Refocus(l.Networks, settings)
+		}
 		return err
 	})
 }

@@ -21,6 +21,8 @@ type View struct {
 	scene  *scene.Scene
 	reach  plane.Box
 	course identity.Course
+	// zoom is how many times larger than before the object is taken to be, in length. It is 1 except after a cut.
+	zoom float64
 	// part is the box of an object that is one.
 	part        plane.Box
 	rivals      []*plane.Plane
@@ -45,8 +47,13 @@ func (o *Object) Look(s *scene.Scene, rivals []*plane.Plane, settings Settings, 
 	if err != nil {
 		return nil, err
 	}
-	window := o.window(s, reach, settings)
-	v := &View{object: o, scene: s, reach: reach, rivals: rivals}
+	v := &View{object: o, scene: s, reach: reach, zoom: 1, rivals: rivals}
+	return v, v.measure(settings, threads)
+}
+
+func (v *View) measure(settings Settings, threads int) error {
+	o, s := v.object, v.scene
+	window := o.window(s, v.reach, v.zoom, settings)
 	v.course = o.Course.Predict(s.CameraShift(o.Course.X, o.Course.Y))
 	if o.Keyframe != nil && o.Leap == (Leap{}) {
 		v.motion = o.follow(s, window, threads)
@@ -54,13 +61,13 @@ func (o *Object) Look(s *scene.Scene, rivals []*plane.Plane, settings Settings, 
 	}
 	if !v.propagated {
 		if err := v.describe(window, threads); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	if v.keyframe.Stale+v.motion.change > settings.MostStale {
 		v.keyframe = nil
 	}
-	return v, nil
+	return nil
 }
 
 // describe runs the backbone on the window, and scores what it sees.

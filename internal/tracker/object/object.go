@@ -109,7 +109,7 @@ func New(s *scene.Scene, p Prompt, metric appearance.Metric, settings Settings, 
 	id, labels, earlier := p.ID, p.Labels, p.Earlier
 	o := &Object{ID: id, Likeness: promptLikeness, Steady: waryFor}
 	o.locate(s, labels)
-	window := o.window(s, o.Reach, settings)
+	window := o.window(s, o.Reach, 1, settings)
 	wide := s.FittedWindow(o.Reach.Scale(contextScale), settings.Side, contextScale*window.Step)
 
 	const own, mirrored, overview = 0, 1, 2

@@ -19,18 +19,20 @@ const (
 	searchEvery = 2
 )
 
-func (o *Object) margin(s *scene.Scene) float64 {
-	return marginShare*math.Sqrt(o.Area) + marginPixels*s.Unit()
+func (o *Object) margin(s *scene.Scene) float64 { return marginFor(s, o.Area) }
+
+func marginFor(s *scene.Scene, area float64) float64 {
+	return marginShare*math.Sqrt(area) + marginPixels*s.Unit()
 }
 
 // window lays the search window over an area. A small object is magnified only as far as helps, and so costs less. One
 // that is spread thinly over its area gets more samples.
-func (o *Object) window(s *scene.Scene, area plane.Box, settings Settings) mask.Window {
+func (o *Object) window(s *scene.Scene, area plane.Box, zoom float64, settings Settings) mask.Window {
 	// An object counts as small up to a side of smallSide at 480p. finestStep is in the frame's own pixels.
 	const smallSide, finestStep = 64, 1.0 / 3
 	// It counts as sparse if it would get under sparseSpan samples across, as the side of a square.
 	const sparseSpan = 72
-	size := math.Sqrt(o.SlowArea)
+	size := zoom * math.Sqrt(o.SlowArea)
 	wanted := max(min(size, smallSide*s.Unit())/settings.Span, finestStep)
 	w := s.FittedWindow(area, settings.Side, wanted)
 	if o.Lost > 0 {

@@ -19,7 +19,7 @@ func WindowOn(s *scene.Scene, labels *mask.Labels, id uint8, settings Settings) 
 func (o *Object) Skip(s *scene.Scene, labels *mask.Labels, settings Settings, threads int) error {
 	o.Settle()
 	o.locate(s, labels)
-	view, err := s.Features(o.window(s, o.Reach, settings))
+	view, err := s.Features(o.window(s, o.Reach, 1, settings))
 	if err != nil {
 		return err
 	}
