@@ -90,6 +90,17 @@ func TestAnObjectThatHasLeftPaysForAllButItsVeryImage(t *testing.T) {
 	}
 }
 
+func TestAfterACutWhatWasThereAllAlongCostsMoreThanANewcomer(t *testing.T) {
+	cues := plainCues(0.5)
+	cues.AfterCut, cues.Lost, cues.Stayed, cues.Decoys = true, 20, band(0, 50), plane.New(cues.Ridge.Window)
+	costs := make([]float32, 3)
+	candidates := []exchange.Candidate{{Mask: band(8, 40), Source: 1}, {Mask: band(100, 132), Source: 1}}
+	charge(costs, Tabulate([]*exchange.Cues{cues}, candidates).Rows, returnCost)
+	if stayed, newcomer, absent := costs[0], costs[1], costs[2]; stayed < newcomer+0.2 || newcomer <= 0 || absent != 0 {
+		t.Errorf("what stayed costs %g more, the newcomer %g and absence %g", stayed, newcomer, absent)
+	}
+}
+
 func TestALeavingObjectPaysForTurningBack(t *testing.T) {
 	for _, c := range []struct {
 		name     string

@@ -17,11 +17,11 @@ func charge(costs []float32, rows exchange.Rows, margin func(features []float32)
 	}
 }
 
-// cutCost is what an object pays for anything in a new shot. The costs are learned from cut-aways of a few frames, where a real
-// one lasts for seconds, often shows someone else in the same light, and gives that one a chance at every look.
+// cutCost is what an object pays for anything in a new shot, and more for what that has shown all along. The costs are learned
+// from cut-aways of a few frames, where a real one lasts for seconds and often shows someone else in the same light.
 func cutCost(f []float32) float32 {
-	const weight = 0.25
-	return weight * f[exchange.CostLongLost]
+	const margin, stayedWeight = 0.1, 0.3
+	return margin + stayedWeight*f[exchange.CostOnStayed]
 }
 
 // returnCost is what an object that has left the frame pays for anything but the very image of its prompt, which is cheaper

@@ -35,6 +35,24 @@ func TestACutAwayIsEmptyAndTheObjectComesBackWithItsShot(t *testing.T) {
 	}
 }
 
+func TestAnObjectThatEntersAShotAfterItHasBegunIsFound(t *testing.T) {
+	const cutAway, cutBack = 20, 23
+	own, err := clips.Procedural().Return(1, false)
+	if err != nil {
+		t.Fatal(err)
+	}
+	tracker := open(t, track.Config{Quality: track.Fast}).NewTracker()
+	advance(t, tracker, own, 0, cutAway)
+	advance(t, tracker, crossing(t, 3).WithoutTargets(), cutAway, cutBack)
+	if result, _ := advance(t, tracker, own, cutBack, cutBack+1); !result.Cut || len(result.Labels.IDs()) > 0 {
+		t.Errorf("as the shot begins: cut %t, objects %+v", result.Cut, result.Objects)
+	}
+	result, truth := advance(t, tracker, own, cutBack+1, own.Length)
+	if j := overlap(t, truth, result.Labels, 1); j < 0.7 {
+		t.Errorf("at the end J is %.2f", j)
+	}
+}
+
 func TestASmallFastObjectIsKept(t *testing.T) {
 	clip, err := clips.Procedural().Crossing(3)
 	if err != nil {

@@ -3,8 +3,10 @@ package main
 import (
 	"context"
 	"fmt"
+	"image"
 	"io"
 
+	"github.com/disintegration/imaging"
 	"github.com/spf13/cobra"
 
 	"github.com/physeg/physeg/dataset"
@@ -76,14 +78,15 @@ func openVideos(path, split string) ([]*dataset.Video, error) {
 
 // scenario is a kind of scene.
 type scenario struct {
-	name, title      string
-	exits, lookAlike bool
+	name, title           string
+	exits, lookAlike, cut bool
 }
 
 var scenarios = []scenario{
 	{name: "return", title: "leaves and returns", exits: true},
 	{name: "return-look-alike", title: "the same, look-alike in view", exits: true, lookAlike: true},
 	{name: "crossing", title: "two look-alikes cross"},
+	{name: "entrance", title: "enters a new shot after it has begun", exits: true, cut: true},
 }
 
 func (s scenario) scene(source *clips.Source, seed uint64) (*clips.Clip, error) {
@@ -91,6 +94,18 @@ func (s scenario) scene(source *clips.Source, seed uint64) (*clips.Clip, error) 
 		return source.Return(seed, s.lookAlike)
 	}
 	return source.Crossing(seed)
+}
+
+// frames plays a scene. With a cut, the picture is turned over soon after the target has left, and turned back a little later.
+func (s scenario) frames(clip *clips.Clip) func(int) (*image.RGBA, *mask.Labels, error) {
+	const cutAway, cutBack = 20, 24
+	return func(i int) (*image.RGBA, *mask.Labels, error) {
+		picture, truth, err := clip.Frame(i)
+		if err == nil && s.cut && i >= cutAway && i < cutBack {
+			picture = (*image.RGBA)(imaging.Rotate180((*image.NRGBA)(picture)))
+		}
+		return picture, truth, err
+	}
 }
 
 // outcome is what happened in one scene, or the sum over several.
@@ -147,7 +162,7 @@ func (r *runner) playScene(ctx context.Context, source *clips.Source, s scenario
 		return o, err
 	}
 	name, endJ := fmt.Sprintf("%s-%d", s.name, seed), make([]float64, len(clip.Targets))
-	err = r.play(ctx, sequence{name, clip.Length, clip.Frame}, func(done step) error {
+	err = r.play(ctx, sequence{name, clip.Length, s.frames(clip)}, func(done step) error {
 		if len(done.truth.IDs()) == 0 {
 			return o.addAwayFrame(clip, done)
 		}

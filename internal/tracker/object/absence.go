@@ -7,7 +7,7 @@ import (
 
 func (v *View) lose(threads int) error {
 	o := v.object
-	if !o.AfterCut && (o.Decoys == nil || o.Steady >= foundFor) {
+	if o.needsDecoys() {
 		if err := o.markDecoys(v.scene, v.rivals, threads); err != nil {
 			return err
 		}
@@ -22,6 +22,15 @@ func (v *View) lose(threads int) error {
 	return nil
 }
 
+// needsDecoys reports whether all that is in view is now known not to be the object: it was in view together with the object,
+// or has been refused since the shot began.
+func (o *Object) needsDecoys() bool {
+	if o.AfterCut {
+		return o.Decoys == nil && o.Lost >= briefly
+	}
+	return o.Decoys == nil || o.Steady >= foundFor
+}
+
 // strayedOut reports whether only a scrap of the mask has left the frame, while the whole body would still be in view. Then the
 // object was hidden, and the scrap was something else.
 func (o *Object) strayedOut(frame plane.Box) bool {
@@ -29,9 +38,11 @@ func (o *Object) strayedOut(frame plane.Box) bool {
 	return o.Course.OutOfView(frame) > mostly && o.Whole.OutOfView(frame) < hardly
 }
 
+// An object counts as lost briefly, and as lost for long, up to and beyond these numbers of frames.
+const briefly, long = 12, 60
+
 // lookEvery is the number of frames between looks for the object, which grows as it stays lost.
 func (o *Object) lookEvery() int {
-	const briefly, long = 12, 60
 	switch {
 	case o.Lost <= briefly:
 		return 1

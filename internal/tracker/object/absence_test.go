@@ -25,3 +25,15 @@ func TestAnObjectHasLeftOnlyIfItsWholeBodyHas(t *testing.T) {
 		}
 	}
 }
+
+func TestWhatANewShotShowsBecomesADecoyOnlyOnceItHasBeenRefusedForAWhile(t *testing.T) {
+	for _, c := range []struct {
+		lost   int
+		decoys *Decoys
+		want   bool
+	}{{1, nil, false}, {briefly, nil, true}, {briefly + 4, new(Decoys), false}} {
+		if o := (&Object{AfterCut: true, Lost: c.lost, Decoys: c.decoys}); o.needsDecoys() != c.want {
+			t.Errorf("lost for %d frames, with decoys %v: want %t", c.lost, c.decoys, c.want)
+		}
+	}
+}

@@ -28,14 +28,17 @@ const (
 	decoyCreep = 3
 )
 
-// markDecoys notes what lay apart from the object on the last frame where it was seen. Rivals are left out: they are tracked
+// markDecoys notes what lay apart from the object on the frame before, which after a cut is all. Rivals are left out: they are tracked
 // already, and the object often comes back from behind one.
 func (o *Object) markDecoys(s *scene.Scene, rivals []*plane.Plane, threads int) error {
 	scores, err := o.survey(s.Before, threads)
 	if err != nil {
 		return err
 	}
-	near := plane.FromBox(o.Seen.Grow(o.margin(s)/2), s.Motion().U.Window)
+	near := plane.New(s.Motion().U.Window)
+	if !o.AfterCut {
+		near = plane.FromBox(o.Seen.Grow(o.margin(s)/2), near.Window)
+	}
 	for _, rival := range rivals {
 		near.Raise(rival)
 	}
