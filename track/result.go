@@ -33,7 +33,7 @@ type Object struct {
 }
 
 // sureConfidence is the least confidence that needs no second look.
-const sureConfidence = 0.75
+const sureConfidence = 0.78
 
 // InDoubt reports whether the object has a mask that a person should check.
 func (o Object) InDoubt() bool { return !o.Box.Empty() && o.Confidence < sureConfidence }
