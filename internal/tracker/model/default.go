@@ -7,7 +7,7 @@ import (
 	"slices"
 )
 
-// Default is the model file that `train` made for this release. docs/model.md and docs/clicks.md give the commands.
+// Default is the model file that `train` made for this release. docs/model.md and docs/clicks.md say how.
 //
 //go:embed default.physeg
 var Default []byte
