@@ -73,7 +73,7 @@ func TestTheFinalMaskLossAloneTeachesTheCostsThroughTheLP(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for range 500 {
+	for range 1000 {
 		s, _ := twins(rng)
 		grads := w.Zeros()
 		if _, err := program.run(grads, s); err != nil {
