@@ -28,8 +28,8 @@ const (
 	decoyCreep = 3
 )
 
-// markDecoys notes what lay apart from the object on the frame before, which after a cut is all. Rivals are left out: they are tracked
-// already, and the object often comes back from behind one.
+// markDecoys notes what lay apart from the object on the frame before, or after a cut all that is there. Rivals are left out:
+// they are tracked already, and the object often comes back from behind one.
 func (o *Object) markDecoys(s *scene.Scene, rivals []*plane.Plane, threads int) error {
 	scores, err := o.survey(s.Before, threads)
 	if err != nil {
