@@ -30,6 +30,12 @@ func TestLinesAreEmphasisedButNotBodiesOrSpecks(t *testing.T) {
 	if truth, weight := got.truth.Row(30)[60], got.weight.Row(30)[60]; truth != 0.4 || weight > 0.6*weightRange {
 		t.Errorf("the speck has truth %g and weight %g, as if it were a line", truth, weight)
 	}
+	linesAlone := halfSizeEmphasis
+	linesAlone.edgeGain = 0
+	weights := linesAlone.apply(truth, plane.Filled(w, 1)).weight
+	if speck, edge, beside := weights.Row(30)[60], weights.Row(25)[25], weights.Row(25)[26]; speck != farWeight || edge != 1 || beside != 1 {
+		t.Errorf("but for edges, the speck has weight %g, and the two sides of the body's edge %g and %g", speck, edge, beside)
+	}
 }
 
 func TestBothSidesOfAnEdgeCountForMoreInTheMaskNetworkAlone(t *testing.T) {
