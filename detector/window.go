@@ -27,9 +27,7 @@ func (d windowDetector) Detect(ctx context.Context, _ Frame, templates []Templat
 	masks := make([]*plane.Plane, len(templates))
 	parallel.Each(len(templates), d.networks.Threads, func(i int) {
 		cues := templates[i].Cues
-		logits := model.Mask.Run(d.networks.Weights, d.networks.Threads, cues.Inputs()...)
-		masks[i] = (&plane.Plane{Window: cues.HalfWindow(), Pix: logits.Data}).Sigmoid()
-		masks[i].Multiply(cues.Allowed)
+		masks[i] = model.FindMask(d.networks, cues)
 		cues.Detected = true
 	})
 

@@ -43,9 +43,7 @@ func (v *View) Refocus(networks exchange.Networks, settings Settings) (*View, er
 func (v View) glimpse(networks exchange.Networks) (plane.Box, float64) {
 	const speckShare = 0.2
 	Compare([]*View{&v}, networks.Threads)
-	logits := model.Mask.Run(networks.Weights, networks.Threads, v.Cues.Inputs()...)
-	found := (&plane.Plane{Window: v.Cues.HalfWindow(), Pix: logits.Data}).Sigmoid()
-	found.Multiply(v.Cues.Allowed)
+	found := model.FindMask(networks, v.Cues)
 	pieces, kept := found.Above(0.5), plane.New(found.Window)
 	if len(pieces.Sizes) == 0 {
 		return plane.Box{}, 0
