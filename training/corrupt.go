@@ -2,37 +2,64 @@ package training
 
 import (
 	"math"
+	"math/rand/v2"
+	"slices"
 
+	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
 // corruptChance is the share of frames on which an object is made to remember a wrong mask.
 // In oldChance of those, the mistake also enters the running means, as if it had been made long ago.
-const corruptChance, oldChance = 0.09, 0.4
+const corruptChance, oldChance = 0.12, 0.4
 
-// corrupt now and then drops a part from the mask that an object will remember, or adds a neighbour or a look-alike. Over a long video
-// such mistakes pile up and confirm themselves; a short clip must be given them, or the networks never learn to undo one.
-// As in a real mistake, the part is of one colour.
+// corrupt now and then spoils the mask that an object will remember. Over a long video such mistakes pile up and confirm
+// themselves; a short clip must be given them, or the networks never learn to undo one.
 func (r *rollout) corrupt(cues *exchange.Cues, final *plane.Plane) {
-	if r.rng.Float64() >= corruptChance {
+	if !chance(r.rng, corruptChance) {
 		return
 	}
-	const addChance, neighbourhood, lookalike = 0.55, 8, -0.3
-	half, add := final.Halve(), r.rng.Float64() < addChance
+	const dropPart, addPart, addLine = 0, 1, 2
+	kind := weighted(r.rng, []float64{dropPart: 33, addPart: 40, addLine: 27})
+	var mistake *plane.Plane
+	if kind == addLine {
+		mistake = strayLine(r.rng, plane.Luma(r.loop.Scene.Crop(final.Window), final.Window), final)
+	} else {
+		mistake = partOfOneColour(r.rng, cues, final.Halve(), kind == addPart)
+	}
+	if mistake == nil {
+		return
+	}
+	spoiled := []*plane.Plane{final}
+	if chance(r.rng, oldChance) {
+		spoiled = append(spoiled, cues.History, cues.Shape)
+	}
+	for _, p := range spoiled {
+		if kind == dropPart {
+			p.Multiply(mistake.On(p.Window).Complement())
+		} else {
+			p.Raise(mistake)
+		}
+	}
+}
+
+// partOfOneColour picks a part of a mask, or one outside it: of a neighbour or a look-alike. It is nil if there is none.
+func partOfOneColour(rng *rand.Rand, cues *exchange.Cues, half *plane.Plane, outside bool) *plane.Plane {
+	const neighbourhood, lookalike = 8, -0.3
 	near := half.Blur(neighbourhood)
 	var seeds []int
 	for i, v := range half.Pix {
 		alike := cues.Half.Data[i*cues.Half.C+exchange.HalfRidge] > lookalike
-		if add && v < 0.1 && (alike || near.Pix[i] > 0.02 && i%2 == 0) || !add && v > 0.9 {
+		if outside && v < 0.1 && (alike || near.Pix[i] > 0.02 && i%2 == 0) || !outside && v > 0.9 {
 			seeds = append(seeds, i)
 		}
 	}
 	if len(seeds) == 0 {
-		return
+		return nil
 	}
-	seed := pick(r.rng, seeds)
-	radius, tolerance := (0.15+0.4*r.rng.Float64())*math.Sqrt(float64(half.Sum())), 0.15+0.5*r.rng.Float32()
+	seed := pick(rng, seeds)
+	radius, tolerance := (0.15+0.4*rng.Float64())*math.Sqrt(float64(half.Sum())), 0.15+0.5*rng.Float32()
 	colour := func(i int) []float32 { return cues.Half.Data[i*cues.Half.C+exchange.HalfRed:][:3] }
 	part := plane.New(half.Window)
 	for i := range part.Pix {
@@ -42,18 +69,30 @@ func (r *rollout) corrupt(cues *exchange.Cues, final *plane.Plane) {
 			part.Pix[i] = 1
 		}
 	}
-	part = part.Blur(2).Threshold(0.5)
-	spoiled := []*plane.Plane{final}
-	if r.rng.Float64() < oldChance {
-		spoiled = append(spoiled, cues.History, cues.Shape)
-	}
-	for _, p := range spoiled {
-		if add {
-			p.Raise(part)
-		} else {
-			p.Multiply(part.On(p.Window).Complement())
+	return part.Blur(2).Threshold(0.5)
+}
+
+// strayLine picks a line of the background, darker or paler than what it lies on, that comes near a mask. It is nil if there is
+// none. Without such mistakes, every line that an object remembers would be its own.
+func strayLine(rng *rand.Rand, luma, m *plane.Plane) *plane.Plane {
+	// All but the contrast are in samples.
+	const leastContrast, halfWidth, rim, gap, leastSize = 0.12, 4, 2, 10, 30
+	const anyCover = 1e-4
+	hard, darker := m.Threshold(0.5), pick(rng, []float32{1, 1, -1})
+	lines := plane.New(m.Window)
+	linalg.Mix(lines.Pix, luma.Blur(halfWidth).Pix, luma.Pix, darker, -darker)
+	lines.Multiply(hard.Blur(rim).Threshold(anyCover).Complement())
+	pieces := lines.Above(leastContrast)
+	nearness, odds := pieces.Means(hard.Blur(gap)), make([]float64, len(pieces.Sizes))
+	for piece, size := range pieces.Sizes {
+		if size >= leastSize && nearness[piece] > anyCover {
+			odds[piece] = float64(size)
 		}
 	}
+	if !slices.ContainsFunc(odds, func(v float64) bool { return v > 0 }) {
+		return nil
+	}
+	return pieces.Mask(weighted(rng, odds), m.Window)
 }
 
 // mislay now and then makes an object lose itself, as if it had turned behind something. Clips seldom do that by themselves.

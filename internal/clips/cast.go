@@ -105,7 +105,7 @@ func (p *planner) populate(wanted int) error {
 		p.addTethers()
 	}
 	if p.chance(markingChance) {
-		p.addMarkings()
+		p.addMarkings(pick(p.random, p.subjects...).home)
 	}
 	if p.chance(occluderChance) {
 		p.addOccluder()

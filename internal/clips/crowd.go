@@ -75,6 +75,11 @@ func (p *planner) stageCrowd() error {
 	for range p.weighted(55, 37, 8) {
 		p.addObstacle(pick(p.random, meetings...), radius)
 	}
+	for _, route := range routes[:min(targets, len(routes))] {
+		if p.chance(markingChance) {
+			p.addMarkings(route)
+		}
+	}
 	p.finish()
 	c.effects = newEffects(p.random, c.backdrop.views, c.size())
 	c.effects.sun, c.effects.veil = nil, nil

@@ -63,12 +63,12 @@ func (p *planner) ink() *texture {
 	return p.dyed(pick(p.random, colour{level, level, level}, colour{level, level, level}, p.colour()), 0.1)
 }
 
-// addMarkings lays lines in the background that run behind a target, as kerbs, wires and rails do. Most run its way, so that
-// the flow cannot tell them from tethers.
-func (p *planner) addMarkings() {
-	const alongChance = 0.65
-	s, when := pick(p.random, p.subjects...), p.IntN(p.clip.Length)
-	at := s.home[when]
+// addMarkings lays lines in the background that run behind a route, as kerbs, wires and a court's arcs do. Many run its way, so
+// that the flow cannot tell them from tethers.
+func (p *planner) addMarkings(route path) {
+	const alongChance, curvedChance, links = 0.5, 0.4, 12
+	when := p.IntN(p.clip.Length)
+	at := route[when]
 	b := newBuilder(p.palette, at.radius)
 	b.shag, b.relief, b.slide = 0, 0, vec{}
 	for range p.count(1, 3) {
@@ -76,8 +76,15 @@ func (p *planner) addMarkings() {
 		if p.chance(alongChance) {
 			angle = p.within(0.15)
 		}
-		start := vec{p.within(1), p.within(1.1)}.minus(heading(angle).times(length * p.Float64()))
-		b.part(part{parent: root, joint: start, angle: angle, length: length, near: width, far: width, texture: p.ink()})
+		line := part{parent: root, joint: vec{p.within(1), p.within(1.1)}, angle: angle, length: length, near: width, far: width, texture: p.ink()}
+		if p.chance(curvedChance) {
+			line.length = p.ratio(1.5, 5) / links
+			line.joint = line.joint.minus(heading(angle).times(line.length * links / 3))
+			b.chain(line, links, 1, p.sign()*p.ratio(0.05, 0.3))
+			continue
+		}
+		line.joint = line.joint.minus(heading(angle).times(length * p.Float64()))
+		b.part(line)
 	}
 	a := p.cast(b.puppet, anchored(p.clip.backdrop.views, when, pose{at.centre, at.radius, 0, 1}, 1))
 	a.behind, a.shadow, a.light = p.expanses == 0, shadow{}, nil

@@ -16,7 +16,7 @@ const (
 	turnChance      = 0.45 // of each target
 	bystanderChance = 0.35
 	tetherChance    = 0.22
-	markingChance   = 0.2
+	markingChance   = 0.35
 	barChance       = 0.1
 	portraitChance  = 0.1
 	cutoutChance    = 0.5 // a pasted object is real, not procedural
