@@ -7,7 +7,7 @@ import "github.com/physeg/physeg/internal/numeric/plane"
 const weightRange, mostThinness = 6, 3
 
 // farWeight is that of background away from the object, where a mistake starts a drift.
-const farWeight = 1.25
+const farWeight = 1.6
 
 // target is what a network should give on a grid, and how much each sample counts.
 type target struct{ truth, weight *plane.Plane }

@@ -27,7 +27,7 @@ func TestLinesAreEmphasisedButNotBodiesOrSpecks(t *testing.T) {
 			t.Errorf("%s has truth %g and weight %g, want %g and %g", c.name, truth, weight, c.truth, c.weight)
 		}
 	}
-	if truth, weight := got.truth.Row(30)[60], got.weight.Row(30)[60]; truth != 0.4 || weight > 0.6*weightRange {
+	if truth, weight := got.truth.Row(30)[60], got.weight.Row(30)[60]; truth != 0.4 || weight/farWeight > weightRange/2 {
 		t.Errorf("the speck has truth %g and weight %g, as if it were a line", truth, weight)
 	}
 	linesAlone := halfSizeEmphasis

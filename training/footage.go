@@ -112,7 +112,7 @@ func annotatedVideos(path, split, usual string) ([]*dataset.Video, error) {
 func compositeClip(rng *rand.Rand, source *clips.Source) (clip, error) {
 	// Random clips seldom run on until two look-alikes have parted again, so some are crowds, and some scripted crossings,
 	// thinned to save time.
-	const crowdChance, crossingChance, spliceChance, stutterChance = 0.14, 0.025, 0.24, 0.08
+	const crowdChance, crossingChance, spliceChance, stutterChance = 0.16, 0.025, 0.24, 0.08
 	plan, gap := source.Clip, 1
 	if kind := rng.Float64(); kind < crowdChance {
 		plan = source.Crowd

@@ -124,7 +124,7 @@ func (p *planner) addCompanion(labelled bool) error {
 	s, frame := pick(p.random, p.subjects...), p.clip.size()
 	radius := min(s.home[0].radius, 0.4*p.shortSide())
 	var a *actor
-	switch kind := p.weighted(30, 25, 27, 18); kind {
+	switch kind := p.weighted(36, 25, 25, 14); kind {
 	case lookAlike:
 		a = p.lookAlike(s)
 	case prop:

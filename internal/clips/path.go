@@ -97,15 +97,22 @@ func (p path) meet(d random, other path, frame vec) path {
 	return p
 }
 
-// carried returns the path of something that the owner of p holds, wears or rides.
+// carried returns the path of something that the owner of p holds, wears or rides. Some are swung round the owner in a few
+// frames, as a racket is, which is faster than the flow can follow.
 func (p path) carried(d random, size float64) path {
-	grip := heading(d.angle()).times(d.between(0.3, 0.6) + 0.45*size)
+	const swungChance = 0.35
+	bearing, reach := d.angle(), d.between(0.3, 0.6)+0.45*size
+	stroke := d.sometimes(swungChance, d.sign()*d.between(0.7, 2.2))
+	from := d.between(0.25, 0.7) * float64(len(p))
+	to := from + d.between(2, 5)
 	angle, swing := d.within(pick(d, 0.3, math.Pi)), d.wave(pick(d, 0.05, 0.3, 0.9), 0.5)
 	slipX, slipY := d.wave(0.15, 0.5), d.wave(0.15, 0.5)
 	out := make(path, len(p))
 	for i, owner := range p {
+		swung, mirror := stroke*ease(float64(i), from, to), math.Copysign(1, owner.width)
+		grip := heading(bearing + swung).times(reach)
 		centre := owner.affine().apply(grip.plus(vec{slipX.since(i), slipY.since(i)}))
-		out[i] = pose{centre, owner.radius * size, owner.angle + angle + swing.since(i), math.Copysign(1, owner.width)}
+		out[i] = pose{centre, owner.radius * size, owner.angle + angle + swing.since(i) + mirror*swung, mirror}
 	}
 	return out
 }

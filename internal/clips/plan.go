@@ -9,7 +9,7 @@ import (
 const (
 	realChance      = 0.8  // the targets are a video's own objects
 	realStillChance = 0.85 // or a still's
-	untouchedChance = 0.45 // of those: nothing is pasted in
+	untouchedChance = 0.3  // of those: nothing is pasted in
 	partChance      = 0.12 // of those in a still: the target is only a part of one
 	longChance      = 0.2
 	leapChance      = 0.6
