@@ -30,9 +30,9 @@ func (c *trackerSampler) examples(step int) []example {
 	var batch []example
 	// The slowest examples go first, so that the workers finish together.
 	if c.cfg.trains(costPart) && len(c.pool.tables) > 0 {
-		tables := make([]*tableSample, costTables)
+		tables := make([]tableSource, costTables)
 		for i := range tables {
-			tables[i] = pick(rng, c.pool.tables)
+			tables[i] = c.drawTable(rng)
 		}
 		batch = append(batch, c.costExample(tables))
 	}
@@ -101,7 +101,18 @@ func (c *trackerSampler) refineExample(s *refineSample) example {
 	}}
 }
 
-func (c *trackerSampler) costExample(tables []*tableSample) example {
+// tableSource gives a table, for which it may overwrite spare.
+type tableSource func(spare *tableSample) *tableSample
+
+func (c *trackerSampler) drawTable(rng *rand.Rand) tableSource {
+	if c.archive != nil {
+		return pick(rng, c.archive.tables).unpack
+	}
+	table := pick(rng, c.pool.tables)
+	return func(*tableSample) *tableSample { return table }
+}
+
+func (c *trackerSampler) costExample(tables []tableSource) example {
 	return example{"cost", func(worker int, w, grads nn.Weights) (mean float64, err error) {
 		p := &c.programs[worker]
 		if p.cost == nil {
@@ -110,7 +121,7 @@ func (c *trackerSampler) costExample(tables []*tableSample) example {
 			}
 		}
 		for _, table := range tables {
-			loss, err := p.cost.run(grads, table)
+			loss, err := p.cost.run(grads, table(p.cost.spare))
 			if err != nil {
 				return 0, err
 			}

@@ -29,6 +29,7 @@ type checkpoint struct {
 	weights nn.Weights
 	state   optim.State
 	rounds  []nn.Weights // what the pool's rounds were tracked with, the oldest first
+	archive nn.Weights   // the sampler's own
 }
 
 // record is the part of a checkpoint that is not weights.
@@ -85,7 +86,7 @@ func (c *checkpoint) modelNotes() map[string]string {
 
 // firstCheckpoint starts a run. Until initialise, its weights are just those of cfg.From.
 func firstCheckpoint(cfg Config) (*checkpoint, error) {
-	c := &checkpoint{weights: nn.Weights{}}
+	c := &checkpoint{weights: nn.Weights{}, archive: nn.Weights{}}
 	var err error
 	if c.Settings, err = settings(cfg); err != nil || cfg.From == "" {
 		return c, err
@@ -169,6 +170,9 @@ func (c *checkpoint) groups() map[string]nn.Weights {
 	return groups
 }
 
+// archiveGroup is stored as the groups are, but holds no weights.
+const archiveGroup = "archive"
+
 func roundGroup(i int) string { return "round" + strconv.Itoa(i) }
 
 func (c *checkpoint) check(networks []*nn.Network) error {
@@ -199,7 +203,9 @@ func (c *checkpoint) write(path string) error {
 		return err
 	}
 	f := nn.File{Weights: nn.Weights{}, Notes: map[string]string{checkpointNote: string(text)}}
-	for group, w := range c.groups() {
+	groups := c.groups()
+	groups[archiveGroup] = c.archive
+	for group, w := range groups {
 		for name, values := range w {
 			f.Weights[group+":"+name] = values
 		}
@@ -216,7 +222,7 @@ func readCheckpoint(path string) (*checkpoint, error) {
 	if json.Unmarshal([]byte(f.Notes[checkpointNote]), &c.record) != nil || c.Updates == nil {
 		return nil, errors.New(path + ": not a checkpoint of this version of physeg")
 	}
-	groups := map[string]nn.Weights{}
+	groups := map[string]nn.Weights{archiveGroup: {}}
 	for key, values := range f.Weights {
 		group, name, _ := strings.Cut(key, ":")
 		if groups[group] == nil {
@@ -224,7 +230,7 @@ func readCheckpoint(path string) (*checkpoint, error) {
 		}
 		groups[group][name] = values
 	}
-	c.weights = groups["weights"]
+	c.weights, c.archive = groups["weights"], groups[archiveGroup]
 	c.state = optim.State{Average: groups["average"], Momentum: groups["momentum"], Variance: groups["variance"], Updates: c.Updates}
 	for i := 0; groups[roundGroup(i)] != nil; i++ {
 		c.rounds = append(c.rounds, groups[roundGroup(i)])

@@ -52,7 +52,7 @@ func runSchedule(ctx context.Context, cfg Config, s schedule) (err error) {
 	if err != nil {
 		return err
 	}
-	if t.sampler, err = s.open(ctx, cfg, t.weights); err != nil {
+	if t.sampler, err = s.open(ctx, cfg, t.weights, t.archive); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, t.sampler.close()) }()

@@ -41,7 +41,10 @@ var regretLoss = graph.Op{
 }
 
 // costProgram trains the costs on the matched masks, before refinement.
-type costProgram struct{ program *graph.Program }
+type costProgram struct {
+	program *graph.Program
+	spare   *tableSample
+}
 
 func newCostProgram(network *nn.Network, w nn.Weights, solver matchSolver) (*costProgram, error) {
 	m, err := newMatchGraph(network, w, solver)
@@ -50,7 +53,7 @@ func newCostProgram(network *nn.Network, w nn.Weights, solver matchSolver) (*cos
 	}
 	regret := graph.Input(m.g, "regret", tableRows, tableColumns, 1)
 	program, err := m.params.Compile(regretLoss.Apply(m.shares, m.cost, regret, m.open), append(m.inputs, regret)...)
-	return &costProgram{program}, err
+	return &costProgram{program, newTableSample()}, err
 }
 
 func (p *costProgram) run(grads nn.Weights, s *tableSample) (float64, error) {

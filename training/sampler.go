@@ -3,6 +3,7 @@ package training
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -20,13 +21,19 @@ import (
 
 const (
 	// Every roundSteps steps the tracker runs on new clips until it has about roundWindows windows.
-	// The pool keeps poolRounds rounds, which bounds memory at about 3 GB.
-	roundSteps, roundWindows, poolRounds = 200, 400, 6
+	roundSteps, roundWindows = 200, 400
 	// The costs alone learn quickly from small samples, and are better served by more clips.
 	costRoundWindows = 600
 	// windowsPerStep scales the rounds of a very short run, which could not use a whole one.
 	windowsPerStep = 2
 )
+
+// poolRounds is how many rounds the pool keeps, at about half a gigabyte each. A model owes most to its last few thousand
+// steps, so a long run keeps more, or it would end on few clips.
+func poolRounds(steps int) int {
+	const least, most, shareOfRun = 6, 14, 8
+	return min(max(steps/roundSteps/shareOfRun, least), most)
+}
 
 // windowSides are drawn for each clip, so that one model serves every --quality. Those of best would take too much memory.
 var windowSides = []int{193, 225, 225, 257, 257, 257, 257, 289, 353}
@@ -48,16 +55,22 @@ type trackerSampler struct {
 	outlines *outlinePool
 	rounds   []samples
 	pool     samples
-	programs []programs // one for each worker
+	archive  *tableArchive // nil unless the costs are trained alone
+	programs []programs    // one for each worker
 }
 
-func newSampler(ctx context.Context, cfg Config, start nn.Weights) (_ sampler, err error) {
+func newSampler(ctx context.Context, cfg Config, start, archive nn.Weights) (_ sampler, err error) {
 	c := &trackerSampler{cfg: cfg, programs: make([]programs, runtime.GOMAXPROCS(0))}
 	for i := range c.programs {
 		c.programs[i].logits = logitPrograms{}
 	}
 	// Asking for the outline by name is what replaces an old one.
 	c.legacy = model.HasLegacyOutline(start) && !slices.Contains(cfg.Only, outlinePart)
+	if !c.tracked(maskPart, refinePart, metricPart, outlinePart) && c.tracked(costPart) {
+		if c.archive, err = openArchive(archive, archiveValues); err != nil {
+			return nil, fmt.Errorf("%s: %w; start again with --force", filesFor(cfg.Out).checkpoint, err)
+		}
+	}
 	if c.footage, err = openFootage(cfg); err != nil {
 		return nil, err
 	}
@@ -112,10 +125,13 @@ func (c *trackerSampler) collect(ctx context.Context, round int, w nn.Weights, p
 		}
 		fresh.add(more)
 	}
-	c.rounds = append(slices.Delete(c.rounds, 0, max(len(c.rounds)+1-poolRounds, 0)), fresh)
+	c.rounds = append(slices.Delete(c.rounds, 0, max(len(c.rounds)+1-poolRounds(c.cfg.Steps), 0)), fresh)
 	c.pool = samples{}
 	for _, kept := range c.rounds {
 		c.pool.add(kept)
+	}
+	if c.archive != nil {
+		return c.archive.add(round, fresh.tables)
 	}
 	return nil
 }
@@ -131,7 +147,7 @@ func (c *trackerSampler) trackClips(ctx context.Context, rng *rand.Rand, w nn.We
 	windows := func(c clip) int { return (c.length - 1 - c.leaps) * len(c.targets) }
 	var clips []clip
 	perRound := roundWindows
-	if !c.tracked(maskPart, refinePart, metricPart, outlinePart) {
+	if c.archive != nil {
 		perRound = costRoundWindows
 	}
 	for wanted := min(perRound, windowsPerStep*c.cfg.Steps); wanted > 0; {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"strconv"
 
 	"github.com/physeg/physeg/internal/numeric/nn"
 )
@@ -27,6 +28,8 @@ type toySampler struct {
 	pool []float32
 	// event, if set, hears of each piece of work before it is done.
 	event func(kind string, number int)
+	// archive keeps every round's target, of which the first stays in use.
+	archive nn.Weights
 	// spoil, if set, may change an example's results.
 	spoil func(step int, loss *float64, grads nn.Weights)
 }
@@ -37,9 +40,9 @@ func (c toySampler) schedule() schedule {
 	}
 	return schedule{
 		roundSteps: toyRoundSteps, poolRounds: toyPoolRounds,
-		open: func(_ context.Context, cfg Config, _ nn.Weights) (sampler, error) {
+		open: func(_ context.Context, cfg Config, _, archive nn.Weights) (sampler, error) {
 			fresh := c
-			fresh.seed = cfg.Seed
+			fresh.seed, fresh.archive = cfg.Seed, archive
 			return &fresh, nil
 		},
 	}
@@ -61,6 +64,7 @@ func (c *toySampler) collect(ctx context.Context, round int, w nn.Weights, progr
 	}
 	c.pool = append(c.pool, 0.5+0.01*float32(round)+0.1*w["often/only.w"][0])
 	c.pool = c.pool[max(0, len(c.pool)-toyPoolRounds):]
+	c.archive[strconv.Itoa(round)] = []float32{c.pool[len(c.pool)-1]}
 	progress(1, 1)
 	return nil
 }
@@ -70,7 +74,7 @@ func (c *toySampler) examples(step int) []example {
 	rng := rand.New(rand.NewPCG(uint64(c.seed), uint64(step)))
 	var examples []example
 	for i := range 4 + step%3 {
-		net, target := c.nets[0], c.pool[rng.IntN(len(c.pool))]+0.01*rng.Float32()
+		net, target := c.nets[0], c.pool[rng.IntN(len(c.pool))]+0.02*c.archive["0"][0]*rng.Float32()
 		if i == 5 {
 			net = c.nets[len(c.nets)-1]
 		}

@@ -76,7 +76,7 @@ var ErrDiverged = errors.New("training diverged")
 // checkpoint and returns the context's error. On one machine, the model depends
 // only on the dataset and the settings, however often the run was resumed.
 func Run(ctx context.Context, cfg Config) error {
-	return runSchedule(ctx, cfg, schedule{roundSteps: roundSteps, poolRounds: poolRounds, open: newSampler})
+	return runSchedule(ctx, cfg, schedule{roundSteps: roundSteps, poolRounds: poolRounds(cfg.Steps), open: newSampler})
 }
 
 // sampler supplies what is learned; the loop decides when.
@@ -103,8 +103,9 @@ type example struct {
 type schedule struct {
 	roundSteps int // steps between one collect and the next
 	poolRounds int // rounds that the sampler's pool holds
-	// open is given the live weights, which are filled in before the first example.
-	open func(ctx context.Context, cfg Config, w nn.Weights) (sampler, error)
+	// open is given the live weights, which are filled in before the first example, and an archive, whose content is saved
+	// with each checkpoint.
+	open func(ctx context.Context, cfg Config, w, archive nn.Weights) (sampler, error)
 }
 
 func (cfg *Config) datasets() []string { return append([]string{cfg.Dataset}, cfg.MoreDatasets...) }

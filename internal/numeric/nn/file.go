@@ -35,8 +35,8 @@ const (
 	fileVersion = 3
 	wordBytes   = 4
 	prefixBytes = len(magic) + 2*wordBytes
-	// maxFileBytes is several times a checkpoint's size; it bounds what a wrong file can cost.
-	maxFileBytes = 128 << 20
+	// maxFileBytes is well over the largest checkpoint's size; it bounds what a wrong file can cost.
+	maxFileBytes = 512 << 20
 )
 
 // The errors with which Decode refuses a file.
@@ -54,11 +54,13 @@ func Finite(values []float32) bool {
 // Encode writes f. The same content always gives the same bytes.
 func Encode(w io.Writer, f File) error {
 	h := header{Sizes: map[string]int{}, Notes: f.Notes}
+	total := 0
 	for name, values := range f.Weights {
 		if !Finite(values) {
 			return fmt.Errorf("%s holds a weight that is not a finite number", name)
 		}
 		h.Sizes[name] = len(values)
+		total += len(values)
 	}
 	text, err := json.Marshal(h)
 	if err != nil {
@@ -66,7 +68,7 @@ func Encode(w io.Writer, f File) error {
 	}
 	data := binary.LittleEndian.AppendUint32([]byte(magic), fileVersion)
 	data = binary.LittleEndian.AppendUint32(data, uint32(len(text)))
-	data = append(data, text...)
+	data = slices.Grow(append(data, text...), total*wordBytes+sha256.Size)
 	for _, name := range slices.Sorted(maps.Keys(f.Weights)) {
 		for _, v := range f.Weights[name] {
 			data = binary.LittleEndian.AppendUint32(data, math.Float32bits(v))
