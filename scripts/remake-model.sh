@@ -38,4 +38,4 @@ stage() {
 lay_out_videos
 [[ -n ${TRAIN-} ]] || make build
 stage all --steps 22000 --rate 0.0055
-stage default --steps 12000 --rate 0.006 --seed 1 --from "$out/all.physeg" --only cost
+stage default --steps 9000 --rate 0.006 --seed 1 --from "$out/all.physeg" --only cost
