@@ -32,10 +32,11 @@ stage() {
 		say "keeping $model; delete it and the files beside it to train it again"
 		return
 	fi
-	"${TRAIN:-bin/train}" "$out/davis" "$duts" "$coco" --weights 1,4,2 --val-every 0 --out "$model" --resume "${@:2}"
+	"${TRAIN:-bin/train}" "$out/davis" "$duts" "$coco" --val-every 0 --out "$model" --resume "${@:2}"
 }
 
 lay_out_videos
 [[ -n ${TRAIN-} ]] || make build
-stage all --steps 22000 --rate 0.0055
-stage default --steps 9000 --rate 0.006 --seed 1 --from "$out/all.physeg" --only cost
+stage all --weights 1,4,2 --steps 26000 --rate 0.0055
+stage outline --weights 1,4,4 --steps 6000 --rate 0.006 --seed 1 --from "$out/all.physeg" --only outline
+stage default --weights 1,4,2 --steps 14000 --rate 0.004 --seed 3 --from "$out/outline.physeg" --only cost
