@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Trains the built-in model from random weights. Run it again to resume. See docs/model.md.
+# Trains a whole model from random weights. Run it again to resume. See docs/model.md.
 if [[ $# -ne 4 ]]; then
 	echo "usage: ${0##*/} DAVIS DUTS COCO OUT    # writes OUT/default.physeg" >&2
 	exit 2
@@ -37,6 +37,6 @@ stage() {
 
 lay_out_videos
 [[ -n ${TRAIN-} ]] || make build
-stage all --weights 1,4,2 --steps 26000 --rate 0.0055
-stage outline --weights 1,4,4 --steps 6000 --rate 0.006 --seed 1 --from "$out/all.physeg" --only outline
-stage default --weights 1,4,2 --steps 14000 --rate 0.004 --seed 3 --from "$out/outline.physeg" --only cost
+stage all --weights 1,4,2 --steps 20000 --rate 0.0055 --seed 2
+stage outline --weights 1,4,4 --steps 5000 --rate 0.006 --seed 1 --from "$out/all.physeg" --only outline
+stage default --weights 1,4,2 --steps 9000 --rate 0.004 --seed 3 --from "$out/outline.physeg" --only cost
