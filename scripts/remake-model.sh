@@ -38,5 +38,5 @@ stage() {
 lay_out_videos
 [[ -n ${TRAIN-} ]] || make build
 stage all --weights 1,4,2 --steps 20000 --rate 0.0055 --seed 2
-stage outline --weights 1,4,4 --steps 4000 --rate 0.006 --seed 1 --from "$out/all.physeg" --only outline
-stage default --weights 1,4,2 --steps 7000 --rate 0.004 --seed 3 --from "$out/outline.physeg" --only cost
+stage outline --weights 1,4,4 --steps 6000 --rate 0.006 --seed 1 --from "$out/all.physeg" --only outline
+stage default --weights 1,4,2 --steps 14000 --rate 0.004 --seed 3 --from "$out/outline.physeg" --only cost
