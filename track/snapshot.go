@@ -8,10 +8,8 @@ import (
 	"fmt"
 	"image"
 	"io"
-	"strings"
 
 	"github.com/physeg/physeg/internal/numeric/plane"
-	"github.com/physeg/physeg/internal/tracker/model"
 	"github.com/physeg/physeg/internal/tracker/object"
 	"github.com/physeg/physeg/internal/tracker/scene"
 	"github.com/physeg/physeg/internal/tracker/shot"
@@ -75,8 +73,7 @@ func (t *Tracker) Save(w io.Writer) error {
 	return err
 }
 
-// Restore reads what Save wrote. The tracker goes on exactly as the saved one would have, if this release saved it. One that
-// an earlier release saved with its built-in model goes on with today's.
+// Restore reads what Save wrote. The tracker goes on exactly as the saved one would have.
 func (e *Engine) Restore(r io.Reader) (*Tracker, error) {
 	data, err := io.ReadAll(r)
 	if err != nil {
@@ -92,7 +89,7 @@ func (e *Engine) Restore(r io.Reader) (*Tracker, error) {
 	if sha256.Sum256(data[:end]) != [sha256.Size]byte(data[end:]) || decoder.Decode(&state) != nil {
 		return nil, fmt.Errorf("%w: it is damaged", ErrSnapshot)
 	}
-	if checksum, settings, _ := strings.Cut(state.Identity, " "); !model.Succeeds(checksum, e.checksum) || settings != e.settings {
+	if state.Identity != e.checksum+" "+e.settings {
 		return nil, fmt.Errorf("%w: it was taken with another model or other settings", ErrSnapshot)
 	}
 	t := e.NewTracker()

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/physeg/physeg/cmd/segment/internal/fingerprint"
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/internal/sys/version"
@@ -135,8 +136,12 @@ func (f *engineFlags) fingerprint() (string, error) {
 			return "", err
 		}
 	}
-	return fmt.Sprintf("version=%s model=%s quality=%s matcher=%s detector=%s device=%s hand-set-costs=%t no-refine=%t",
-		version.String(), model.Checksum(), config.Quality, config.Matcher, proposer, f.device, f.handSetCosts, f.noRefine), nil
+	origin := fingerprint.BuiltIn
+	if f.model != "" {
+		origin = fingerprint.UserFile
+	}
+	return fmt.Sprintf("version=%s model=%s origin=%s quality=%s matcher=%s detector=%s device=%s hand-set-costs=%t no-refine=%t",
+		version.String(), model.Checksum(), origin, config.Quality, config.Matcher, proposer, f.device, f.handSetCosts, f.noRefine), nil
 }
 
 func hashFile(path string) (string, error) {

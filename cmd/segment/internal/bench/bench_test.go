@@ -50,7 +50,7 @@ func newRig(t *testing.T, root string) *rig {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &rig{t: t, Config: Config{Dataset: d, Out: t.TempDir(), Settings: "one", Log: io.Discard}}
+	return &rig{t: t, Config: Config{Dataset: d, Out: t.TempDir(), Settings: "model=one", Log: io.Discard}}
 }
 
 func (r *rig) spy(frame detector.Frame, given *mask.Labels) error {
@@ -185,7 +185,7 @@ func TestKeepsWhatItDidNotWrite(t *testing.T) {
 	r := newRig(t, root)
 	r.run()
 	before := fake.Contents(t, r.Out)
-	r.Settings = "two"
+	r.Settings = "model=two"
 	r.expectRefusal("another model")
 	if !maps.Equal(before, fake.Contents(t, r.Out)) {
 		t.Error("a refused run changed the folder")

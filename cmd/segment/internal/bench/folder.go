@@ -11,7 +11,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/physeg/physeg/cmd/segment/internal/fingerprint"
@@ -40,20 +39,18 @@ type run struct {
 	Settings string `json:"settings"`
 }
 
-// differences lists the words of r's settings that other lacks.
+// differences lists the choices of r that other has changed.
 func (r run) differences(other run) string {
 	if r.Version != other.Version {
 		return fmt.Sprintf("format version %d", r.Version)
 	}
-	theirs := strings.Fields(other.Settings)
-	isTheirs := func(word string) bool { return slices.Contains(theirs, word) }
-	return strings.Join(slices.DeleteFunc(strings.Fields(r.Settings), isTheirs), " ")
+	return strings.Join(fingerprint.Conflicts(fingerprint.Migrate(r.Settings), other.Settings), " ")
 }
 
 // continues reports whether r may keep the results of an earlier run.
 func (r run) continues(earlier run) bool {
 	return r.Version == earlier.Version && r.Dataset == earlier.Dataset &&
-		fingerprint.Continues(earlier.Settings, r.Settings)
+		earlier.differences(r) == ""
 }
 
 // record is written when a video ends, and holds either a digest of its files or an error.

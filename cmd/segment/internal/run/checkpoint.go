@@ -1,11 +1,9 @@
 package run
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,31 +15,10 @@ import (
 )
 
 const (
-	// stateVersion covers the checkpoint and the journals. Version 1 differs only in its records.
-	stateVersion   = 2
 	checkpointName = "checkpoint.json"
 	journalPrefix  = "pass-"
 	startOver      = "start over with --force, or choose another --out"
-	// engineSetting is stored, so its words stay, though another version alone is no bar to resuming.
-	engineSetting = "another model, version or tracking option"
-	// decodingSetting is missing from runs whose frames were decoded with video.Options.Uncorrected.
-	decodingSetting = "another way of decoding frames"
 )
-
-// checkpoint says how far a run has got. Whatever was written after it is dropped on resuming.
-type checkpoint struct {
-	Version int
-	// Settings holds all that must stay the same, under the words that tell the user what did not. Frames are checked
-	// one by one.
-	Settings map[string]string
-	// Pass is the one under way, and Frames how many of its frames are done.
-	Pass, Frames int
-	// Journal marks the end of that pass's journal, and Files the results written.
-	Journal, Files int64
-	// Snapshot is the tracker's file, unless it had no objects yet.
-	Snapshot string
-	Finished bool
-}
 
 func (r *run) statePath(name string) string { return filepath.Join(r.dir.State(), filepath.Base(name)) }
 
@@ -51,26 +28,31 @@ func HasState(dir *outdir.Dir) bool {
 	return err == nil
 }
 
-func (r *run) settings() map[string]string {
+func (r *run) settings() settings {
 	source := r.source.Size.String()
 	if info, err := os.Stat(r.Input); err == nil && info.Mode().IsRegular() {
 		source += fmt.Sprintf(", %d bytes", info.Size())
-	}
-	decoding := "corrected"
-	if r.uncorrected {
-		decoding = ""
 	}
 	prompts := r.prompts.Checksum()
 	if len(r.absences) > 0 {
 		prompts += fmt.Sprint(r.absences)
 	}
-	return map[string]string{
-		decodingSetting:            decoding,
-		"another video":            source,
-		"other prompts":            prompts,
-		"another --start or --end": fmt.Sprint(r.Start, r.End),
-		engineSetting:              r.engine.Fingerprint(),
+	return settings{Video: source, Prompts: prompts, Start: r.Start, End: r.End, Engine: r.engine.Fingerprint()}
+}
+
+// conflict says what keeps a run with these settings from carrying on an earlier one, if anything does.
+func (s settings) conflict(earlier settings) string {
+	switch options := fingerprint.Conflicts(earlier.Engine, s.Engine); {
+	case s.Video != earlier.Video:
+		return "another video"
+	case s.Start != earlier.Start || s.End != earlier.End:
+		return "another --start or --end"
+	case s.Prompts != earlier.Prompts:
+		return "other prompts"
+	case len(options) > 0:
+		return fmt.Sprintf("another model or tracking option (%s)", strings.Join(options, " "))
 	}
+	return ""
 }
 
 func (r *run) readCheckpoint() (*checkpoint, error) {
@@ -78,15 +60,7 @@ func (r *run) readCheckpoint() (*checkpoint, error) {
 	if err != nil {
 		return nil, err
 	}
-	var c checkpoint
-	if err := json.Unmarshal(data, &c); err != nil || c.Pass < 0 || c.Frames < 0 {
-		return nil, errors.New("its checkpoint is damaged")
-	}
-	if c.Version < 1 || c.Version > stateVersion {
-		return nil, errors.New("another version of physeg made it")
-	}
-	c.Version = stateVersion
-	return &c, nil
+	return decodeCheckpoint(data)
 }
 
 // findEarlierRun gives the checkpoint to resume from, if any. It refuses to go on where that would lose earlier work
@@ -132,17 +106,14 @@ func (r *run) begin(earlier *checkpoint) error {
 	settings := r.settings()
 	if earlier == nil {
 		// The checkpoint goes first: resuming from it finishes a clearing that was interrupted.
-		if err := r.commit(checkpoint{Version: stateVersion, Settings: settings}); err != nil {
+		if err := r.commit(checkpoint{Settings: settings}); err != nil {
 			return err
 		}
 	} else {
-		for _, difference := range slices.Sorted(maps.Keys(settings)) {
-			was, is := earlier.Settings[difference], settings[difference]
-			if was != is && (difference != engineSetting || !fingerprint.Continues(was, is)) {
-				return r.cannotResume(errors.New("it was made with " + difference))
-			}
+		if conflict := settings.conflict(earlier.Settings); conflict != "" {
+			return r.cannotResume(errors.New("it was made with " + conflict))
 		}
-		if earlier.Settings[engineSetting] != settings[engineSetting] && !earlier.Finished {
+		if earlier.Settings.Engine != settings.Engine && !earlier.Finished {
 			r.log.note("another version of physeg began this run: its masks are kept, and this one tracks the rest")
 		}
 		r.saved = *earlier
@@ -169,8 +140,14 @@ func (r *run) removeState(isStale func(name string) bool) error {
 
 // commit replaces the checkpoint, and drops the snapshot of the one before.
 func (r *run) commit(c checkpoint) error {
-	encode := func(w io.Writer) error { return json.NewEncoder(w).Encode(c) }
-	if err := atomicfile.Write(r.statePath(checkpointName), encode); err != nil {
+	data, err := c.encode()
+	if err != nil {
+		return err
+	}
+	if err := atomicfile.Write(r.statePath(checkpointName), func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	}); err != nil {
 		return err
 	}
 	old := r.saved.Snapshot

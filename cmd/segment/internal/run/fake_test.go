@@ -18,6 +18,7 @@ import (
 	"github.com/physeg/physeg/cmd/segment/internal/outdir"
 	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/detector"
+	"github.com/physeg/physeg/internal/media/rle"
 	vt "github.com/physeg/physeg/internal/testutil/videotest"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/video"
@@ -33,6 +34,7 @@ type fakeEngine struct {
 	restoreErr error
 	// cuts holds the first frame of each new shot, and doubts the frames on which every object is in doubt.
 	cuts, doubts []int
+	hidden       func(frame int, id uint8) bool
 }
 
 type fakeTracker struct {
@@ -75,6 +77,9 @@ func (f *fakeTracker) Step(_ context.Context, frame detector.Frame, prompts []ma
 	}
 	for _, p := range prompts {
 		f.Boxes[p.ID] = p.Box
+		if p.Mask != nil {
+			f.Boxes[p.ID] = rle.Encode(p.Mask, p.ID).Bounds()
+		}
 	}
 	cut := len(f.Boxes) > len(prompts) && slices.Contains(f.engine.cuts, max(f.Last, frame.Index))
 	f.Last = frame.Index
@@ -82,6 +87,9 @@ func (f *fakeTracker) Step(_ context.Context, frame detector.Frame, prompts []ma
 	result := &Result{Labels: mask.NewLabels(size.X, size.Y), Cut: cut}
 	boxes := maps.Clone(f.Boxes)
 	for _, id := range slices.Sorted(maps.Keys(boxes)) {
+		if f.engine.hidden != nil && f.engine.hidden(frame.Index, id) {
+			continue
+		}
 		if box := boxes[id].Intersect(frame.Image.Rect); !box.Empty() {
 			fill(result.Labels.Pix, size.X, box, id)
 			result.Objects = append(result.Objects, export.Object{

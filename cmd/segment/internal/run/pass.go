@@ -27,12 +27,16 @@ const (
 // pass is one tracker's way through the frames. Reading, tracking and writing each have a goroutine.
 type pass struct {
 	*run
-	promptsAt func(frame int) []mask.Prompt
+	backward, otherPixels bool
+	promptsAt             func(frame int) []mask.Prompt
 	// tracker is nil until the first prompt. Only the tracking goroutine uses it.
 	tracker Tracker
 	// The first replays frames are done already, and their records come from replay.
 	replays int
 	replay  *journal.Cursor
+	// reminder is set if the tracker has to be made anew from those records, whose places are in marks.
+	reminder *Reminder
+	marks    []int64
 
 	// The rest is the writing goroutine's.
 	journal  *journal.Journal
@@ -121,7 +125,7 @@ func (p *pass) read(
 		} else if err != nil {
 			return err
 		}
-		isLast := frame.Index == p.End && p.output != nil
+		isLast := frame.Index == p.End && !p.backward
 		read <- frame
 		if isLast {
 			return nil
@@ -141,6 +145,9 @@ func (p *pass) step(ctx context.Context, read <-chan *video.Frame, done chan<- t
 		item := tracked{frame: frame, again: seen < p.replays}
 		seen++
 		if item.again {
+			if err := p.remind(ctx, seen-1, frame); err != nil {
+				return seen, err
+			}
 			done <- item
 			continue
 		}
@@ -165,6 +172,21 @@ func (p *pass) step(ctx context.Context, read <-chan *video.Frame, done chan<- t
 		done <- item
 	}
 	return seen, nil
+}
+
+// remind shows a new tracker a frame that is done already, if it needs to see it.
+func (p *pass) remind(ctx context.Context, step int, frame *video.Frame) error {
+	if p.reminder == nil || !p.reminder.Wants(step) {
+		return nil
+	}
+	record, err := p.recall(p.journal.From(p.marks[step]), frame)
+	if err != nil {
+		return err
+	}
+	if p.tracker == nil {
+		p.tracker = p.engine.NewTracker()
+	}
+	return p.reminder.Show(ctx, p.tracker, p.source, step, frame, record.Labels, p.ownSightings(frame.Index, record.Found))
 }
 
 // saveTracker writes straight to disk, since a snapshot of many objects is large. Without a tracker it returns no name.
@@ -238,7 +260,7 @@ func (p *pass) writeFrame(item tracked) error {
 // recall reads the next record, which must be for this very frame.
 func (p *pass) recall(cursor *journal.Cursor, frame *video.Frame) (Record, error) {
 	record, err := ReadRecord(cursor)
-	if err == nil {
+	if err == nil && (!p.otherPixels || record.Name != frame.Name) {
 		err = record.Check(frame)
 	}
 	if err != nil {
@@ -253,7 +275,7 @@ func (p *pass) compose(frame *video.Frame, result *Result) (Record, error) {
 	if result == nil {
 		found = Nothing(p.source.Size)
 	} else {
-		found = result.Found(p.output == nil)
+		found = result.Found(p.backward)
 	}
 	var backward []*Found
 	for _, layer := range p.layers {

@@ -81,14 +81,8 @@ func (r *run) openJournal(pass int) (*journal.Journal, error) {
 // openPass picks up the pass under way where the checkpoint left it.
 func (r *run) openPass() (*pass, error) {
 	tracker, err := r.restoreTracker()
-	if errors.Is(err, ErrSnapshot) || errors.Is(err, os.ErrNotExist) {
-		r.log.note("the saved tracker cannot be used, so tracking starts again from the prompts")
-		err = r.commit(checkpoint{Version: stateVersion, Settings: r.saved.Settings, Pass: r.saved.Pass})
-		if err == nil {
-			err = r.dir.Rewind(0)
-		}
-	}
-	if err != nil {
+	restored := err == nil
+	if err != nil && !errors.Is(err, ErrSnapshot) && !errors.Is(err, os.ErrNotExist) {
 		return nil, err
 	}
 	log, err := r.openJournal(r.saved.Pass)
@@ -99,7 +93,41 @@ func (r *run) openPass() (*pass, error) {
 		log.Close()
 		return nil, r.cannotResume(err)
 	}
-	return &pass{run: r, tracker: tracker, journal: log, state: r.saved}, nil
+	p := &pass{run: r, journal: log, state: r.saved, otherPixels: r.saved.OtherPixels}
+	if restored {
+		p.tracker = tracker
+	}
+	return p, nil
+}
+
+// planReminder prepares to take up the objects from their stored masks, in a pass that has lost its tracker.
+func (p *pass) planReminder(first, direction int) error {
+	if p.tracker != nil || p.state.Frames == 0 || p.state.Finished {
+		return nil
+	}
+	if p.state.Snapshot != "" {
+		p.log.note("the saved tracker cannot be used, so tracking goes on from the last masks")
+	}
+	p.reminder = &Reminder{}
+	cursor := p.journal.From(0)
+	for step := range p.state.Frames {
+		p.marks = append(p.marks, cursor.Mark())
+		stored, err := readStored(cursor)
+		if err != nil {
+			return p.cannotResume(err)
+		}
+		p.reminder.Add(p.ownSightings(first+step*direction, stored.found()))
+	}
+	return nil
+}
+
+// ownSightings leaves out the objects that a forward pass took over from a backward one.
+func (p *pass) ownSightings(frame int, found *Found) []review.Sighting {
+	return slices.DeleteFunc(found.Review().Sightings, func(s review.Sighting) bool {
+		return !p.backward && slices.ContainsFunc(p.prompts.Objects, func(o prompt.Object) bool {
+			return o.ID == s.ID && o.First > frame
+		})
+	})
 }
 
 func (r *run) restoreTracker() (Tracker, error) {
@@ -127,8 +155,15 @@ func (r *run) trackBackward(ctx context.Context, from int) error {
 		}
 		return FirstPrompts(r.prompts, from)
 	}
+	p.backward = true
+	if err := p.planReminder(from, -1); err != nil {
+		return err
+	}
 	// A resumed pass reads the last frame that it did again, to see that the video is the same.
 	p.replay, p.replays = p.journal.Backward(), min(1, p.state.Frames)
+	if p.reminder != nil {
+		p.replay, p.replays = p.journal.From(0), p.state.Frames
+	}
 	skipped := p.state.Frames - p.replays
 	r.progress.Skip(skipped)
 	reader, err := r.source.Backward(from-skipped, r.Start)
@@ -145,7 +180,9 @@ func (r *run) trackBackward(ctx context.Context, from int) error {
 	if _, err := p.journal.Sync(); err != nil {
 		return err
 	}
-	return r.commit(checkpoint{Version: stateVersion, Settings: r.saved.Settings, Pass: r.saved.Pass + 1})
+	next := r.saved
+	next.position = position{Pass: r.saved.Pass + 1}
+	return r.commit(next)
 }
 
 // trackForward writes the results. It returns a summary if they are complete for all the frames that could be read.
@@ -156,6 +193,9 @@ func (r *run) trackForward(ctx context.Context, late []int) (*Summary, error) {
 	}
 	defer p.journal.Close()
 	p.promptsAt, p.replay, p.replays = r.prompts.At, p.journal.From(0), p.state.Frames
+	if err := p.planReminder(r.Start, 1); err != nil {
+		return nil, err
+	}
 	for i, from := range late {
 		log, err := r.openJournal(i)
 		if err != nil {

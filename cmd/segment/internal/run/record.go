@@ -86,12 +86,8 @@ func (r *Recorder) Append(to *journal.Journal, record Record) (err error) {
 
 // ReadRecord reads the next record.
 func ReadRecord(cursor *journal.Cursor) (Record, error) {
-	data, err := cursor.Next()
+	stored, err := readStored(cursor)
 	if err != nil {
-		return Record{}, err
-	}
-	var stored storedRecord
-	if err := gob.NewDecoder(flate.NewReader(bytes.NewReader(data))).Decode(&stored); err != nil {
 		return Record{}, err
 	}
 	decoded, err := png.Decode(bytes.NewReader(stored.PNG))
@@ -99,20 +95,36 @@ func ReadRecord(cursor *journal.Cursor) (Record, error) {
 	if !ok {
 		return Record{}, cmp.Or(err, journal.ErrDamaged)
 	}
-	found := &Found{
-		Labels:     &mask.Labels{Width: paletted.Rect.Dx(), Height: paletted.Rect.Dy(), Pix: paletted.Pix},
-		StartsShot: stored.StartsShot, EndsShot: stored.EndsShot,
+	found := stored.found()
+	found.Labels = &mask.Labels{Width: paletted.Rect.Dx(), Height: paletted.Rect.Dy(), Pix: paletted.Pix}
+	return Record{Name: stored.Name, Checksum: stored.Checksum, PNG: stored.PNG, Found: found}, nil
+}
+
+// readStored reads the next record, of any version, and leaves its mask encoded.
+func readStored(cursor *journal.Cursor) (stored storedRecord, err error) {
+	data, err := cursor.Next()
+	if err != nil {
+		return stored, err
 	}
-	for _, o := range stored.Objects {
-		if stored.Version == 0 { // the mask's score is all that version 1 knew
-			o.Confidence = o.Score
-			o.InDoubt = track.Object{Box: o.Box, Confidence: o.Confidence}.InDoubt()
+	err = gob.NewDecoder(flate.NewReader(bytes.NewReader(data))).Decode(&stored)
+	if stored.Version == 0 { // the mask's score is all that version 1 knew
+		for i, o := range stored.Objects {
+			stored.Objects[i].Confidence = o.Score
+			stored.Objects[i].InDoubt = track.Object{Box: o.Box, Confidence: o.Score}.InDoubt()
 		}
+	}
+	return stored, err
+}
+
+// found gives all but the labels.
+func (s storedRecord) found() *Found {
+	found := &Found{StartsShot: s.StartsShot, EndsShot: s.EndsShot}
+	for _, o := range s.Objects {
 		found.Objects = append(found.Objects, export.Object{
 			ID: o.ID, Score: o.Score, Confidence: o.Confidence, InDoubt: o.InDoubt, Box: o.Box,
 		})
 	}
-	return Record{Name: stored.Name, Checksum: stored.Checksum, PNG: stored.PNG, Found: found}, nil
+	return found
 }
 
 // Check refuses a record that was made from another picture.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"image/png"
 	"os"
 	"path/filepath"
 	"slices"
@@ -37,7 +38,7 @@ func (j job) interrupt(t *testing.T, step int) job {
 	t.Helper()
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	next := &fakeEngine{cuts: j.engine.cuts, doubts: j.engine.doubts}
+	next := &fakeEngine{cuts: j.engine.cuts, doubts: j.engine.doubts, hidden: j.engine.hidden}
 	j.engine.onStep = func(steps int) error {
 		if steps == step {
 			cancel()
@@ -117,13 +118,61 @@ func TestResumeGivesAWholeOverlay(t *testing.T) {
 	}
 }
 
-func TestResumeWithAnUnusableSnapshot(t *testing.T) {
-	j := twoPasses(t, vt.Folder(t, 8))
-	want := unbroken(t, j)
-	j = j.interrupt(t, 9)
+func TestResumeWithAnUnusableSnapshotGoesOnFromTheMasks(t *testing.T) {
+	input := vt.Folder(t, 8)
+	want := unbroken(t, twoPasses(t, input))
+	for step, reminders := range map[int]int{1: 1, 3: 2, 5: 2, 9: 2, 11: 3} {
+		j := twoPasses(t, input).interrupt(t, step)
+		j.engine.restoreErr = ErrSnapshot
+		if j.mustRun(t); j.engine.steps != twoPassSteps-step+reminders {
+			t.Errorf("%d more steps after %d", j.engine.steps, step)
+		}
+		j.expectResults(t, want)
+	}
+}
+
+func TestAnObjectOutOfViewOutlastsItsSnapshot(t *testing.T) {
+	j := newJob(t, vt.Folder(t, 30), "0,0,4,4", "0,20,4,4")
+	j.engine.hidden = func(frame int, id uint8) bool { return id == 2 && frame >= 14 && frame < 25 }
+	whole := j
+	whole.Out = t.TempDir()
+	whole.mustRun(t)
+	j.engine.steps = 0
+	j = j.interrupt(t, 20)
 	j.engine.restoreErr = ErrSnapshot
 	j.mustRun(t)
-	j.expectResults(t, want)
+	for name, want := range whole.results(t) {
+		if name < "masks/00025.png" && j.results(t)[name] != want {
+			t.Errorf("%s differs", name)
+		}
+	}
+	last, err := png.Decode(bytes.NewReader(vt.Read(t, j.path("masks/00029.png"))))
+	vt.Check(t, err)
+	if !slices.Contains(last.(*image.Paletted).Pix, 2) {
+		t.Error("the object did not come back")
+	}
+}
+
+func TestCheckpointsOfEachVersionOpen(t *testing.T) {
+	const old = `{"Version":%d,"Settings":{%s"another video":"64x48","other prompts":"p",` +
+		`"another --start or --end":"2 9","another model, version or tracking option":"model=m"},` +
+		`"Pass":1,"Frames":4,"Journal":50,"Files":60,"Snapshot":"s","Finished":false}`
+	want := checkpoint{
+		Settings: settings{Video: "64x48", Prompts: "p", Start: 2, End: 9, Engine: "model=m origin=file"},
+		position: position{Pass: 1, Frames: 4, Journal: 50, Files: 60, Snapshot: "s"},
+	}
+	today, err := want.encode()
+	vt.Check(t, err)
+	for i, data := range [][]byte{
+		fmt.Appendf(nil, old, 1, ""), fmt.Appendf(nil, old, 2, `"another way of decoding frames":"corrected",`), today,
+	} {
+		want.OtherPixels = i == 0
+		if got, err := decodeCheckpoint(data); err != nil || *got != want {
+			t.Errorf("version %d gives %+v, %v", i+1, got, err)
+		}
+	}
+	_, err = decodeCheckpoint(bytes.Replace(today, []byte(`"Frames":4`), []byte(`"Frames":3`), 1))
+	vt.Refused(t, err, "damaged")
 }
 
 func TestResumeAfterMendingAFrame(t *testing.T) {
@@ -173,13 +222,15 @@ func TestResumeRefusesOtherInputsAndSettings(t *testing.T) {
 	altered := vt.Folder(t, 8)
 	vt.Write(t, filepath.Join(altered, "00002.png"), vt.PNG(t, vt.Scene(30)))
 	for _, step := range []int{3, 9} {
-		j := twoPasses(t, vt.Folder(t, 8)).interrupt(t, step)
+		j := twoPasses(t, vt.Folder(t, 8))
+		j.engine.fingerprint = "model=one"
+		j = j.interrupt(t, step)
 		before := j.results(t)
 		for word, change := range map[string]func(*job){
 			"frame 00002 differs": func(j *job) { j.Input = altered },
 			"other prompts":       func(j *job) { j.Prompts = slices.Clone(j.Prompts[:2]) },
 			"--end":               func(j *job) { j.End = 6 },
-			"another model":       func(j *job) { j.engine = &fakeEngine{fingerprint: "other"} },
+			"another model":       func(j *job) { j.engine = &fakeEngine{fingerprint: "model=other"} },
 		} {
 			other := j
 			change(&other)
@@ -188,7 +239,7 @@ func TestResumeRefusesOtherInputsAndSettings(t *testing.T) {
 		}
 		vt.Write(t, j.path(".physeg/state/checkpoint.json"), []byte(`{"Version":99}`))
 		if step == 9 {
-			j.refused(t, "another version")
+			j.refused(t, "later version")
 		}
 	}
 }

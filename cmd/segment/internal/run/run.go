@@ -29,7 +29,7 @@ import (
 // LastFrame as Options.End means the source's last.
 const LastFrame = math.MaxInt
 
-// ErrSnapshot is what Engine.Restore wraps when tracking has to start again from the prompts.
+// ErrSnapshot is what Engine.Restore wraps when a snapshot is damaged, or is another release's.
 var ErrSnapshot = errors.New("the saved tracker cannot be used")
 
 // Engine makes trackers.
@@ -106,8 +106,6 @@ type run struct {
 	engine   Engine
 	progress *cli.Progress
 	saved    checkpoint
-	// uncorrected means that the run began before frames were corrected, and so goes on with the same pixels.
-	uncorrected bool
 	// idle holds the frame buffers between passes.
 	idle []*video.Frame
 }
@@ -130,7 +128,6 @@ func Run(ctx context.Context, options Options) (*Summary, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.uncorrected = earlier != nil && earlier.Settings[decodingSetting] == ""
 
 	engineOpened := make(chan error, 1)
 	go func() {
@@ -220,7 +217,6 @@ func (r *run) loadPrompts() (err error) {
 func (r *run) openInputs(ctx context.Context) (err error) {
 	r.source, err = video.Open(ctx, r.Input, video.Options{
 		Stdin: r.Stdin, Scratch: r.dir.Scratch(), Skip: r.promptFiles(), Rate: r.Rate, Log: r.log.note,
-		Uncorrected: r.uncorrected,
 	})
 	if err != nil {
 		return err

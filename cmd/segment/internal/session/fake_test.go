@@ -105,7 +105,7 @@ type user struct {
 
 func newUser(t *testing.T, input string) *user {
 	t.Helper()
-	u := &user{t: t, engine: &fakeEngine{}}
+	u := &user{t: t, engine: &fakeEngine{fingerprint: "quality=fast"}}
 	u.options = Options{Input: input, Out: filepath.Join(t.TempDir(), "out"), Log: func(text string) { t.Error(text) }}
 	u.options.OpenEngine = func(context.Context, func(string)) (Engine, error) { return u.engine, nil }
 	vt.Check(t, u.reopen())

@@ -35,10 +35,11 @@ type Progress struct {
 // job tracks or exports in the background, for the plan that it began with. There is one at a time.
 type job struct {
 	*Session
-	plan   *plan
-	ctx    context.Context
-	cancel context.CancelFunc
-	done   chan struct{}
+	plan      *plan
+	inherited bool
+	ctx       context.Context
+	cancel    context.CancelFunc
+	done      chan struct{}
 
 	reporting sync.Mutex
 	progress  Progress
@@ -80,7 +81,7 @@ func (s *Session) start(export string, work func(*job) error) error {
 	if err := s.saveManifest(); err != nil {
 		return withRemedy(err)
 	}
-	j := &job{Session: s, plan: s.plan, done: make(chan struct{})}
+	j := &job{Session: s, plan: s.plan, inherited: s.manifest.Inherited, done: make(chan struct{})}
 	j.progress = Progress{Export: export, Stage: stageStarting, Frame: -1}
 	j.ctx, j.cancel = context.WithCancel(s.ctx)
 	s.job = j

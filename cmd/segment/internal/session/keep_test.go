@@ -136,3 +136,18 @@ func TestAnExportIsStillThePagesOwnAfterARestart(t *testing.T) {
 		t.Error("the earlier export was taken for the user's file")
 	}
 }
+
+func TestAnotherTrackerGoesOnFromTheStoredMasks(t *testing.T) {
+	u := newUser(t, vt.Folder(t, 12))
+	u.box(0, 0, 0, 0)
+	u.await(u.Export("mot", 0, 8))
+	for _, path := range u.stored(snapshotSuffix) {
+		vt.Write(t, path, []byte("an earlier release's"))
+	}
+	u.engine = &fakeEngine{fingerprint: "quality=fast sam=1"}
+	vt.Check(t, u.reopen())
+	if steps := u.trackAll(); steps != 2+3 {
+		t.Errorf("%d steps, want the first and last stored frames and the three new ones", steps)
+	}
+	u.expectTheCommandsMasks()
+}

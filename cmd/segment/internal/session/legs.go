@@ -152,6 +152,19 @@ func (s *legStore) readRecord(l *storedLeg, frame int) (record run.Record, err e
 	return record, err
 }
 
+// entry and record give what a leg has stored of a frame, which it must have.
+func (s *legStore) entry(l leg, frame int) entry {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return *s.legs[l].at(frame)
+}
+
+func (s *legStore) record(l leg, frame int) (run.Record, error) {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return s.readRecord(s.legs[l], frame)
+}
+
 // count is the number of a leg's frames that have been tracked.
 func (s *legStore) count(l leg) int {
 	s.mu.RLock()

@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/physeg/physeg/cmd/segment/internal/fingerprint"
 	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
@@ -30,6 +31,8 @@ type manifest struct {
 	Version int
 	Video   string
 	Engine  string
+	// Inherited means that some of the masks are an earlier release's, which this tracker would not arrive at.
+	Inherited bool `json:",omitempty"`
 	// Exports is keyed by their names.
 	Exports map[string]exported
 }
@@ -64,6 +67,7 @@ func (s *Session) readManifest() error {
 	case s.manifest.Version != storeVersion:
 		return fmt.Errorf("a later version of physeg made %s; upgrade, or %s", out, s.howToMove())
 	}
+	s.manifest.Engine = fingerprint.Migrate(s.manifest.Engine)
 	return nil
 }
 
@@ -78,14 +82,16 @@ func (s *Session) checkManifest() error {
 		return err
 	}
 	was, engine := s.manifest, s.engine.Fingerprint()
-	switch {
+	switch conflicts := fingerprint.Conflicts(was.Engine, engine); {
 	case was.Version == 0:
 		s.manifest = manifest{Version: storeVersion, Video: video}
 	case was.Video != video:
 		return fmt.Errorf("%s holds the work on another video; choose another --out", s.options.Out)
-	case !fingerprint.Continues(was.Engine, engine):
+	case len(conflicts) > 0:
 		return fmt.Errorf("%s was begun with another model or tracking option (%s); give the same ones, or %s",
-			s.options.Out, was.Engine, s.howToMove())
+			s.options.Out, strings.Join(conflicts, " "), s.howToMove())
+	case !fingerprint.SameTracker(was.Engine, engine):
+		s.manifest.Inherited = true
 	}
 	s.manifest.Engine = engine
 	s.manifest.Exports, err = s.stillThere(was.Exports)

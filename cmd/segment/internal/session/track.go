@@ -106,6 +106,12 @@ func (j *job) trackStretch(s stretch, prompts *prompt.Set) error {
 	defer frames.closeReader()
 	tracker, next := j.snapshots.restore(j.engine, s.pass, s.first)
 	t := &tracking{job: j, stretch: s, prompts: prompts, tracker: tracker}
+	if behind := (s.first - next) * s.direction(); j.inherited && behind > 0 && (next == s.pass[0].from || behind > 2*snapshotGap) {
+		if err := t.remind(frames); err != nil {
+			return err
+		}
+		next = s.first
+	}
 	for ; (s.last-next)*s.direction() >= 0 && j.ctx.Err() == nil; next += s.direction() {
 		j.user.yield()
 		frame, err := frames.get(j.ctx, next, s.direction() == backward)
@@ -120,6 +126,37 @@ func (j *job) trackStretch(s stretch, prompts *prompt.Set) error {
 		}
 	}
 	return cmp.Or(t.save(), j.ctx.Err())
+}
+
+// remind makes the tracker anew from the masks that are stored before the stretch.
+func (t *tracking) remind(frames *frameCache) error {
+	t.report(func(p *Progress) { p.Stage = stageCatchingUp })
+	var reminder run.Reminder
+	start := t.pass[0]
+	for step := range start.offset(t.first) {
+		l, _ := t.legAt(start.frame(step))
+		reminder.Add(t.legs.entry(l, start.frame(step)).Sightings)
+	}
+	t.tracker = t.engine.NewTracker()
+	for step := range start.offset(t.first) {
+		if !reminder.Wants(step) {
+			continue
+		}
+		frame, err := frames.get(t.ctx, start.frame(step), t.direction() == backward)
+		if err != nil {
+			return err
+		}
+		l, _ := t.legAt(frame.Index)
+		record, err := t.legs.record(l, frame.Index)
+		if err == nil {
+			err = reminder.Show(t.ctx, t.tracker, t.source, step, frame, record.Labels, record.Review().Sightings)
+		}
+		if err != nil {
+			return err
+		}
+		t.latest, t.unsaved = snapshot{leg: l, frames: l.offset(frame.Index) + 1}, snapshotGap
+	}
+	return nil
 }
 
 func (t *tracking) promptsAt(frame int) []mask.Prompt {
