@@ -145,7 +145,8 @@ func TestTurned422IsTurnedAsFFmpegDoes(t *testing.T) {
 	for _, turn := range [][2]int32{{one, minusOne}, {minusOne, one}, {one, one}, {minusOne, minusOne}} {
 		path := vt.Write(t, filepath.Join(t.TempDir(), "a.mov"), transposed(data, turn[0], turn[1]))
 		got := readClip(t, path, Options{}).frames[0].Image
-		want := readClip(t, path, Options{Uncorrected: true}).frames[0].Image
+		want := image.NewRGBA(got.Rect)
+		copy(want.Pix, vt.Run(t, "ffmpeg", "-i", path, "-pix_fmt", "rgba", "-f", "rawvideo", "-"))
 		for _, at := range []image.Point{{16, 12}, {31, 12}, {16, 51}, {31, 51}} {
 			expectColour(t, fmt.Sprint(turn, at), got.At(at.X, at.Y), want.At(at.X, at.Y), 8)
 		}
@@ -263,23 +264,6 @@ func TestProResKeepsFieldsAndTimecode(t *testing.T) {
 				t.Errorf("got %v, want %s and %s", got, c.field, c.timecode)
 			}
 		})
-	}
-}
-
-func TestUncorrectedFramesAreFFmpegsOwn(t *testing.T) {
-	for _, options := range []string{
-		tagged("1280:48", "yuv420p", "unknown", "unknown", "unknown"),
-		tagged("64:48", "yuv420p10le", "bt2020nc", "arib-std-b67", "bt2020"),
-		"-vf format=gray16le,lut=c0=val/100",
-	} {
-		path := convert(t, 1, "a.mkv", options+" -c:v ffv1")
-		want := vt.Run(t, "ffmpeg", "-i", path, "-vf", "scale=flags=bilinear,format=rgba", "-f", "rawvideo", "-")
-		c := readClip(t, path, Options{Uncorrected: true})
-		c.expect(t, 1, "earlier version")
-		corrected := readClip(t, path, Options{}).frames[0]
-		if !bytes.Equal(c.frames[0].Image.Pix, want) || bytes.Equal(corrected.Image.Pix, want) {
-			t.Errorf("%s: only the uncorrected frame should be ffmpeg's own", options)
-		}
 	}
 }
 

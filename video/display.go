@@ -17,11 +17,6 @@ func (f *film) chooseDisplay() (err error) {
 		f.toneMap = tonemap.New(f.info.Colour)
 	}
 	switch {
-	case f.options.Uncorrected:
-		if f.toneMap != nil || f.info.Deep || f.info.IsMatrixGuessed() {
-			noteUncorrected(f.path, f.options)
-		}
-		f.toneMap = nil
 	case tonemap.IsHDR(f.info.Colour):
 		noteHDR(f.path, f.options)
 	case f.toneMap == nil && f.info.Deep && f.info.Colour.Matrix == ffmpeg.MatrixRGB:
@@ -64,8 +59,8 @@ type displayDecoder struct {
 }
 
 func (f *film) decode(input ffmpeg.Input, seek time.Duration) (*displayDecoder, error) {
-	request := ffmpeg.Request{Pixels: ffmpeg.RGBA, Seek: seek, Uncorrected: f.options.Uncorrected}
-	if f.levels.Stretched || (f.isLinear() && !f.options.Uncorrected) {
+	request := ffmpeg.Request{Pixels: ffmpeg.RGBA, Seek: seek}
+	if f.levels.Stretched || f.isLinear() {
 		request.Pixels = f.deepPixels()
 	}
 	decoder, err := ffmpeg.Decode(f.ctx, input, f.info, request)
@@ -100,7 +95,7 @@ func (d *displayDecoder) Next(pix []byte) (time.Duration, error) {
 	if f.toneMap != nil {
 		f.toneMap.Apply(pix)
 	}
-	if f.info.HasAlpha && !f.options.Uncorrected {
+	if f.info.HasAlpha {
 		flatten(pix)
 	}
 	return at, nil

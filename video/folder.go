@@ -72,7 +72,7 @@ func (f *folder) addFiles(files []string) error {
 	for _, file := range files {
 		path := filepath.Join(f.path, file)
 		var s *stack
-		if !f.options.Uncorrected && !hasExtension(file, ffmpegExtensions) {
+		if !hasExtension(file, ffmpegExtensions) {
 			s = openStack(path, alone)
 		}
 		if s == nil {
@@ -127,7 +127,7 @@ func (f *folder) inspect() error {
 	}
 	f.size, f.deep = shownSize(first), raster.IsDeep(first.Image)
 	f.colour = ffmpeg.PictureColour(int(first.Tags.Primaries), int(first.Tags.Transfer))
-	if f.toneMap = tonemap.New(f.colour); tonemap.IsHDR(f.colour) && !f.options.Uncorrected {
+	if f.toneMap = tonemap.New(f.colour); tonemap.IsHDR(f.colour) {
 		noteHDR(f.path, f.options)
 	}
 	if !f.deep || f.toneMap != nil {
@@ -154,7 +154,7 @@ func (f *folder) load(ctx context.Context, index int) (*imagefile.Picture, error
 		return nil, err
 	}
 	f.noteWhatIsLeftOut(e, picture)
-	if picture.Tags.Transfer == ffmpeg.TransferLinear && !f.options.Uncorrected {
+	if picture.Tags.Transfer == ffmpeg.TransferLinear {
 		values := raster.From(picture.Image)
 		values.Linear, picture.Image = true, values
 	}
@@ -182,11 +182,6 @@ func (f *folder) noteWhatIsLeftOut(e entry, picture *imagefile.Picture) {
 
 // show fills a frame's pixels.
 func (f *folder) show(frame *Frame, picture *imagefile.Picture) {
-	frame.plain = false
-	if f.options.Uncorrected {
-		drawOverBlack(frame.Image.Pix, picture)
-		return
-	}
 	picture.CorrectRange()
 	if frame.plain = isPlain(picture.Image) && f.toneMap == nil; frame.plain {
 		drawOverBlack(frame.Image.Pix, picture)

@@ -197,7 +197,6 @@ func TestStacks(t *testing.T) {
 		c.Files() != nil {
 		t.Errorf("the last frame is %+v", last)
 	}
-	readClip(t, path, Options{Uncorrected: true}).expect(t, 1, "holds 3 frames")
 
 	vt.Write(t, path, greyPages("ImageJ=1\nchannels=2\nslices=2\nframes=2\n", 1, 2, 3, 4, 90, 60, 70, 80))
 	c = readClip(t, path, Options{})
@@ -259,4 +258,16 @@ func TestAnimationThatIsNotReadWholeSaysSo(t *testing.T) {
 	_, err = Open(t.Context(), "-", Options{Stdin: bytes.NewReader(greyPages("", 1, 2)), Scratch: t.TempDir()})
 	vt.Refused(t, err, "standard input", "give the file's name")
 	readClip(t, convert(t, 2, "two.mkv", "-map 0 -map 0"), Options{Rate: 30}).expect(t, 2, "2 video streams", "--fps")
+}
+
+func TestColourTagsOfTheContainerCount(t *testing.T) {
+	for _, levels := range []string{"tv", "pc"} {
+		bare := convert(t, 1, "a.hevc", "-vf scale=out_color_matrix=bt709:out_range="+levels+
+			",format=yuv420p,setparams=colorspace=unknown:range=tv -c:v libx265 -x265-params qp=4:log-level=none")
+		path := bare + ".mp4"
+		vt.Run(t, "ffmpeg", "-i", bare, "-c", "copy", "-movflags", "write_colr", "-colorspace", "bt709",
+			"-color_primaries", "bt709", "-color_trc", "bt709", "-color_range", levels, path)
+		got := readClip(t, path, Options{}).frames[0].Image
+		expectColour(t, "the square in range "+levels, got.At(squareX, squareY), vt.Scene(0).At(squareX, squareY), 4)
+	}
 }

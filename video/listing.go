@@ -121,7 +121,7 @@ func frameFiles(path string, options Options) ([]string, error) {
 	}
 	files := l.common
 	for _, extension := range rareExtensions {
-		if len(l.rare[extension]) > len(files) && !options.Uncorrected {
+		if len(l.rare[extension]) > len(files) {
 			files = l.rare[extension]
 		}
 	}

@@ -63,9 +63,6 @@ type Options struct {
 	Skip []string
 	// Rate is the frames a second of a folder or a stack. The default is 24.
 	Rate float64
-	// Uncorrected gives the pixels of physeg's first release, for work that began with them: no stretching of deep
-	// pictures, no tone mapping, BT.601 for all untagged video, and only the first picture of each file.
-	Uncorrected bool
 	// Log receives one-line notes, such as that the video is damaged. Any goroutine may call it.
 	Log func(string)
 }

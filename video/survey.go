@@ -27,17 +27,8 @@ func isSettled(survey *raster.Survey, first *raster.Raster) bool {
 }
 
 func noteStretch(name string, levels raster.Levels, options Options) {
-	if options.Uncorrected {
-		noteUncorrected(name, options)
-		return
-	}
 	options.Log(fmt.Sprintf("%s: the values in use, %v, are stretched from black to white for the whole clip", name,
 		levels))
-}
-
-func noteUncorrected(name string, options Options) {
-	options.Log(name + ": tracking and the overlay go on with the pixels that an earlier version " +
-		"of physeg began with; starting over would correct their colours")
 }
 
 // survey looks at frames that are spread over the clip. One that cannot be read is reported when its turn comes.

@@ -75,7 +75,7 @@ func TestMalformedTables(t *testing.T) {
 		"A;1,5;2\nB;1;1.200\n":         "line 2, column 3: the mark",
 		"Survey,,\nlabel,x,y\nA,1,2\n": "remove any title",
 		"0.5,1.5\n0.25,2.5\n":          "name one with --label",
-		"\x1f\x8b\x08\x00":             "not a text file",
+		"\x1f\x8b\x08\x00":             "not text in UTF-8",
 		"A,1,2\nB,3,4\n":               "at least 5 of each",
 		tenClasses() + "a,1,2\n":       `class "a" (first on line 61) has only 1`,
 	} {

@@ -25,9 +25,6 @@ func readText(path string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if slices.Contains(raw, 0) {
-		return "", fmt.Errorf("%s is not a text file: unpack it, or save it as CSV in UTF-8", path)
-	}
 	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(raw)), nil
 }
 

@@ -98,7 +98,7 @@ type tags struct {
 // over prefers a frame's tags to its stream's, as ffmpeg does.
 func (t tags) over(stream tags) tags {
 	stated := func(frame, stream string) string {
-		if frame == "unknown" {
+		if frame == "unknown" || frame == "reserved" {
 			return stream
 		}
 		return cmp.Or(frame, stream)
@@ -109,8 +109,17 @@ func (t tags) over(stream tags) tags {
 	}
 }
 
-// setColour fills in what the tags leave open.
-func (i *Info) setColour(t tags, size image.Point, isYUV bool) {
+// isWhole reports whether the tags leave nothing to guess.
+func (t tags) isWhole() bool {
+	return plainMatrices[t.Matrix]+rareMatrices[t.Matrix] != 0 && primaries[t.Primaries] != 0 && transfers[t.Transfer] != 0
+}
+
+// setColour fills in what the decoder's tags leave open: from the container's, or else by a guess.
+func (i *Info) setColour(decoded, container tags, size image.Point, isYUV bool) {
+	t := decoded.over(container)
+	if t.Matrix != decoded.Matrix && container.Range == "pc" { // some decoders say "tv" of a stream that says nothing
+		t.Range = container.Range
+	}
 	c := &i.Colour
 	c.Transfer = cmp.Or(transfers[t.Transfer], BT709)
 	c.Primaries = cmp.Or(primaries[t.Primaries], guessPrimaries(size, t.Matrix, c.Transfer))
@@ -118,14 +127,11 @@ func (i *Info) setColour(t tags, size image.Point, isYUV bool) {
 		return
 	}
 	c.Matrix = cmp.Or(plainMatrices[t.Matrix], guessMatrix(size, c.Primaries))
-	i.retag = plainMatrices[t.Matrix] == 0
+	i.retag = plainMatrices[decoded.Matrix] == 0
 	if rareMatrices[t.Matrix] != 0 {
 		i.RareMatrix = t.Matrix
 	}
 }
-
-// IsMatrixGuessed reports whether the matrix is another than the one that ffmpeg would take.
-func (i Info) IsMatrixGuessed() bool { return i.retag && i.Colour.Matrix != Matrix525 }
 
 // OutputColour is that of the frames that are decoded as YUV, and so of a cut-out. It is the source's own, with a
 // matrix that every codec can state.
@@ -146,9 +152,6 @@ const preciseScaling = "flags=bicubic+accurate_rnd+full_chroma_int+full_chroma_i
 // conversion gives the filters that make the requested pixels. They change the matrix and the range, and nothing else.
 func (i Info) conversion(request Request) string {
 	scale := "scale=flags=bilinear"
-	if request.Uncorrected {
-		return scale + ",format=" + string(request.Pixels)
-	}
 	if request.Precise {
 		scale = "scale=" + preciseScaling
 		if i.Fields != Progressive {
@@ -162,6 +165,9 @@ func (i Info) conversion(request Request) string {
 	filters := fmt.Sprintf("setparams=color_primaries=%d:color_trc=%[1]d", Unspecified)
 	if i.retag {
 		filters += ":colorspace=" + strconv.Itoa(i.Colour.Matrix)
+		if i.fullRange {
+			filters += ":range=pc"
+		}
 	}
 	if i.RareMatrix != "" {
 		filters += "," + i.rareConversion()

@@ -56,8 +56,6 @@ type Request struct {
 	Skip int
 	// Precise converts with care, for pixels that are handed back to the user.
 	Precise bool
-	// Uncorrected leaves all tags, and their absence, to ffmpeg.
-	Uncorrected bool
 }
 
 func decodeArgs(ctx context.Context, in Input, info Info, request Request) ([]string, error) {
@@ -71,13 +69,13 @@ func decodeArgs(ctx context.Context, in Input, info Info, request Request) ([]st
 		args = append(args, "-threads", strconv.Itoa(min(maxThreads, runtime.GOMAXPROCS(0))))
 		args = append(args, "-ss", formatSeconds(request.Seek))
 	}
-	if info.alphaDecoder != "" && !request.Uncorrected {
+	if info.alphaDecoder != "" {
 		if decoders, _ := list(ctx, "-decoders"); decoders[info.alphaDecoder] { // ffmpeg has just answered
 			args = append(args, "-c:"+strconv.Itoa(info.stream), info.alphaDecoder)
 		}
 	}
 	filters := info.conversion(request)
-	if info.transposition != "" && !request.Uncorrected {
+	if info.transposition != "" {
 		args, filters = append(args, "-noautorotate"), filters+",transpose="+info.transposition
 	}
 	if request.Skip > 0 {

@@ -48,7 +48,7 @@ func FuzzReport(f *testing.F) {
 		if json.Unmarshal([]byte(text), &found) != nil {
 			return
 		}
-		info, err := found.info()
+		info, err := found.info(func(int) tags { return tags{} })
 		if err == nil && (info.Frames < 0 || !(info.Rate >= 0) || scaleNames[info.OutputColour().Matrix] == "") {
 			t.Errorf("%+v", info)
 		}

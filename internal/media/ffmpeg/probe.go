@@ -98,7 +98,23 @@ func Probe(ctx context.Context, in Input) (Info, error) {
 	if err := json.Unmarshal(out.Bytes(), &found); err != nil {
 		return Info{}, fmt.Errorf("cannot read ffprobe's report: %w", err)
 	}
-	return found.info()
+	return found.info(func(stream int) tags { return containerTags(ctx, in, stream) })
+}
+
+// containerTags reads the header alone, since some decoders overwrite its tags with their own lack of any. It gives
+// none if that fails.
+func containerTags(ctx context.Context, in Input, stream int) tags {
+	var out bytes.Buffer
+	p := newProcess(ctx, "ffprobe", slices.Concat([]string{
+		"-of", "json=compact=1", "-nofind_stream_info", "-show_streams", "-select_streams", strconv.Itoa(stream),
+	}, in.args())...)
+	defer p.cancel()
+	p.cmd.Stdout = &out
+	var found report
+	if p.start(in) != nil || p.wait() != nil || json.Unmarshal(out.Bytes(), &found) != nil || len(found.Streams) == 0 {
+		return tags{}
+	}
+	return found.Streams[0].tags
 }
 
 func unreadable(ctx context.Context, cause error) error {

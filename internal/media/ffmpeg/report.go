@@ -71,6 +71,9 @@ type pixelFormat struct {
 	}
 }
 
+// taggingFormats are the containers that can state a video's colour themselves.
+var taggingFormats = []string{"mov,mp4,m4a,3gp,3g2,mj2", "matroska,webm", "mxf"}
+
 // alphaDecoders read the alpha that WebM keeps beside the picture, which ffmpeg's own decoders drop.
 var alphaDecoders = map[string]string{"vp8": "libvpx", "vp9": "libvpx-vp9"}
 
@@ -93,7 +96,8 @@ func (r report) chooseVideo() (video reportedStream, others int, err error) {
 	return video, len(videos) - 1, err
 }
 
-func (r report) info() (Info, error) {
+// info is given a way to ask for a stream's tags as its container states them.
+func (r report) info(containerTags func(stream int) tags) (Info, error) {
 	video, others, err := r.chooseVideo()
 	if err != nil {
 		return Info{}, err
@@ -116,11 +120,15 @@ func (r report) info() (Info, error) {
 	info.Frames = int(max(0, min(maxFrames, frames)))
 	info.Timecode, info.TimecodeRate = r.timecode(video, first)
 	info.TimecodeRate = cmp.Or(info.TimecodeRate, info.Rate)
-	r.describePixels(&info, video, first.over(video.tags))
+	decoded, container := first.over(video.tags), tags{}
+	if !decoded.isWhole() && slices.Contains(taggingFormats, r.Format.Name) {
+		container = containerTags(video.Index)
+	}
+	r.describePixels(&info, video, decoded, container)
 	return info, nil
 }
 
-func (r report) describePixels(info *Info, video reportedStream, stated tags) {
+func (r report) describePixels(info *Info, video reportedStream, stated, container tags) {
 	const colours = 3
 	isYUV := true // if ffprobe is older than the codec
 	at := slices.IndexFunc(r.PixelFormats, func(f pixelFormat) bool { return f.Name == video.Pixels })
@@ -139,7 +147,7 @@ func (r report) describePixels(info *Info, video reportedStream, stated tags) {
 	if video.Codec == "exr" {
 		stated.Transfer = "linear"
 	}
-	info.setColour(stated, image.Pt(video.Width, video.Height), isYUV)
+	info.setColour(stated, container, image.Pt(video.Width, video.Height), isYUV)
 }
 
 // transposition gives the transpose filter's direction for a display matrix that turns by a quarter, or else nothing.

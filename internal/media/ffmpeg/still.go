@@ -15,6 +15,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/x448/float16"
+
 	"github.com/physeg/physeg/internal/media/limits"
 	"github.com/physeg/physeg/internal/media/raster"
 )
@@ -144,7 +146,7 @@ func (l floatLayout) read(pix []byte, size image.Point) *raster.Raster {
 		for i := range pixels {
 			sample, value := pix[(first+i*step)*l.sampleBytes:], &r.Values[i*r.Channels+channel]
 			if l.sampleBytes == 2 {
-				*value = raster.Half(binary.LittleEndian.Uint16(sample))
+				*value = float16.Frombits(binary.LittleEndian.Uint16(sample)).Float32()
 			} else {
 				*value = math.Float32frombits(binary.LittleEndian.Uint32(sample))
 			}

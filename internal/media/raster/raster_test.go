@@ -75,15 +75,3 @@ func TestPaddedRowsAreRead(t *testing.T) {
 		t.Errorf("got %v", got)
 	}
 }
-
-func TestHalf(t *testing.T) {
-	for bits, want := range map[uint16]float64{0: 0, 1: 0x1p-24, 0x3c00: 1, 0xc100: -2.5, 0x7bff: 65504,
-		0xfc00: math.Inf(-1)} {
-		if got := Half(bits); float64(got) != want {
-			t.Errorf("%#x is %v, want %v", bits, got, want)
-		}
-	}
-	if got := Half(0x7e00); !math.IsNaN(float64(got)) {
-		t.Errorf("NaN is %v", got)
-	}
-}

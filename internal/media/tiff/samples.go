@@ -7,6 +7,8 @@ import (
 	"image/color"
 	"math"
 
+	"github.com/x448/float16"
+
 	"github.com/physeg/physeg/internal/media/raster"
 )
 
@@ -115,7 +117,7 @@ func (p *Page) value(bits uint64) float32 {
 	case p.format != float:
 		return float32(bits)
 	case p.bits == 16:
-		return raster.Half(uint16(bits))
+		return float16.Frombits(uint16(bits)).Float32()
 	case p.bits == 32:
 		return math.Float32frombits(uint32(bits))
 	}

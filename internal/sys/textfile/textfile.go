@@ -2,7 +2,6 @@
 package textfile
 
 import (
-	"bufio"
 	"bytes"
 	"encoding/json"
 	"errors"
@@ -10,9 +9,13 @@ import (
 	"io"
 	"os"
 
+	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
+
+// ErrEncoding is for a file in any other encoding than UTF-8, or UTF-16 with a byte-order mark.
+var ErrEncoding = errors.New("it is not text in UTF-8; save it as UTF-8")
 
 // Read returns a file's text as UTF-8, without a byte-order mark.
 func Read(path string) ([]byte, error) {
@@ -21,10 +24,14 @@ func Read(path string) ([]byte, error) {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	return io.ReadAll(file)
+	text, err := io.ReadAll(file)
+	if errors.Is(err, ErrEncoding) {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return text, err
 }
 
-// Open streams a file's text as UTF-8, without a byte-order mark. The file is UTF-8, or UTF-16 as Windows writes it.
+// Open streams a file's text as UTF-8, without a byte-order mark. Reading may give ErrEncoding.
 func Open(path string) (io.ReadCloser, error) {
 	file, err := os.Open(path)
 	if errors.Is(err, os.ErrNotExist) {
@@ -42,17 +49,18 @@ func Open(path string) (io.ReadCloser, error) {
 func Decode(data []byte) ([]byte, error) { return io.ReadAll(decoded(bytes.NewReader(data))) }
 
 func decoded(saved io.Reader) io.Reader {
-	buffered := bufio.NewReader(saved)
-	var unmarked transform.Transformer = transform.Nop
-	// UTF-16 without a mark shows in the zero byte of its first character.
-	if head, _ := buffered.Peek(2); len(head) == 2 && (head[0] == 0) != (head[1] == 0) {
-		order := unicode.LittleEndian
-		if head[0] == 0 {
-			order = unicode.BigEndian
-		}
-		unmarked = unicode.UTF16(order, unicode.IgnoreBOM).NewDecoder()
+	return checked{transform.NewReader(saved, transform.Chain(unicode.BOMOverride(transform.Nop), encoding.UTF8Validator))}
+}
+
+// checked gives ErrEncoding for bytes that are no text. Zeros are valid UTF-8, but come only from another encoding.
+type checked struct{ io.Reader }
+
+func (c checked) Read(text []byte) (int, error) {
+	n, err := c.Reader.Read(text)
+	if errors.Is(err, encoding.ErrInvalidUTF8) || bytes.IndexByte(text[:n], 0) >= 0 {
+		return 0, ErrEncoding
 	}
-	return transform.NewReader(buffered, unicode.BOMOverride(unmarked))
+	return n, err
 }
 
 // ExplainJSON restates an error of json.Unmarshal with its line, and without the names of Go's types.

@@ -2,6 +2,7 @@ package textfile
 
 import (
 	"encoding/json"
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -10,7 +11,7 @@ import (
 
 func TestReadDecodes(t *testing.T) {
 	for _, saved := range []string{
-		"aé", "\ufeffaé", "\xff\xfea\x00\xe9\x00", "\xfe\xff\x00a\x00\xe9", "a\x00\xe9\x00", "\x00a\x00\xe9",
+		"aé", "\ufeffaé", "\xff\xfea\x00\xe9\x00", "\xfe\xff\x00a\x00\xe9",
 	} {
 		path := filepath.Join(t.TempDir(), "text")
 		if err := os.WriteFile(path, []byte(saved), 0o666); err != nil {
@@ -18,6 +19,17 @@ func TestReadDecodes(t *testing.T) {
 		}
 		if text, err := Read(path); err != nil || string(text) != "aé" {
 			t.Errorf("%q: got %q, %v", saved, text, err)
+		}
+	}
+}
+
+func TestOtherEncodingsAreRefused(t *testing.T) {
+	for name, saved := range map[string]string{
+		"Latin-1": "caf\xe9 noir", "Latin-1 at the end": "caf\xe9", "Latin-1 after a mark": "\ufeffcaf\xe9 noir",
+		"UTF-16 without a mark": "a\x00b\x00", "UTF-32": "\xff\xfe\x00\x00a\x00\x00\x00",
+	} {
+		if text, err := Decode([]byte(saved)); !errors.Is(err, ErrEncoding) {
+			t.Errorf("%s: got %q, %v", name, text, err)
 		}
 	}
 }

@@ -16,6 +16,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/x448/float16"
+
 	"github.com/physeg/physeg/internal/media/imagefile"
 	"github.com/physeg/physeg/internal/media/limits"
 )
@@ -45,7 +47,8 @@ func isNPZ(data []byte) bool { return bytes.HasPrefix(data, []byte(zipMagic)) }
 // axis is one dimension of an array. Its stride counts bytes.
 type axis struct{ length, stride int }
 
-// array views the data of an .npy file.
+// array views the data of an .npy file. The package npyio is no use here: it panics on a header that is cut short,
+// allocates whatever one claims, and unpickles objects.
 type array struct {
 	data []byte
 	axes []axis
@@ -130,28 +133,11 @@ func (a *array) item(offset int) float64 {
 	case a.kind != 'f':
 		return float64(bits)
 	case a.width == 2:
-		return halfFloat(uint16(bits))
+		return float64(float16.Frombits(uint16(bits)).Float32())
 	case a.width == 4:
 		return float64(math.Float32frombits(uint32(bits)))
 	}
 	return math.Float64frombits(bits)
-}
-
-// halfFloat decodes IEEE 754's binary16, but gives NaN for the infinities too.
-func halfFloat(bits uint16) float64 {
-	const fractionBits, exponentMask, bias, signBit = 10, 0x1f, 15, 0x8000
-	exponent, fraction := int(bits>>fractionBits&exponentMask), float64(bits&(1<<fractionBits-1))
-	if exponent == exponentMask {
-		return math.NaN()
-	}
-	if exponent > 0 {
-		fraction += 1 << fractionBits
-	}
-	value := math.Ldexp(fraction, max(exponent, 1)-bias-fractionBits)
-	if bits&signBit != 0 {
-		return -value
-	}
-	return value
 }
 
 // layout drops spare axes of length 1. Of three that are left, the shorter of the first and last counts the planes.

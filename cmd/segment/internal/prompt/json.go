@@ -6,9 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/physeg/physeg/internal/sys/textfile"
@@ -45,14 +43,14 @@ func unmarshal(text []byte, format string, into any) error {
 	return nil
 }
 
+// startsAsJSON looks for the first bracket, past any byte-order mark and white space.
+func startsAsJSON(data []byte) bool {
+	at := bytes.IndexAny(data, "{[")
+	return at >= 0 && !bytes.ContainsFunc(data[:at], func(r rune) bool { return r > ' ' && r <= '~' })
+}
+
 // parseJSON tells the formats apart by their keys.
 func (l loader) parseJSON(text []byte) ([]*draft, error) {
-	if !utf8.Valid(text) {
-		// Labels only tell objects apart, and any one-byte code page keeps different ones different.
-		l.note("the text is not UTF-8, so it is read as Latin-1; " +
-			"save it as UTF-8 if that fails or the labels look wrong")
-		text, _ = charmap.ISO8859_1.NewDecoder().Bytes(text) // every byte is a Latin-1 character
-	}
 	var coco cocoFile
 	if bytes.HasPrefix(bytes.TrimSpace(text), []byte("[")) {
 		if err := unmarshal(text, "a list of COCO results", &coco.Annotations); err != nil {

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
 	vt "github.com/physeg/physeg/internal/testutil/videotest"
@@ -31,8 +30,6 @@ func TestLabelMe(t *testing.T) {
 	accents := labelMe(shapeJSON("é", "1", "polygon", square), shapeJSON("è", "1", "polygon", otherSquare))
 	utf16, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(accents)
 	vt.Check(t, err)
-	latin1, err := charmap.Windows1252.NewEncoder().String(accents)
-	vt.Check(t, err)
 	const two = "0@1 100px; 0@2 100px"
 	for name, c := range map[string]struct{ file, want string }{
 		"one label, no group": {labelMe(polygon("dog", square), polygon("dog", otherSquare)), two},
@@ -48,7 +45,6 @@ func TestLabelMe(t *testing.T) {
 		"size as text":        {`{"imageWidth":"32","imageHeight":"24","shapes":[` + polygon("a", square) + `]}`, "0@1 400px"},
 		"byte-order mark":     {"\ufeff" + accents, two},
 		"UTF-16":              {utf16, two},
-		"Windows-1252":        {latin1, two},
 	} {
 		vt.Write(t, "a.json", []byte(c.file))
 		if got, _, err := load("mask=a.json"); err != nil || got != c.want {
@@ -70,6 +66,8 @@ func TestLabelsFindTheirObjectsOnLaterFrames(t *testing.T) {
 }
 
 var badLabelMe = map[string]string{
+	"{\"shapes\":[{\"label\":\"caf\xe9\"}]}":                                    "save it as UTF-8",
+	"{\x00}\x00":                                                                "save it as UTF-8",
 	"{\n\"shapes\": [,]}":                                                       "line 2",
 	`{"images":[]}`:                                                             `"shapes"`,
 	labelMe(polygon("a", "[[1,1],[2,2]]")):                                      "no object",

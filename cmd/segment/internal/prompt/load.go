@@ -1,7 +1,6 @@
 package prompt
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"image"
@@ -165,10 +164,14 @@ func (l loader) parseFile(data []byte) ([]*draft, error) {
 	if !errors.Is(err, imagefile.ErrFormat) {
 		return nil, err
 	}
-	if text, err := textfile.Decode(data); err == nil && bytes.IndexAny(bytes.TrimSpace(text), "{[") == 0 {
-		return l.parseJSON(text)
+	if !startsAsJSON(data) {
+		return nil, fmt.Errorf("%w, nor a NumPy array, nor LabelMe or COCO JSON; save the mask as PNG", err)
 	}
-	return nil, fmt.Errorf("%w, nor a NumPy array, nor LabelMe or COCO JSON; save the mask as PNG", err)
+	text, err := textfile.Decode(data)
+	if err != nil {
+		return nil, err
+	}
+	return l.parseJSON(text)
 }
 
 // hold accounts for one more mask at the frames' size.

@@ -9,7 +9,6 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/physeg/physeg/internal/media/imagefile"
 	"github.com/physeg/physeg/internal/sys/textfile"
@@ -32,9 +31,6 @@ func parse(data []byte, size image.Point) (File, error) {
 	text, err := textfile.Decode(data)
 	if err != nil {
 		return File{}, err
-	}
-	if !utf8.Valid(text) {
-		return File{}, errors.New("it is not in UTF-8, so its names would be misread; save it as UTF-8")
 	}
 	if err := checkVersion(text); err != nil {
 		return File{}, err
