@@ -9,7 +9,8 @@ import (
 )
 
 // CutoutWriter writes a transparent video that matches its source when it is laid over it. It keeps the source's
-// primaries, transfer, timing, pixel shape and sound, and in ProRes its fields, its timecode and up to 10 bits.
+// primaries, transfer, timing, pixel shape and sound, and in ProRes its fields, its timecode and up to 10 bits. Under
+// alpha 0 it is black, from a few pixels beyond the objects.
 type CutoutWriter struct {
 	writer        *Writer
 	cutter        *Cutter
@@ -25,15 +26,12 @@ func NewCutoutWriter(ctx context.Context, path string, format Format, source *So
 	if err != nil {
 		return nil, err
 	}
-	w, encoding := &CutoutWriter{writer: writer, cutter: NewCutter(ctx, source)}, &writer.encoding
-	if source.film != nil {
-		// A video's samples stay YUV all the way, which rounds and clips nothing.
-		w.cutter.pixels = encoding.Stored
-		if w.keepsTimecode = recipes[format].forEditors; w.keepsTimecode {
-			encoding.Fields = source.film.info.Fields
-		}
+	w := &CutoutWriter{writer: writer, cutter: &Cutter{rereader: newRereader(ctx, source), bleed: videoBleed}}
+	w.cutter.forVideo()
+	if w.keepsTimecode = source.film != nil && recipes[format].forEditors; w.keepsTimecode {
+		writer.encoding.Fields = source.film.info.Fields
 	}
-	encoding.Pixels, encoding.Colour = w.cutter.pixels, source.colour()
+	writer.encoding.Pixels, writer.encoding.Colour = w.cutter.pixels, w.cutter.colour
 	return w, nil
 }
 
@@ -54,7 +52,7 @@ func (w *CutoutWriter) Write(frame *Frame, matte *image.Alpha) error {
 	return w.writer.write(w.cutter.pix, frame.Time)
 }
 
-// Finish completes the file and adds the source's sound. Sound that cannot be read is left out, with a note.
+// Finish completes the file and adds the source's sound tracks. One that cannot be read is left out, with a note.
 func (w *CutoutWriter) Finish() error {
 	w.cutter.Close()
 	if w.writer.encoder == nil {

@@ -263,6 +263,9 @@ func TestProResKeepsFieldsAndTimecode(t *testing.T) {
 			if len(got) != 2 || got[0][:1] != c.field || got[1] != c.timecode {
 				t.Errorf("got %v, want %s and %s", got, c.field, c.timecode)
 			}
+			if lengths := vt.Probe(t, path, "v", "packet=duration"); len(slices.Compact(lengths)) != 1 {
+				t.Errorf("the frames last %v", lengths)
+			}
 		})
 	}
 }

@@ -31,6 +31,7 @@ type folder struct {
 	levels raster.Levels
 	// toneMap is set if the pictures are tagged as HDR or with a wide gamut.
 	toneMap *tonemap.Map
+	profile profile
 
 	// Each note is given once, however many files call for it.
 	notedFrames, notedChannels sync.Once

@@ -18,6 +18,8 @@ import (
 type Writer struct {
 	ctx      context.Context
 	path     string
+	format   Format
+	clock    *Clock
 	source   *Source
 	encoding ffmpeg.Encoding
 	encoder  *ffmpeg.Encoder
@@ -45,7 +47,7 @@ func NewWriter(ctx context.Context, path string, format Format, size image.Point
 
 // prepareWriter sets a writer up for 8-bit RGBA.
 func prepareWriter(ctx context.Context, path string, format Format, size image.Point, source *Source) (*Writer, error) {
-	picture, sound, err := format.codecs(ctx)
+	picture, err := format.pictureCodec(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -53,11 +55,13 @@ func prepareWriter(ctx context.Context, path string, format Format, size image.P
 		source.log(picture.caveat)
 	}
 	recipe := recipes[format]
-	return &Writer{ctx: ctx, path: path, source: source, encoding: ffmpeg.Encoding{
+	w := &Writer{ctx: ctx, path: path, format: format, clock: source.NewClock(), source: source}
+	w.encoding = ffmpeg.Encoding{
 		Size: size, PixelAspect: source.PixelAspect, Pixels: ffmpeg.RGBA, Stored: recipe.stored, Colour: ffmpeg.HD,
-		Interval: source.interval, Even: source.folder != nil,
-		Picture: picture.args("v"), Sound: sound.args("a"), Container: strings.Fields(recipe.container),
-	}}, nil
+		Interval: w.clock.interval, Even: source.folder != nil,
+		Picture: picture.args("v"), Container: strings.Fields(recipe.container),
+	}
+	return w, nil
 }
 
 func (w *Writer) start() (err error) {
@@ -76,33 +80,70 @@ func (w *Writer) Write(picture *image.NRGBA, at time.Duration) error {
 }
 
 func (w *Writer) write(pix []byte, at time.Duration) error {
-	if !w.started {
+	if at = w.clock.Mend(at); !w.started {
 		w.started, w.first = true, at
 	}
 	w.last = max(w.last, at)
 	return w.encoder.Write(pix, at-w.first)
 }
 
-// Finish completes the file and adds the source's sound. Sound that cannot be read is left out, with a note.
+// Finish completes the file and adds the source's sound tracks. One that cannot be read is left out, with a note.
 func (w *Writer) Finish() error {
-	if err := w.encoder.Finish(); err != nil {
+	if err := w.encoder.Finish(); err != nil || w.source.film == nil {
 		return err
 	}
-	film, withSound := w.source.film, w.path+".sound"
-	if film == nil || !film.info.HasSound {
+	whole := w.path + ".whole"
+	defer func() { _ = os.Remove(whole) }() // it is there only after a failure
+	sounds, err := w.listSounds()
+	if err = w.leaveOut("its sound", err); err != nil {
+		return err
+	}
+	if len(sounds) == 0 && w.encoding.Timecode == "" {
 		return nil
 	}
-	length := w.last - w.first + w.source.interval
-	clip := ffmpeg.Clip{Input: film.input, Start: film.info.Start + w.first, Length: length}
-	err := ffmpeg.AddSound(w.ctx, withSound, w.path, w.encoding, clip)
-	if err == nil {
-		return atomicfile.Rename(withSound, w.path)
+	if err = w.mux(whole, sounds); err != nil && !w.isFatal(err) {
+		var good []ffmpeg.Sound
+		for i, sound := range sounds {
+			if err := w.mux(whole, sounds[i:i+1]); err == nil {
+				good = append(good, sound)
+			} else if err := w.leaveOut(fmt.Sprint("sound track ", i+1), err); err != nil {
+				return err
+			}
+		}
+		err = w.mux(whole, good)
 	}
-	_ = os.Remove(withSound) // ffmpeg may not have made it
-	if w.ctx.Err() != nil || errors.Is(err, syscall.ENOSPC) {
+	if err != nil {
 		return err
 	}
-	w.source.log(fmt.Sprintf("%s: its sound cannot be copied (ffmpeg: %v), so the video is silent", film.path, err))
+	return atomicfile.Rename(whole, w.path)
+}
+
+func (w *Writer) listSounds() ([]ffmpeg.Sound, error) {
+	film := w.source.film
+	if !film.info.HasSound {
+		return nil, nil
+	}
+	tracks, err := ffmpeg.ListTracks(w.ctx, film.input)
+	if err != nil {
+		return nil, err
+	}
+	return w.format.sounds(w.ctx, tracks)
+}
+
+func (w *Writer) mux(path string, sounds []ffmpeg.Sound) error {
+	film, length := w.source.film, w.last-w.first+w.encoding.Interval
+	clip := ffmpeg.Clip{Input: film.input, Start: film.info.Start + w.first, Length: length}
+	return ffmpeg.Mux(w.ctx, path, w.path, w.encoding, clip, sounds)
+}
+
+func (w *Writer) isFatal(err error) bool { return w.ctx.Err() != nil || errors.Is(err, syscall.ENOSPC) }
+
+// leaveOut turns an error into a note, unless the video cannot be finished without the sound either.
+func (w *Writer) leaveOut(what string, err error) error {
+	if err == nil || w.isFatal(err) {
+		return err
+	}
+	w.source.log(fmt.Sprintf("%s: %s cannot be copied (ffmpeg: %v), and is left out", w.source.film.path, what, err))
 	return nil
 }
 

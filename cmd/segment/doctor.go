@@ -20,6 +20,7 @@ import (
 	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/internal/sys/version"
 	"github.com/physeg/physeg/internal/tracker/backbone"
+	"github.com/physeg/physeg/video"
 )
 
 func init() { subcommands = append(subcommands, newDoctorCommand) }
@@ -115,9 +116,12 @@ func checkFFmpeg(ctx context.Context) (string, error) {
 	if err := export.Overlay.Check(ctx); err != nil {
 		return "", fmt.Errorf("%s: %w", found, err)
 	}
+	if caveat := video.MP4.Caveat(ctx); caveat != "" {
+		found += "; " + caveat
+	}
 	for _, kind := range export.Optional {
 		if kind.Check(ctx) != nil {
-			found += "; no encoder for --export " + kind.Name
+			found += "; no working encoder for --export " + kind.Name
 		}
 	}
 	return found, nil

@@ -27,13 +27,13 @@ type Encoding struct {
 	// Colour is what the file states. RGB frames are converted by its matrix, and nothing else is converted.
 	Colour Colour
 	Fields Fields
-	// Timecode is that of the first frame, or empty.
+	// Timecode is that of the first frame, or empty. Mux adds it.
 	Timecode string
 	// Interval is the usual time between frames. Even means that it is the only one.
 	Interval time.Duration
 	Even     bool
-	// Picture, Sound and Container are ffmpeg's options for each.
-	Picture, Sound, Container []string
+	// Picture and Container are ffmpeg's options for each.
+	Picture, Container []string
 }
 
 // rate writes NTSC rates as ratios, which no decimal is.
@@ -49,12 +49,21 @@ func (e Encoding) rate() string {
 }
 
 func (e Encoding) filters() string {
-	filters := e.Colour.tagFilter()
-	if !e.Pixels.isYUV() {
-		matrix := scaleNames[e.Colour.Matrix]
-		filters = fmt.Sprintf("scale=%s:out_range=tv:out_color_matrix=%s,format=%s,%s", preciseScaling, matrix,
-			e.Stored, filters)
+	var filters string
+	if needsEven := e.Stored == YUV420 || e.Stored == DeepYUV420; needsEven && (e.Size.X|e.Size.Y)%2 != 0 {
+		filters = fmt.Sprintf("pad=iw+%d:ih+%d,fillborders=right=%[1]d:bottom=%[2]d,", e.Size.X%2, e.Size.Y%2)
 	}
+	if e.Pixels != e.Stored {
+		filters += "scale=" + preciseScaling
+		if e.Fields != Progressive {
+			filters += ":interl=1"
+		}
+		if !e.Pixels.isYUV() {
+			filters += ":out_range=tv:out_color_matrix=" + scaleNames[e.Colour.Matrix]
+		}
+		filters += ",format=" + string(e.Stored) + ","
+	}
+	filters += e.Colour.tagFilter()
 	if e.Fields.isTopFirst() {
 		filters += ":field_mode=tff"
 	} else if e.Fields != Progressive {
@@ -65,11 +74,7 @@ func (e Encoding) filters() string {
 
 // fileOptions are needed by every pass that writes the file.
 func (e Encoding) fileOptions(path string) []string {
-	options := slices.Clone(e.Container)
-	if e.Timecode != "" {
-		options = append(options, "-timecode", e.Timecode)
-	}
-	return append(options, "-y", url(path))
+	return append(slices.Clone(e.Container), "-y", url(path))
 }
 
 func encodeArgs(ctx context.Context, path string, e Encoding) (args []string, err error) {
@@ -158,27 +163,4 @@ func (p *process) waitForFile() error {
 		return errors.New(p.complaint())
 	}
 	return err
-}
-
-// Clip is a stretch of a source, timed on the clock of Info.Start.
-type Clip struct {
-	Input         Input
-	Start, Length time.Duration
-}
-
-// AddSound writes to path the silent video together with the clip's sound.
-func AddSound(ctx context.Context, path, silent string, e Encoding, clip Clip) error {
-	start := formatSeconds(clip.Start)
-	// With -copyts the sound stays on the source's own clock. Resampling fills a late start and any gaps with silence.
-	filter := fmt.Sprintf("atrim=start=%s:end=%s,asetpts=PTS-(%[1]s)/TB,aresample=async=1:first_pts=0,"+
-		"aformat=channel_layouts=mono|stereo", start, formatSeconds(clip.Start+clip.Length))
-	p := newProcess(ctx, "ffmpeg", slices.Concat(
-		[]string{"-nostdin", "-copyts"}, Input{Path: silent}.args(), clip.Input.args(),
-		[]string{"-map", "0:v", "-map", "1:a:0", "-map_chapters", "-1", "-c:v", "copy", "-af", filter},
-		e.Sound, e.fileOptions(path))...)
-	defer p.cancel()
-	if err := p.start(clip.Input); err != nil {
-		return err
-	}
-	return p.waitForFile()
 }

@@ -1,6 +1,9 @@
 package ffmpeg
 
-import "image"
+import (
+	"image"
+	"strings"
+)
 
 // Pixels is a layout of raw frames, by ffmpeg's name for it. Rows have no padding, and alpha is not premultiplied.
 type Pixels string
@@ -13,6 +16,8 @@ const (
 	// YUV420 and YUVA420 are planes of 8 bits in studio range, with chroma at half the size, rounded up.
 	YUV420  Pixels = "yuv420p"
 	YUVA420 Pixels = "yuva420p"
+	// DeepYUV420 is YUV420 with 10 bits in little-endian words.
+	DeepYUV420 Pixels = "yuv420p10le"
 	// YUVA444 is four planes of 10 bits in little-endian words, in studio range.
 	YUVA444 Pixels = "yuva444p10le"
 )
@@ -22,12 +27,13 @@ var layouts = map[Pixels]struct {
 	fourCC             string
 	perPixel, perBlock int
 }{
-	RGBA:    {fourCC: "RGBA", perPixel: 4},
-	RGBA64:  {fourCC: "\x40RBA", perPixel: 8},
-	Grey16:  {fourCC: "\x10\x001Y", perPixel: 2},
-	YUV420:  {fourCC: "I420", perPixel: 1, perBlock: 2},
-	YUVA420: {fourCC: "Y4\x0b\x08", perPixel: 2, perBlock: 2},
-	YUVA444: {fourCC: "Y4\x00\x0a", perPixel: 8},
+	RGBA:       {fourCC: "RGBA", perPixel: 4},
+	RGBA64:     {fourCC: "\x40RBA", perPixel: 8},
+	Grey16:     {fourCC: "\x10\x001Y", perPixel: 2},
+	YUV420:     {fourCC: "I420", perPixel: 1, perBlock: 2},
+	YUVA420:    {fourCC: "Y4\x0b\x08", perPixel: 2, perBlock: 2},
+	DeepYUV420: {fourCC: "Y3\x0b\x0a", perPixel: 2, perBlock: 4},
+	YUVA444:    {fourCC: "Y4\x00\x0a", perPixel: 8},
 }
 
 // Bytes is the length of a frame.
@@ -36,4 +42,4 @@ func (p Pixels) Bytes(size image.Point) int {
 	return layouts[p].perPixel*size.X*size.Y + layouts[p].perBlock*blocks.X*blocks.Y
 }
 
-func (p Pixels) isYUV() bool { return p == YUV420 || p == YUVA420 || p == YUVA444 }
+func (p Pixels) isYUV() bool { return strings.HasPrefix(string(p), "yuv") }

@@ -43,6 +43,24 @@ func riffChunks(data []byte) iter.Seq2[string, []byte] {
 	}
 }
 
+// jpegSegments yields the marker and content of each segment before a JPEG file's pixels.
+func jpegSegments(data []byte) iter.Seq2[byte, []byte] {
+	const marker, startOfScan, header = 0xff, 0xda, 4
+	return func(yield func(byte, []byte) bool) {
+		for rest := from(data, 2); len(rest) >= header && rest[0] == marker && rest[1] != startOfScan; {
+			if rest[1] == marker { // padding
+				rest = rest[1:]
+				continue
+			}
+			end := 2 + uint64(binary.BigEndian.Uint16(rest[2:]))
+			if !yield(rest[1], from(upTo(rest, end), header)) {
+				return
+			}
+			rest = from(rest, end)
+		}
+	}
+}
+
 // findChunk gives the content of the first chunk with that name, or nil.
 func findChunk(chunks iter.Seq2[string, []byte], name string) []byte {
 	for found, content := range chunks {

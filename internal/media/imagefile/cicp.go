@@ -23,9 +23,14 @@ func readColourTags(format string, data []byte) ColourTags {
 
 // TagPNG returns a writer that adds the tags to the one PNG file that passes through it.
 func (t ColourTags) TagPNG(w io.Writer) io.Writer {
-	const headerEnd, rgbMatrix, fullRange = 33, 0, 1
-	content := []byte{t.Primaries, t.Transfer, rgbMatrix, fullRange}
-	named := slices.Concat([]byte("cICP"), content)
+	const rgbMatrix, fullRange = 0, 1
+	return withChunk(w, "cICP", []byte{t.Primaries, t.Transfer, rgbMatrix, fullRange})
+}
+
+// withChunk puts a chunk right after the header of the PNG file that passes through.
+func withChunk(w io.Writer, name string, content []byte) io.Writer {
+	const headerEnd = 33
+	named := slices.Concat([]byte(name), content)
 	chunk := append(binary.BigEndian.AppendUint32(nil, uint32(len(content))), named...)
 	return &inserter{to: w, after: headerEnd, extra: binary.BigEndian.AppendUint32(chunk, crc32.ChecksumIEEE(named))}
 }

@@ -2,7 +2,6 @@ package imagefile
 
 import (
 	"bytes"
-	"encoding/binary"
 	"image"
 
 	"github.com/physeg/physeg/internal/media/tiff"
@@ -66,16 +65,11 @@ func readOrientation(format string, data []byte) Orientation {
 }
 
 func jpegExif(data []byte) []byte {
-	const marker, app1, startOfScan = 0xff, 0xe1, 0xda
-	for data = from(data, 2); len(data) >= 4 && data[0] == marker && data[1] != startOfScan; {
-		if data[1] == marker { // padding
-			data = data[1:]
-			continue
-		}
-		if exif, ok := bytes.CutPrefix(data[4:], []byte(exifHeader)); ok && data[1] == app1 {
+	const app1 = 0xe1
+	for kind, content := range jpegSegments(data) {
+		if exif, ok := bytes.CutPrefix(content, []byte(exifHeader)); ok && kind == app1 {
 			return exif
 		}
-		data = from(data, 2+uint64(binary.BigEndian.Uint16(data[2:])))
 	}
 	return nil
 }

@@ -35,6 +35,7 @@ const (
 	tagJPEGTables      = 347
 	// tagMetaMorphPlanes has a value for each page of an STK file.
 	tagMetaMorphPlanes = 33629
+	tagICCProfile      = 34675
 )
 
 const (

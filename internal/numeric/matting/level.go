@@ -3,6 +3,7 @@ package matting
 import (
 	"image"
 
+	"github.com/physeg/physeg/internal/numeric/morph"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -28,36 +29,8 @@ func (g grid) row(y int) []uint8 { return g.pix[min(max(y, 0), g.height-1)*g.wid
 
 // blur gives the mean over a square of that radius.
 func (g grid) blur(radius int) grid {
-	const fractionBits = 16
-	side := 2*radius + 1
-	scale := int32(1 << fractionBits / (side * side))
-	out := newGrid(g.width, g.height)
-	padded := make([]int32, g.width+side)
-	columns := padded[radius:][:g.width]
-	for y := -radius - 1; y < radius; y++ {
-		for x, value := range g.row(y) {
-			columns[x] += int32(value)
-		}
-	}
-	for y := range g.height {
-		leaving := g.row(y - radius - 1)
-		for x, value := range g.row(y + radius) {
-			columns[x] += int32(value) - int32(leaving[x])
-		}
-		for i := range radius {
-			padded[i], padded[radius+g.width+i] = columns[0], columns[g.width-1]
-		}
-		var sum int32
-		for _, column := range padded[:side] {
-			sum += column
-		}
-		row := out.row(y)
-		for x := range row {
-			row[x] = uint8((sum*scale + 1<<(fractionBits-1)) >> fractionBits)
-			sum += padded[x+side] - padded[x]
-		}
-	}
-	return out
+	matte := &image.Alpha{Pix: g.pix, Stride: g.width, Rect: image.Rect(0, 0, g.width, g.height)}
+	return grid{g.width, g.height, morph.Blur(matte, radius, matte.Rect).Pix}
 }
 
 // doubledRow fills row y of the grid at twice its size, by bilinear interpolation.

@@ -7,10 +7,10 @@
 package matting
 
 import (
-	"bytes"
 	"image"
 	"math"
 
+	"github.com/physeg/physeg/internal/numeric/morph"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -57,7 +57,7 @@ func Mattes(labels *mask.Labels, outlines []Outline, pictures []*image.RGBA) []*
 		share(labels, outline, mattes[i], mattes)
 	}
 	for i, matte := range mattes {
-		mattes[i] = trim(matte)
+		mattes[i] = morph.Trim(matte)
 	}
 	return mattes
 }
@@ -137,17 +137,6 @@ func seesBackground(labels *mask.Labels, at image.Point, distance int) bool {
 		}
 	}
 	return false
-}
-
-// trim gives the part of a matte that is not 0.
-func trim(matte *image.Alpha) *image.Alpha {
-	var bounds image.Rectangle
-	for y := range matte.Rect.Dy() {
-		row := bytes.TrimRight(matte.Pix[y*matte.Stride:][:matte.Rect.Dx()], "\x00")
-		left := len(row) - len(bytes.TrimLeft(row, "\x00"))
-		bounds = bounds.Union(image.Rect(left, y, len(row), y+1))
-	}
-	return matte.SubImage(bounds.Add(matte.Rect.Min)).(*image.Alpha)
 }
 
 // Add adds a matte to the pixels of a canvas that covers it, up to 255.

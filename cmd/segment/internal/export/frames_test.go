@@ -164,8 +164,15 @@ func TestSoftExportsFollowThePicture(t *testing.T) {
 	}
 	cut, scene := readPNG[*image.NRGBA](t, run, "rgba", 0), vt.Scene(0)
 	for i, alpha := range matte.Pix {
-		if want := append(scene.Pix[4*i:][:3:3], alpha); !bytes.Equal(cut.Pix[4*i:][:4], want) {
-			t.Fatalf("pixel %d of the cut-out is %v, not %v", i, cut.Pix[4*i:][:4], want)
+		got, own := cut.Pix[4*i:][:4], scene.Pix[4*i:][:4]
+		isRight := got[0] > 190 && got[2] < 50 // the square's red, even where the matte reaches past it
+		if alpha == 0 {
+			isRight = bytes.Equal(got, []byte{0, 0, 0, 0})
+		} else if alpha == 255 {
+			isRight = bytes.Equal(got, own)
+		}
+		if !isRight || got[3] != alpha {
+			t.Fatalf("pixel %d of the cut-out is %v, for %v and a matte of %d", i, got, own, alpha)
 		}
 	}
 	absent, background := readPNG[*image.Gray](t, run, "mattes/9", 1), readPNG[*image.Gray](t, run, "inverted", 1)

@@ -92,7 +92,7 @@ func TestVideosShowTheObjects(t *testing.T) {
 	overlay, cutout := decode("overlay.mp4"), decode("cutout.mov")
 	expectPixel(t, overlay, vt.Width, image.Pt(12, 16), 220, 40, 30)
 	expectPixel(t, overlay, vt.Width, image.Pt(44, 28), 12, 114, 125)
-	expectPixel(t, cutout, vt.Width, image.Pt(12, 16), 220, 40, 30, 0)
+	expectPixel(t, cutout, vt.Width, image.Pt(12, 16), 0, 0, 0, 0)
 	expectPixel(t, cutout, vt.Width, image.Pt(44, 28), 20, 60, 160, 255)
 }
 
