@@ -70,13 +70,17 @@ func openPictures(ctx context.Context, path string, files []string, options Opti
 // addFiles lists the frames. Those of a lone stack are named as a video's are.
 func (f *folder) addFiles(files []string) error {
 	alone, described := len(files) == 1, ""
-	for _, file := range files {
+	var previous *stack
+	for i, file := range files {
 		path := filepath.Join(f.path, file)
-		var s *stack
-		if !hasExtension(file, ffmpegExtensions) {
-			s = openStack(path, alone)
+		s, err := openStack(path, alone)
+		if err != nil {
+			return err
 		}
-		if s == nil {
+		if s != nil && previous != nil && s.isBeside(previous) {
+			return errTwoSeries(f.path, files[i-1], file)
+		}
+		if previous = s; s == nil || s.isPicture(alone) {
 			f.entries = append(f.entries, entry{file: file, name: frameName(file)})
 			continue
 		}

@@ -80,6 +80,8 @@ type listing struct {
 	rare map[string][]string
 	// all includes the prompts' files and those that are no pictures.
 	all []string
+	// skipped holds the names, as frames would have them, of the prompts' files.
+	skipped []string
 }
 
 func listFolder(path string, skipped []string) (listing, error) {
@@ -103,6 +105,7 @@ func listFolder(path string, skipped []string) (listing, error) {
 		l.all = append(l.all, name)
 		switch extension := strings.ToLower(filepath.Ext(name)); {
 		case err == nil && slices.ContainsFunc(skip, func(other os.FileInfo) bool { return os.SameFile(info, other) }):
+			l.skipped = append(l.skipped, frameName(name))
 		case isCommonFrame(filepath.Join(path, name)):
 			l.common = append(l.common, name)
 		case slices.Contains(rareExtensions, extension):
@@ -129,6 +132,11 @@ func frameFiles(path string, options Options) ([]string, error) {
 		return nil, fmt.Errorf("%s holds no frames in JPEG, PNG, TIFF, EXR, DPX or a like format; "+
 			"give the folder that has the frames themselves, or a video file", path)
 	}
+	companions := framename.Companions(frameNames(files), l.skipped)
+	files = slices.DeleteFunc(files, func(file string) bool { return companions[frameName(file)] })
+	if a, b, found := framename.TwoSeries(frameNames(files)); found {
+		return nil, errTwoSeries(path, a, b)
+	}
 	// Both lists are still in the order of os.ReadDir.
 	strays := slices.DeleteFunc(l.all, func(name string) bool {
 		_, isFrame := slices.BinarySearch(files, name)
@@ -137,6 +145,20 @@ func frameFiles(path string, options Options) ([]string, error) {
 	if len(strays) > 0 {
 		options.Log(fmt.Sprintf("%s: left out %d of its files as not frames, such as %s", path, len(strays), strays[0]))
 	}
-	slices.SortFunc(files, func(a, b string) int { return framename.Compare(frameName(a), frameName(b)) })
+	framename.Sort(files, frameName)
 	return files, nil
+}
+
+func frameNames(files []string) []string {
+	names := make([]string, len(files))
+	for i, file := range files {
+		names[i] = frameName(file)
+	}
+	return names
+}
+
+func errTwoSeries(folder, a, b string) error {
+	return fmt.Errorf("%s holds several series, such as channels or cameras: %s and %s look like one moment in two of "+
+		"them; move one series to a folder of its own, or if they are all frames, rename them with one count",
+		folder, a, b)
 }

@@ -251,6 +251,31 @@ func TestFolderOrderAndStrays(t *testing.T) {
 	}
 }
 
+func TestAFolderIsOneSeriesInOrder(t *testing.T) {
+	folderOf := func(names string) string {
+		dir := t.TempDir()
+		for name := range strings.FieldsSeq(names) {
+			vt.Write(t, filepath.Join(dir, name+".png"), vt.PNG(t, vt.Scene(0)))
+		}
+		return dir
+	}
+	got := open(t, folderOf("t0.0 t0.5 t0.25 t0.5_mask"), Options{}).Files()
+	if want := "t0.0.png t0.25.png t0.5.png"; strings.Join(got, " ") != want {
+		t.Errorf("the frames are %v, want %s", got, want)
+	}
+	_, err := Open(t.Context(), folderOf("t0_c1 t0_c2 t1_c1 t1_c2"), Options{})
+	vt.Refused(t, err, "t0_c1 and t0_c2")
+
+	dir := t.TempDir()
+	for _, name := range []string{"a.tif", "b.tif"} {
+		vt.Write(t, filepath.Join(dir, name), greyPages(`<OME><Image><Pixels DimensionOrder="XYTCZ" SizeC="2" SizeT="2">`+
+			`<TiffData><UUID FileName="a.tif"/></TiffData><TiffData FirstC="1"><UUID FileName="b.tif"/></TiffData>`+
+			`</Pixels></Image></OME>`, 10, 20))
+	}
+	_, err = Open(t.Context(), dir, Options{})
+	vt.Refused(t, err, "a.tif and b.tif")
+}
+
 func TestFolderFaultsNameTheFile(t *testing.T) {
 	for name, data := range map[string][]byte{"00001b.png": vt.PNG(t, image.NewGray(image.Rect(0, 0, 5, 7))),
 		"00001c.jpg": nil} {

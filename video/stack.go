@@ -5,6 +5,7 @@ import (
 	"image"
 	"math"
 	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/physeg/physeg/internal/media/imagefile"
@@ -12,7 +13,7 @@ import (
 	"github.com/physeg/physeg/internal/media/tiff"
 )
 
-// stack is a TIFF file that has, or should have, more than one page.
+// stack is a TIFF file, with the order of its pages.
 type stack struct {
 	file *tiff.File
 	tiff.Stack
@@ -28,21 +29,30 @@ func openTIFF(path string) *tiff.File {
 	return file
 }
 
-// openStack gives nil for any other file.
-func openStack(path string, alone bool) *stack {
+// openStack gives nil for a file that is not TIFF.
+func openStack(path string, alone bool) (*stack, error) {
 	file := openTIFF(path)
 	if file == nil {
-		return nil
+		return nil, nil
 	}
-	s := &stack{file: file, Stack: file.Stack()}
-	// A frame that was saved from a stack often keeps the stack's description.
-	if file.Pages() == 1 && file.Damage == nil && (!alone || s.Missing == 0) {
-		return nil
+	layout, err := file.Stack(filepath.Base(path))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	if !alone {
-		s.Stack = s.AsOneOfMany()
+		layout = layout.AsOneOfMany()
 	}
-	return s
+	return &stack{file: file, Stack: layout}, nil
+}
+
+// isPicture is true of a file with one page, even if it keeps the description of the stack that it was saved from.
+func (s *stack) isPicture(alone bool) bool {
+	return s.file.Pages() == 1 && s.file.Damage == nil && (!alone || s.Missing == 0)
+}
+
+// isBeside reports whether two files hold different channels or slices of one OME set.
+func (s *stack) isBeside(other *stack) bool {
+	return s.FirstChannel != other.FirstChannel || s.FirstSlice != other.FirstSlice
 }
 
 // describe says how the pages become frames, unless each simply is one.
@@ -60,7 +70,7 @@ func (s *stack) describe() string {
 		parts = append(parts, fmt.Sprintf("each frame is the maximum of its %d slices", s.Slices))
 	}
 	if s.Unused > 0 {
-		parts = append(parts, fmt.Sprintf("the %d pages after its first series are left out", s.Unused))
+		parts = append(parts, fmt.Sprintf("the %d pages of other series are left out", s.Unused))
 	}
 	if s.Missing > 0 && s.file.Damage == nil {
 		parts = append(parts, fmt.Sprintf("it lacks %d of the pages that it describes, which may lie in other files",

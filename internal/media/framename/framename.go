@@ -6,6 +6,8 @@ import (
 	"strings"
 )
 
+const digits = "0123456789"
+
 // Compare orders names as people count: numbers by value, letters without regard to case. Only equal names give 0.
 func Compare(a, b string) int {
 	x, y := strings.ToLower(a), strings.ToLower(b)
@@ -24,8 +26,8 @@ func Compare(a, b string) int {
 	return cmp.Or(cmp.Compare(len(x), len(y)), cmp.Compare(a, b))
 }
 
-func cutNumber(text string) (digits, rest string) {
-	rest = strings.TrimLeft(text, "0123456789")
+func cutNumber(text string) (number, rest string) {
+	rest = strings.TrimLeft(text, digits)
 	return text[:len(text)-len(rest)], rest
 }
 

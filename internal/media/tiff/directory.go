@@ -33,6 +33,8 @@ const (
 	tagExtraSamples    = 338
 	tagSampleFormat    = 339
 	tagJPEGTables      = 347
+	// tagDepth and tagTileDepth are SGI's, for a page that is a volume.
+	tagDepth, tagTileDepth = 32997, 32998
 	// tagMetaMorphPlanes has a value for each page of an STK file.
 	tagMetaMorphPlanes = 33629
 	tagICCProfile      = 34675

@@ -47,6 +47,11 @@ type Page struct {
 	// colours counts the samples that are taken as grey or colour. alpha is the index of that sample, or 0 for none.
 	colours, alpha int
 	premultiplied  bool
+	// firstSample is where the colours start, and retagged means that they are not read as the tags say.
+	firstSample int
+	retagged    bool
+	// slice is the one to decode, of a volume that has depth of them, and blockDepth in a block.
+	slice, depth, blockDepth int
 	// planar means that each sample has blocks of its own.
 	planar bool
 	// block is the size of a strip or tile.
@@ -66,6 +71,11 @@ func readPage(d *directory) (*Page, error) {
 		photometric: d.first(tagPhotometric, blackIsZero),
 		compression: cmp.Or(d.first(tagCompression, 0), uncompressed),
 		predictor:   d.first(tagPredictor, noPredictor),
+		depth:       max(1, min(maxPages, d.first(tagDepth, 1))),
+		blockDepth:  max(1, min(maxPages, d.first(tagTileDepth, 1))),
+	}
+	if p.photometric == paletted && p.bits > 8 { // Bio-Formats stores a channel's tint so
+		p.photometric, p.retagged = blackIsZero, true
 	}
 	p.planar = p.samples > 1 && d.first(tagPlanar, 0) == separatePlanes
 	p.block = image.Pt(p.Size.X, min(p.Size.Y, cmp.Or(d.first(tagRowsPerStrip, 0), p.Size.Y)))
@@ -93,6 +103,19 @@ func (p *Page) assignSamples(extra []uint64) {
 	p.Unused = p.samples - p.colours - min(1, p.alpha)
 }
 
+// takeBand makes the page one of its samples, as grey.
+func (p *Page) takeBand(sample int) {
+	p.firstSample, p.colours, p.alpha, p.premultiplied, p.Unused = sample, 1, 0, false, 0
+	p.photometric, p.retagged = blackIsZero, true
+}
+
+// KeepValues makes Decode give the stored values of a page that shows 0 as white, as ImageJ's masks do.
+func (p *Page) KeepValues() {
+	if p.photometric == whiteIsZero {
+		p.photometric, p.retagged = blackIsZero, !p.isFax()
+	}
+}
+
 func (p *Page) checkBlocks() error {
 	if p.bits < 1 || p.bits > maxBits || p.samples < 1 || p.samples > maxSamples {
 		return fmt.Errorf("a pixel has %d samples of %d bits", p.samples, p.bits)
@@ -100,10 +123,10 @@ func (p *Page) checkBlocks() error {
 	if err := limits.CheckSize(p.block.X, p.block.Y); err != nil {
 		return fmt.Errorf("its tiles: %w", err)
 	}
-	if p.rowBytes()*p.block.Y > maxBlockBytes {
+	if p.rowBytes()*p.block.Y > maxBlockBytes/p.blockDepth {
 		return fmt.Errorf("a strip is %w of %d MB; save fewer channels", limits.ErrTooLarge, maxBlockBytes>>20)
 	}
-	if grid := p.grid(); min(len(p.offsets), len(p.lengths)) < grid.X*grid.Y*p.planes() {
+	if grid := p.grid(); min(len(p.offsets), len(p.lengths))/p.layers() < grid.X*grid.Y*p.planes() {
 		return errors.New("some of its strips are missing")
 	}
 	return nil
@@ -113,6 +136,9 @@ func (p *Page) checkBlocks() error {
 func (p *Page) grid() image.Point {
 	return image.Pt((p.Size.X+p.block.X-1)/p.block.X, (p.Size.Y+p.block.Y-1)/p.block.Y)
 }
+
+// layers counts the blocks in depth.
+func (p *Page) layers() int { return (p.depth + p.blockDepth - 1) / p.blockDepth }
 
 func (p *Page) planes() int {
 	if p.planar {
@@ -125,7 +151,9 @@ func (p *Page) planes() int {
 func (p *Page) rowBytes() int { return (p.block.X*p.samples/p.planes()*p.bits + 7) / 8 }
 
 // storedBytes is the length of an uncompressed page.
-func (p *Page) storedBytes() uint64 { return uint64(p.rowBytes() * p.Size.Y * p.planes()) }
+func (p *Page) storedBytes() uint64 {
+	return uint64(p.rowBytes()*p.Size.Y*p.planes()) * uint64(p.depth)
+}
 
 // Decode gives one of package image's types for unsigned samples of up to 8 bits or of 16, and otherwise a raster.
 func (p *Page) Decode() (image.Image, error) {
@@ -143,6 +171,7 @@ func (p *Page) isFax() bool { return p.compression == faxGroup3 || p.compression
 // isBasic leaves out what the library would misread without an error.
 func (p *Page) isBasic() bool {
 	return p.tags.word == classicWord && p.directoryOffset != 0 && !p.planar && p.predictor != floatPredictor &&
+		!p.retagged && p.depth == 1 &&
 		(p.samples == 1 || p.photometric == rgb) && (p.bits == 8 || p.bits == 16 || p.samples == 1)
 }
 

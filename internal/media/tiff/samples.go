@@ -55,16 +55,21 @@ func (p *Page) decodeSamples() (image.Image, error) {
 		return nil, err
 	}
 	r, grid := p.newRaster(), p.grid()
-	buffer := make([]byte, p.rowBytes()*p.block.Y)
-	for index := range grid.X * grid.Y * p.planes() {
-		plane, place := index/(grid.X*grid.Y), index%(grid.X*grid.Y)
+	// A block's earlier slices have to be unpacked too.
+	before, blocks := p.slice%p.blockDepth*p.rowBytes()*p.block.Y, grid.X*grid.Y
+	buffer := make([]byte, before+p.rowBytes()*p.block.Y)
+	for index := range blocks * p.planes() {
+		plane, place := index/blocks, index%blocks
+		if p.planar && p.channelOf(plane, r) < 0 {
+			continue
+		}
 		corner := image.Pt(place%grid.X*p.block.X, place/grid.X*p.block.Y)
 		area := image.Rectangle{Min: corner, Max: corner.Add(p.block)}.Intersect(r.Bounds())
-		rows := buffer[:p.rowBytes()*area.Dy()]
-		if err := p.unpack(rows, index); err != nil {
+		rows := buffer[:before+p.rowBytes()*area.Dy()]
+		if err := p.unpack(rows, (plane*p.layers()+p.slice/p.blockDepth)*blocks+place); err != nil {
 			return nil, err
 		}
-		p.place(r, rows, area, plane)
+		p.place(r, rows[before:], area, plane)
 	}
 	if p.photometric == paletted {
 		return p.applyPalette(r)
@@ -80,14 +85,23 @@ func (p *Page) decodeSamples() (image.Image, error) {
 	return p.narrow(r), nil
 }
 
+// channelOf gives a sample's channel, or a negative number if it is left out.
+func (p *Page) channelOf(sample int, r *raster.Raster) int {
+	switch {
+	case p.alpha > 0 && sample == p.alpha:
+		return r.Channels - 1
+	case sample >= p.firstSample+p.colours:
+		return -1
+	}
+	return sample - p.firstSample
+}
+
 // place copies a block's samples to their channels.
 func (p *Page) place(r *raster.Raster, rows []byte, area image.Rectangle, plane int) {
 	perPixel := p.samples / p.planes()
 	for sample := range perPixel {
-		channel := plane + sample
-		if p.alpha > 0 && channel == p.alpha {
-			channel = r.Channels - 1
-		} else if channel >= p.colours {
+		channel := p.channelOf(plane+sample, r)
+		if channel < 0 {
 			continue
 		}
 		for y := range area.Dy() {

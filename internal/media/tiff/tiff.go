@@ -34,6 +34,9 @@ type File struct {
 	description string
 	// contiguous, if it is not 0, counts the pages of a stack that has tags for its first page alone.
 	contiguous int
+	shaped     shaped
+	// Each stored page counts as bands times depth: those of its samples that are no colours, and its slices.
+	bands, depth int
 }
 
 // Is reports whether data, of four bytes or more, starts as TIFF does.
@@ -70,7 +73,16 @@ func Open(data io.ReaderAt, size int64) (*File, error) {
 		}
 		return nil, errors.New("it has no pages")
 	}
-	f.findContiguousPages()
+	f.bands, f.depth = 1, 1
+	if page, err := f.storedPage(0); err == nil {
+		if f.shaped, f.depth = readShaped(f.description, page), page.depth; f.shaped.inSamples {
+			f.bands = page.samples
+		}
+		f.findContiguousPages(page)
+	}
+	if f.Pages() > maxPages {
+		return nil, fmt.Errorf("it has more than %d pages", maxPages)
+	}
 	return f, nil
 }
 
@@ -119,14 +131,18 @@ func (f *File) listPages(offset uint64) error {
 	return nil
 }
 
-// findContiguousPages handles STK files and ImageJ's stacks of over 4 GB, whose pages simply follow the first one's
-// pixels.
-func (f *File) findContiguousPages() {
-	first, err := f.Page(0)
-	if err != nil || len(f.directories) > 1 || first.offsets[0] > f.size {
+// findContiguousPages handles STK files, ImageJ's stacks of over 4 GB and tifffile's truncated ones, whose pages simply
+// follow the first one's pixels.
+func (f *File) findContiguousPages(first *Page) {
+	if len(f.directories) > 1 || first.offsets[0] > f.size {
 		return
 	}
-	stated := max(contiguousPages(f.description), int(min(maxPages, first.tags.fields[tagMetaMorphPlanes].count)))
+	stated := int(min(maxPages, first.tags.fields[tagMetaMorphPlanes].count))
+	if isImageJ(f.description) {
+		stated = max(stated, count(imageJAxes(f.description)))
+	} else if f.shaped.truncated {
+		stated = count(f.shaped.axes) / (f.bands * f.depth)
+	}
 	if stated <= 1 || first.compression != uncompressed {
 		return
 	}
@@ -145,10 +161,24 @@ func (f *File) findContiguousPages() {
 }
 
 // Pages counts the pages that can be found.
-func (f *File) Pages() int { return max(len(f.directories), f.contiguous) }
+func (f *File) Pages() int { return max(len(f.directories), f.contiguous) * f.bands * f.depth }
 
 // Page reads the tags of the page with that index, and checks its size against the limits.
 func (f *File) Page(index int) (*Page, error) {
+	page, err := f.storedPage(index / (f.bands * f.depth))
+	if err != nil {
+		return nil, err
+	}
+	if page.depth != f.depth || (f.bands > 1 && page.samples != f.bands) {
+		return nil, errors.New("its pages differ in shape")
+	}
+	if page.slice = index % f.depth; f.bands > 1 {
+		page.takeBand(index / f.depth % f.bands)
+	}
+	return page, nil
+}
+
+func (f *File) storedPage(index int) (*Page, error) {
 	following := 0
 	if f.contiguous > 0 {
 		index, following = 0, index

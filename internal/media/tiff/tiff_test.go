@@ -72,6 +72,8 @@ func TestKindsOfSample(t *testing.T) {
 		"4 bits": {tags{vt.TagBits: 4}, []byte{0xf1}, []float32{255, 17}},
 		"white is zero": {tags{vt.TagBits: 16, vt.TagPhotometric: 0}, vt.Samples[uint16](0, 65534),
 			[]float32{65535, 1}},
+		"deep palette": {tags{vt.TagBits: 16, vt.TagPhotometric: paletted}, vt.Samples[uint16](7, 40000),
+			[]float32{7, 40000}},
 		"two bands": {tags{vt.TagBits: 32, vt.TagSamples: 2}, vt.Samples[uint32](1, 2, 3, 4),
 			[]float32{1, 2, 0, 3, 4, 0}},
 		"premultiplied": {
@@ -100,6 +102,44 @@ func numbered(pages int, description string) vt.TIFF {
 const ome = `<?xml version="1.0" encoding="UTF-8"?><OME><Image>` +
 	`<Pixels DimensionOrder="XYTCZ" SizeC="2" SizeZ="1" SizeT="5"><Channel SamplesPerPixel="1"/></Pixels></Image></OME>`
 
+// omeWith describes six times of two channels, in Latin-1.
+func omeWith(runs string) string {
+	return `<?xml version="1.0" encoding="ISO-8859-1"?><OME><Image Name="5 ` + "\xb5" + `m">` +
+		`<Pixels DimensionOrder="XYCZT" SizeC="2" SizeZ="1" SizeT="6">` + runs + `</Pixels></Image></OME>`
+}
+
+func TestAnOrderInDoubtIsRefused(t *testing.T) {
+	for description, word := range map[string]string{
+		`{"shape": [2, 6, 1, 1], "axes": "QQYX"}`:              "2 by 6",
+		`{"shape": [6, 2, 1, 1], "axes": "TPYX"}`:              "6 by 2",
+		strings.Replace(omeWith(""), "ISO-8859-1", "UTF-8", 1): "OME-XML",
+		`<OME><BinaryOnly MetadataFile="a.ome"/></OME>`:        "another file",
+	} {
+		_, err := open(t, numbered(12, description).Bytes()).Stack("")
+		vt.Refused(t, err, word)
+	}
+}
+
+// The files in testdata/axes were written by tifffile too. Their samples are 40·time + 10·(channel or slice) + x + y.
+func TestAxesThatAreStoredWithinAPage(t *testing.T) {
+	for name, want := range map[string][3]int{
+		"tcyx": {5, 3, 1}, "tzyx": {5, 1, 4}, "unnamed": {5, 3, 1}, "three-times": {3, 1, 1}, "tyxz": {5, 1, 3},
+		"truncated": {5, 1, 1}, "volume": {5, 1, 1}, "tiled-volume": {5, 1, 1},
+	} {
+		file := open(t, vt.Read(t, "testdata/axes/"+name+".tif"))
+		s, err := file.Stack("")
+		if got := [3]int{s.Frames, s.Channels, s.Slices}; err != nil || got != want {
+			t.Errorf("%s: got %v, %v; want %v", name, got, err, want)
+			continue
+		}
+		r := decode(t, file, s.Page(s.Frames-2, s.Channels-1, s.Slices-1))
+		got, last := r.Values[len(r.Values)-1], 40*(s.Frames-2)+10*(s.Channels+s.Slices-2)+r.Size.X+r.Size.Y-2
+		if r.Channels != 1 || got != float32(last) {
+			t.Errorf("%s: the last of %d channels is %v, want %d", name, r.Channels, got, last)
+		}
+	}
+}
+
 func TestStackFollowsTheDescription(t *testing.T) {
 	// The last figure is the page of frame 1 with the last channel and slice.
 	for description, want := range map[string][6]int{
@@ -107,12 +147,22 @@ func TestStackFollowsTheDescription(t *testing.T) {
 		"ImageJ=1\nimages=12\n":              {12, 1, 1, 0, 0, 1},
 		"ImageJ=1\nimages=12\nchannels=12\n": {12, 1, 1, 0, 0, 1},
 		"ImageJ=1\nchannels=2\nslices=6\n":   {6, 2, 1, 0, 0, 3},
-		"ImageJ=1\nchannels=2\nslices=3\nframes=2\n": {2, 2, 3, 0, 0, 11},
-		"ImageJ=1\nchannels=5\nframes=4\n":           {2, 5, 1, 0, 8, 9},
-		ome:                                          {5, 2, 1, 2, 0, 6},
-		`{"shape": [3, 4, 1, 1], "axes": "CTYX"}`:    {4, 3, 1, 0, 0, 9},
+		"ImageJ=1\nchannels=2\nslices=3\nframes=2\n":  {2, 2, 3, 0, 0, 11},
+		"ImageJ=1\nchannels=5\nframes=4\n":            {2, 5, 1, 0, 8, 9},
+		ome:                                           {5, 2, 1, 2, 0, 6},
+		`{"shape": [3, 4, 1, 1], "axes": "CTYX"}`:     {4, 3, 1, 0, 0, 9},
+		`{"shape": [6, 2, 1, 1], "axes": "QQYX"}`:     {6, 2, 1, 0, 0, 3},
+		`{"shape": [4, 1, 1], "axes": "QYX"}`:         {12, 1, 1, 0, 0, 1},
+		`{"shape": [3, 1, 1], "axes": "ZYX"}`:         {4, 1, 3, 0, 0, 5},
+		omeWith(`<TiffData/>`):                        {6, 2, 1, 0, 0, 3},
+		omeWith(`<TiffData IFD="2" PlaneCount="5"/>`): {2, 2, 1, 7, 7, 5},
+		omeWith(`<TiffData IFD="9" FirstT="1" FirstC="1"/><TiffData IFD="4" PlaneCount="3"/>`): {2, 2, 1, 8, 8, 9},
+		omeWith(`<TiffData IFD="0" FirstC="1"><UUID FileName="b.tif"/></TiffData>` +
+			`<TiffData IFD="7"><UUID FileName="a.tif"/></TiffData><TiffData IFD="5" FirstT="1"><UUID FileName="a.tif"/></TiffData>`,
+		): {2, 1, 1, 10, 10, 5},
 	} {
-		s := open(t, numbered(12, description).Bytes()).Stack()
+		s, err := open(t, numbered(12, description).Bytes()).Stack("a.tif")
+		vt.Check(t, err)
 		got := [6]int{s.Frames, s.Channels, s.Slices, s.Unused, s.Missing, s.Page(1, s.Channels-1, s.Slices-1)}
 		if got != want {
 			t.Errorf("%q gives %v, want %v", description, got, want)
@@ -169,14 +219,18 @@ func FuzzFile(f *testing.F) {
 		if err != nil {
 			return
 		}
-		for _, s := range []Stack{file.Stack(), file.Stack().AsOneOfMany()} {
+		stack, err := file.Stack("")
+		if err != nil {
+			return
+		}
+		for _, s := range []Stack{stack, stack.AsOneOfMany()} {
 			if last := s.Page(s.Frames-1, s.Channels-1, s.Slices-1); s.Frames < 1 || last >= file.Pages() {
 				t.Fatalf("%+v does not fit %d pages", s, file.Pages())
 			}
 		}
 		for i := range min(quickPages, file.Pages()) {
 			page, err := file.Page(i)
-			if err != nil || page.Size.X*page.Size.Y > quickBytes || page.rowBytes()*page.block.Y > quickBytes {
+			if err != nil || page.Size.X*page.Size.Y > quickBytes || page.rowBytes()*page.block.Y*page.blockDepth > quickBytes {
 				continue
 			}
 			if picture, err := page.Decode(); err == nil && picture.Bounds().Size() != page.Size {

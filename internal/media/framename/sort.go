@@ -1,0 +1,60 @@
+package framename
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+var (
+	// numberStart is the part of a number that all names may share. A minus sign that all have is a hyphen.
+	numberStart = regexp.MustCompile(`(\d+\.)?\d*$`)
+	measure     = regexp.MustCompile(`^-?\d+(\.\d+)?([eE][-+]?\d+)?`)
+	// countAfterPoint matches 0.10, which follows 0.9 where the point parts two counts.
+	countAfterPoint = regexp.MustCompile(`\.\d+0$`)
+)
+
+// Sort orders items by their names as Compare does, unless the names differ only in one signed or decimal number.
+func Sort[T any](items []T, nameOf func(T) string) {
+	names := make([]string, len(items))
+	for i, item := range items {
+		names[i] = nameOf(item)
+	}
+	values := measures(names)
+	slices.SortFunc(items, func(a, b T) int {
+		x, y := nameOf(a), nameOf(b)
+		return cmp.Or(cmp.Compare(values[x], values[y]), Compare(x, y))
+	})
+}
+
+// measures gives the number in which the names differ, or nil if there is no such one.
+func measures(names []string) map[string]float64 {
+	if len(names) == 0 {
+		return nil
+	}
+	first, last, shared := slices.Min(names), slices.Max(names), 0
+	for shared < len(first) && first[shared] == last[shared] {
+		shared++
+	}
+	start := numberStart.FindStringIndex(first[:shared])[0]
+	if before, dotted := strings.CutSuffix(first[:start], "."); dotted && before != strings.TrimRight(before, digits) {
+		return nil // a date or a version
+	}
+	values, ends, widths, counts := map[string]float64{}, map[string]bool{}, map[int]bool{}, false
+	for _, name := range names {
+		number := measure.FindString(name[start:])
+		value, err := strconv.ParseFloat(number, 64)
+		if ends[name[start+len(number):]] = true; err != nil || len(ends) > 1 {
+			return nil
+		}
+		_, fraction, _ := strings.Cut(number, ".")
+		plain := !strings.ContainsAny(number, "eE")
+		values[name], widths[len(fraction)], counts = value, true, counts || (plain && countAfterPoint.MatchString(number))
+	}
+	if counts && len(widths) > 1 {
+		return nil
+	}
+	return values
+}
