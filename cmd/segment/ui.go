@@ -103,11 +103,8 @@ func (o *uiOptions) serve(cmd *cobra.Command, args []string) error {
 	cli.Printf(cmd.OutOrStdout(), "%s", server.Address())
 	note(fmt.Sprintf("work is saved in %s as you go; press Ctrl-C to end", filepath.Clean(o.session.Out)))
 	if !o.noBrowser {
-		go func() {
-			if err := ui.OpenBrowser(server.Address()); err != nil {
-				note(fmt.Sprintf("cannot open a browser (%v); open the address above in one", err))
-			}
-		}()
+		failed := func(err error) { note(fmt.Sprintf("cannot open a browser (%v); open the address above in one", err)) }
+		defer ui.OpenBrowser(server.Address(), failed)()
 	}
 	return fmt.Errorf("%w; the same command opens the work again", server.Serve(cmd.Context(), work))
 }

@@ -11,6 +11,7 @@ require (
 
 require (
 	github.com/gofrs/flock v0.13.2 // indirect
+	github.com/google/renameio/v2 v2.0.2 // indirect
 	github.com/google/uuid v1.3.0 // indirect
 	github.com/klauspost/compress v1.21.0 // indirect
 	github.com/nlpodyssey/gopickle v0.3.0 // indirect

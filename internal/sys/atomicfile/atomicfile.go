@@ -3,7 +3,6 @@ package atomicfile
 
 import (
 	"bufio"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -11,40 +10,53 @@ import (
 	"os"
 	"path/filepath"
 	"syscall"
-)
 
-const (
-	tempPrefix = ".physeg-"
-	tempSuffix = ".tmp"
+	"github.com/google/renameio/v2"
 )
 
 // Write replaces path with what fill writes. A failure never leaves part of it. The folder must exist.
 func Write(path string, fill func(io.Writer) error) error {
-	temp := filepath.Join(filepath.Dir(path), tempPrefix+rand.Text()+tempSuffix)
-	// Unlike os.CreateTemp, this leaves the permissions to the user's umask.
-	file, err := os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return writeError(path, temp, err)
+	err := Replace(path, fill)
+	if err == nil {
+		err = SyncFolder(filepath.Dir(path))
 	}
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return nil
+}
+
+// WriteBytes is Write for what is at hand.
+func WriteBytes(path string, data []byte) error {
+	return Write(path, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	})
+}
+
+// Replace is Write for a caller that writes many files: it leaves it to sync the folder, and to name the file in errors.
+func Replace(path string, fill func(io.Writer) error) error {
+	file, err := renameio.NewPendingFile(path, renameio.WithTempDir(filepath.Dir(path)), renameio.WithPermissions(0o666))
+	if err != nil {
+		return errors.Unwrap(err)
+	}
+	defer func() { _ = file.Cleanup() }() // the first error is the one to report
 	buffered := bufio.NewWriter(file)
 	err = fill(buffered)
 	if err == nil {
 		err = buffered.Flush()
 	}
 	if err == nil {
-		err = syncFile(file)
+		err = file.CloseAtomicallyReplace()
 	}
-	if closeErr := file.Close(); err == nil {
-		err = closeErr
+	// The temporary name means nothing to the user.
+	if failed, ok := errors.AsType[*fs.PathError](err); ok && failed.Path == file.Name() {
+		return failed.Err
 	}
-	if err == nil {
-		err = Rename(temp, path)
+	if failed, ok := errors.AsType[*os.LinkError](err); ok && failed.Old == file.Name() {
+		return failed.Err
 	}
-	if err != nil {
-		_ = os.Remove(temp) // the first error is the one to report
-		return writeError(path, temp, err)
-	}
-	return nil
+	return err
 }
 
 // Rename is os.Rename, but the new name outlasts a power cut.
@@ -70,16 +82,3 @@ func SyncFolder(path string) error {
 
 // syncFile is a variable so that tests can watch it.
 var syncFile = (*os.File).Sync
-
-// writeError names the file that the caller asked for instead of the temporary one.
-func writeError(path, temp string, err error) error {
-	var pathErr *fs.PathError
-	var linkErr *os.LinkError
-	switch {
-	case errors.As(err, &pathErr) && pathErr.Path == temp:
-		err = pathErr.Err
-	case errors.As(err, &linkErr) && linkErr.Old == temp:
-		err = linkErr.Err
-	}
-	return fmt.Errorf("cannot write %s: %w", path, err)
-}

@@ -22,7 +22,7 @@ func TestOnlyAWholeWriteReplacesTheFile(t *testing.T) {
 	}{{broken, "old"}, {nil, "new"}} {
 		err := Write(path, func(w io.Writer) error {
 			entries, _ := os.ReadDir(dir)
-			if len(entries) != 2 || filepath.Ext(entries[0].Name()) != tempSuffix || entries[1].Name() != "a" {
+			if len(entries) != 2 || entries[0].Name()[0] != '.' || entries[1].Name() != "a" {
 				t.Errorf("while writing, the folder holds %v", entries)
 			}
 			_, err := io.WriteString(w, "new")
@@ -40,22 +40,19 @@ func TestErrorNamesTheFileAskedFor(t *testing.T) {
 	vt.Refused(t, Write(path, func(io.Writer) error { return nil }), path+": no such file")
 }
 
-func TestTheFileIsSyncedBeforeItsRenameAndTheFolderAfter(t *testing.T) {
+func TestTheFolderIsSyncedAfterTheRename(t *testing.T) {
 	defer func() { syncFile = (*os.File).Sync }()
 	for folderErr, want := range map[error]error{syscall.EINVAL: nil, syscall.ENOTSUP: nil, syscall.EIO: syscall.EIO} {
 		dir := t.TempDir()
 		path := filepath.Join(dir, "a")
 		var renamed []bool
-		syncFile = func(file *os.File) error {
+		syncFile = func(*os.File) error {
 			_, err := os.Stat(path)
 			renamed = append(renamed, err == nil)
-			if file.Name() == dir {
-				return folderErr
-			}
-			return nil
+			return folderErr
 		}
 		err := Write(path, func(io.Writer) error { return nil })
-		if !errors.Is(err, want) || !slices.Equal(renamed, []bool{false, true}) {
+		if !errors.Is(err, want) || !slices.Equal(renamed, []bool{true}) {
 			t.Errorf("a folder that answers %q: got %v; renamed at each sync: %v", folderErr, err, renamed)
 		}
 	}

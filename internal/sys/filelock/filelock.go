@@ -16,18 +16,11 @@ const retryInterval = 50 * time.Millisecond
 // ErrHeld says that another holder has the lock.
 var ErrHeld = errors.New("filelock: held by another process")
 
-// Lock is an advisory lock on a file or folder.
+// Lock is an advisory lock on a file. One on a folder would not hold between the clients of NFS.
 type Lock struct {
 	file *flock.Flock
 	// temporary says that the file exists only to be locked, and goes with the lock.
 	temporary bool
-}
-
-// TryFolder locks an existing folder, or returns ErrHeld.
-func TryFolder(path string) (*Lock, error) {
-	file := flock.New(path, flock.SetFlag(os.O_RDONLY))
-	locked, err := file.TryLock()
-	return newLock(file, locked, err)
 }
 
 // TryFile creates and locks a file that Release removes, or returns ErrHeld.

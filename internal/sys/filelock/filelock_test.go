@@ -13,17 +13,16 @@ import (
 
 func TestASecondHolderIsRefusedUntilTheRelease(t *testing.T) {
 	dir := t.TempDir()
-	for path, try := range map[string]func(string) (*Lock, error){dir: TryFolder, filepath.Join(dir, "a"): TryFile} {
-		for range 2 {
-			lock, err := try(path)
-			if err != nil || !lock.Exclusive() {
-				t.Fatalf("%s: %v", path, err)
-			}
-			if _, err := try(path); !errors.Is(err, ErrHeld) {
-				t.Errorf("%s: a second holder got %v", path, err)
-			}
-			lock.Release()
+	path := filepath.Join(dir, "a")
+	for range 2 {
+		lock, err := TryFile(path)
+		if err != nil || !lock.Exclusive() {
+			t.Fatal(err)
 		}
+		if _, err := TryFile(path); !errors.Is(err, ErrHeld) {
+			t.Errorf("a second holder got %v", err)
+		}
+		lock.Release()
 	}
 	if left, err := os.ReadDir(dir); err != nil || len(left) > 0 {
 		t.Errorf("the folder holds %v, %v", left, err)

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"strings"
 	"testing"
 
 	"github.com/physeg/physeg/internal/testutil/datasettest"
@@ -15,17 +14,15 @@ const benchFrames = 4
 
 var benchArgs = []string{"bench", "davis", "--quality", "fast", "--out", "out"}
 
-func TestAHalfDoneBenchmarkGoesOn(t *testing.T) {
+func TestAHalfDoneBenchmarkEndsAsOneVersionsAndKeepsTheOthersMasks(t *testing.T) {
 	eachRelease(t, func(t *testing.T, old, today build) {
 		var c clip
 		c.writeDAVIS(t, benchFrames, "val", "a", "b")
 		run(t, old.segment(), append(benchArgs, "--shard", "1/2")...)
 		masks := datasettest.Contents(t, "out/Annotations")
 
-		if output := run(t, today.segment(), benchArgs...); !strings.Contains(output, "1 already finished") {
-			t.Errorf("the finished video was not kept:\n%s", output)
-		}
-		wantUnchanged(t, "out/Annotations", masks)
+		run(t, today.segment(), benchArgs...)
+		wantUnchanged(t, "out/kept/Annotations", masks)
 		for _, video := range []string{"a", "b"} {
 			c.wantTracked(t, benchFrames-1, readMask(t, "out/Annotations/"+video, benchFrames-1), ball, tile)
 		}

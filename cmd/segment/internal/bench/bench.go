@@ -4,6 +4,7 @@ package bench
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -48,10 +49,11 @@ type Plan struct {
 	config             Config
 	out                *folder
 	videos, unfinished []*dataset.Video
-	// finished counts the videos that an earlier run left whole, and inherited those of them that another version
-	// tracked.
-	finished, inherited int
-	hasTruth            bool
+	// finished counts the videos that an earlier run left whole, and superseded those that are tracked again because
+	// another version tracked them.
+	finished, superseded int
+	// inherited means that another version tracked all the videos.
+	inherited, hasTruth bool
 }
 
 // Outcome is what a run did. At most one of Scores and Submission is set.
@@ -77,16 +79,27 @@ func NewPlan(ctx context.Context, config Config) (*Plan, error) {
 	if p.sharded() {
 		p.videos, p.Failures = config.Shard.share(p.videos, p.Failures)
 	}
-	for _, v := range p.videos {
+	makers, reasons := make([]run, len(p.videos)), make([]error, len(p.videos))
+	for i, v := range p.videos {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		switch by, err := out.check(v); {
-		case err == nil && !config.Force:
+		if reasons[i] = errUnfinished; !config.Force {
+			makers[i], reasons[i] = out.check(v)
+		}
+	}
+	// Figures are one tracker's. Another version's masks serve only if they are all that is needed.
+	p.inherited = !p.sharded() && errors.Join(reasons...) == nil &&
+		len(slices.Compact(slices.Clone(makers))) == 1 && makers[0] != out.run
+	for i, v := range p.videos {
+		err := reasons[i]
+		if err == nil && makers[i] != out.run && !p.inherited {
+			err = errors.New("another version of physeg tracked it; run the shards again")
+			p.superseded++
+		}
+		switch {
+		case err == nil:
 			p.finished++
-			if by != out.run {
-				p.inherited++
-			}
 		case config.Merge:
 			p.Failures = append(p.Failures, scoring.Failure{Video: v.Name, Reason: err.Error()})
 		default:
@@ -113,8 +126,11 @@ func (p *Plan) String() string {
 	if p.finished > 0 {
 		text += fmt.Sprintf(", %d already finished", p.finished)
 	}
-	if p.inherited > 0 {
-		text += fmt.Sprintf(" (%d by another version of physeg; add --force to track them with this one)", p.inherited)
+	if p.inherited {
+		text += " (by another version of physeg; add --force to track them with this one)"
+	}
+	if p.superseded > 0 && !p.config.Merge {
+		text += fmt.Sprintf(", %d of them again so as not to mix two versions of physeg", p.superseded)
 	}
 	if p.hasTruth {
 		return text + ", with truth to score against."
@@ -125,17 +141,34 @@ func (p *Plan) String() string {
 // Run tracks the unfinished videos, each with a new tracker, and then scores or packs them all. A video's failure is
 // part of the outcome; an error concerns the whole run.
 func (p *Plan) Run(ctx context.Context, newTracker func() Tracker) (*Outcome, error) {
-	var stale []string
+	var once sync.Once
+	progress := cli.NewProgress(p.config.Log, "tracking", "frames", totalLength(p.unfinished))
+	p.out.note = func(text string) { once.Do(func() { progress.Printf("%s", text) }) }
 	if p.config.Force {
-		stale = []string{filepath.Join(stateFolder, recordsFolder), masksFolder}
+		if err := p.out.discardAll(p.videos); err != nil {
+			return nil, err
+		}
 	}
-	if p.NeedsTracker() || len(p.Failures) > 0 {
-		stale = append(stale, reportFiles...)
-	}
-	if err := p.out.claim(stale); err != nil {
+	if err := p.out.claim(); err != nil {
 		return nil, err
 	}
-	failed, err := p.trackAll(ctx, newTracker)
+	var reports []string // those that this run writes
+	switch {
+	case p.sharded():
+	case p.hasTruth:
+		reports = scoreFiles
+	default:
+		reports = []string{submissionFile}
+	}
+	stale := reports
+	if p.NeedsTracker() || len(p.Failures) > 0 {
+		stale = reportFiles
+	}
+	if err := p.out.discardReports(stale); err != nil {
+		return nil, err
+	}
+	failed, err := p.trackAll(ctx, newTracker, progress)
+	progress.Close()
 	if err != nil {
 		return nil, err
 	}
@@ -143,20 +176,19 @@ func (p *Plan) Run(ctx context.Context, newTracker func() Tracker) (*Outcome, er
 	scoring.SortFailures(outcome.Failures)
 	switch {
 	case p.sharded():
+		return outcome, nil
 	case p.hasTruth:
 		err = p.score(ctx, outcome)
 	case len(outcome.Failures) == 0:
 		outcome.Submission = filepath.Join(p.config.Out, submissionFile)
 		err = writeSubmission(ctx, outcome.Submission, p.out, p.videos)
 	}
-	return outcome, err
+	return outcome, errors.Join(err, p.out.recordReports(reports))
 }
 
 // trackAll starts with the longest videos, so that the cores finish together.
-func (p *Plan) trackAll(ctx context.Context, newTracker func() Tracker) (failures []scoring.Failure, err error) {
-	progress := cli.NewProgress(p.config.Log, "tracking", "frames", totalLength(p.unfinished))
-	defer progress.Close()
-
+func (p *Plan) trackAll(ctx context.Context, newTracker func() Tracker, progress *cli.Progress) ([]scoring.Failure, error) {
+	var failures []scoring.Failure
 	var mu sync.Mutex
 	var group errgroup.Group
 	group.SetLimit(cmp.Or(p.config.Jobs, runtime.GOMAXPROCS(0)))

@@ -50,7 +50,7 @@ func newRig(t *testing.T, root string) *rig {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &rig{t: t, Config: Config{Dataset: d, Out: t.TempDir(), Settings: "model=one", Log: io.Discard}}
+	return &rig{t: t, Config: Config{Dataset: d, Out: t.TempDir(), Settings: "model=one origin=file", Log: io.Discard}}
 }
 
 func (r *rig) spy(frame detector.Frame, given *mask.Labels) error {
@@ -166,18 +166,66 @@ func TestResume(t *testing.T) {
 	r.expectTracked("")
 }
 
-func TestALaterVersionKeepsTheFinishedVideosAndSaysSo(t *testing.T) {
+func (r *rig) expectFile(want string, path ...string) {
+	r.t.Helper()
+	if got := fake.Contents(r.t, r.Out)["/"+filepath.Join(path...)]; got != want {
+		r.t.Errorf("%s holds %q, want %q", filepath.Join(path...), got, want)
+	}
+}
+
+func TestTwoVersionsAreNeverAveraged(t *testing.T) {
 	r := newRig(t, fourVideos(t, true))
 	r.Settings = "version=0.1.0 quality=fast"
 	r.run()
-	fake.Remove(t, r.Out, masksFolder, "b", "00001.png")
+	earlier := fake.Contents(t, r.Out)["/Annotations/a/00003.png"]
 	r.Settings = "version=0.2.0 quality=fast"
 	r.run()
-	r.expectTracked("b")
-	plan, err := NewPlan(t.Context(), r.Config)
-	if err != nil || !strings.Contains(plan.String(), "4 already finished (3 by another version") {
-		t.Errorf("the plan is %v (%v)", plan, err)
+	r.expectTracked("")
+	r.Shard = Shard{1, 2}
+	r.run()
+	r.Shard, r.Merge = Shard{}, true
+	if failures := fmt.Sprint(r.run().Failures); strings.Count(failures, "another version") != 2 {
+		t.Errorf("the merge reported %s", failures)
 	}
+	r.Merge = false
+	r.run()
+	r.expectTracked("b c")
+	r.expectFile(earlier, "kept", masksFolder, "a", "00003.png")
+}
+
+func TestTheUsersEditsAndFilesOutlastAnotherRun(t *testing.T) {
+	for _, force := range []bool{false, true} {
+		r := newRig(t, fourVideos(t, true))
+		r.run()
+		want := fake.Contents(t, r.Out)
+		for _, kept := range []string{"kept", "kept-2"} {
+			for _, name := range []string{"Annotations/a/00002.png", "scores.csv"} {
+				fake.WriteFile(t, []byte(kept), r.Out, name)
+				want["/"+kept+"/"+name] = kept
+			}
+			for _, name := range []string{"Annotations/a/notes.txt", "Annotations/a/mine.png", "Annotations/own/0.png"} {
+				fake.WriteFile(t, []byte("mine"), r.Out, name)
+				want["/"+name] = "mine"
+			}
+			r.Force = force
+			r.run()
+		}
+		if got := fake.Contents(t, r.Out); !maps.Equal(got, want) {
+			t.Errorf("with force %t, the folder holds %v", force, slices.Sorted(maps.Keys(got)))
+		}
+	}
+}
+
+func TestAFrameOfTheSameSizeIsStillAnotherFrame(t *testing.T) {
+	root := fourVideos(t, true)
+	r := newRig(t, root)
+	r.run()
+	frame := []byte(fake.Contents(t, root)["/JPEGImages/480p/b/00002.jpg"])
+	const quantisation = 10
+	frame[quantisation]++
+	fake.WriteFile(t, frame, root, "JPEGImages", "480p", "b", "00002.jpg")
+	r.run()
+	r.expectTracked("b")
 }
 
 func TestKeepsWhatItDidNotWrite(t *testing.T) {
@@ -185,7 +233,7 @@ func TestKeepsWhatItDidNotWrite(t *testing.T) {
 	r := newRig(t, root)
 	r.run()
 	before := fake.Contents(t, r.Out)
-	r.Settings = "model=two"
+	r.Settings = "model=two origin=file"
 	r.expectRefusal("another model")
 	if !maps.Equal(before, fake.Contents(t, r.Out)) {
 		t.Error("a refused run changed the folder")

@@ -1,23 +1,19 @@
 package bench
 
 import (
-	"bytes"
-	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/physeg/physeg/cmd/segment/internal/fingerprint"
 	"github.com/physeg/physeg/dataset"
 	"github.com/physeg/physeg/internal/score/report"
 	"github.com/physeg/physeg/internal/sys/atomicfile"
-	"github.com/physeg/physeg/mask"
 )
 
 const (
@@ -26,11 +22,16 @@ const (
 	stateFolder   = ".bench"
 	runFile       = "run.json"
 	recordsFolder = "videos"
-	stateVersion  = 1
+	// reportsFile holds the checksums of the reportFiles.
+	reportsFile = "reports.json"
+	// stateVersion 1 differs only in its records.
+	stateVersion = 2
 )
 
 // reportFiles are made from all the masks, and so are stale as soon as one video is not finished.
-var reportFiles = []string{report.CSVFile, report.JSONFile, report.PageFile, submissionFile}
+var reportFiles = append(slices.Clone(scoreFiles), submissionFile)
+
+var scoreFiles = []string{report.CSVFile, report.JSONFile, report.PageFile}
 
 // run is what all the results in a folder have in common.
 type run struct {
@@ -39,41 +40,29 @@ type run struct {
 	Settings string `json:"settings"`
 }
 
-// differences lists the choices of r that other has changed.
-func (r run) differences(other run) string {
-	if r.Version != other.Version {
-		return fmt.Sprintf("format version %d", r.Version)
-	}
-	return strings.Join(fingerprint.Conflicts(fingerprint.Migrate(r.Settings), other.Settings), " ")
+// migrate brings a stored run to today's form.
+func (r *run) migrate() {
+	r.Version, r.Settings = max(r.Version, stateVersion), fingerprint.Migrate(r.Settings)
 }
 
-// continues reports whether r may keep the results of an earlier run.
-func (r run) continues(earlier run) bool {
-	return r.Version == earlier.Version && r.Dataset == earlier.Dataset &&
-		earlier.differences(r) == ""
-}
-
-// record is written when a video ends, and holds either a digest of its files or an error.
-type record struct {
-	Run    run    `json:"run"`
-	Digest string `json:"digest,omitempty"`
-	Error  string `json:"error,omitempty"`
-}
-
-// folder is an output folder. Shards share one without locks, since each video has files of its own.
+// folder is an output folder. Shards can share one, since each video has files and a lock of its own.
 type folder struct {
 	path string
 	run  run
+	// note takes a remark for the user.
+	note func(string)
 }
 
 func (f *folder) masksOf(v *dataset.Video) string { return filepath.Join(f.path, masksFolder, v.Name) }
 
 func (f *folder) maskOf(v *dataset.Video, frame dataset.Frame) string {
-	return filepath.Join(f.masksOf(v), frame.Name+".png")
+	return filepath.Join(f.masksOf(v), maskName(frame))
 }
 
-func (f *folder) recordOf(v *dataset.Video) string {
-	return filepath.Join(f.path, stateFolder, recordsFolder, v.Name+".json")
+func maskName(frame dataset.Frame) string { return frame.Name + ".png" }
+
+func (f *folder) recordOf(video string) string {
+	return filepath.Join(f.path, stateFolder, recordsFolder, video+".json")
 }
 
 // inspectFolder refuses an output folder that holds another run's results, or files in their place that no run wrote.
@@ -98,7 +87,9 @@ func inspectFolder(config Config) (*folder, error) {
 		}
 	}
 	var earlier run
-	switch err := readJSON(filepath.Join(f.path, stateFolder, runFile), &earlier); {
+	err := readJSON(filepath.Join(f.path, stateFolder, runFile), &earlier)
+	earlier.migrate()
+	switch conflicts := fingerprint.Conflicts(earlier.Settings, f.run.Settings); {
 	case errors.Is(err, os.ErrNotExist) && config.Merge:
 		return nil, fmt.Errorf("%s holds no run to merge; run the shards with this --out first", f.path)
 	case errors.Is(err, os.ErrNotExist) && taken != "":
@@ -106,13 +97,15 @@ func inspectFolder(config Config) (*folder, error) {
 	case errors.Is(err, os.ErrNotExist) || config.Force:
 	case err != nil:
 		return nil, fmt.Errorf("%w; choose another --out", err)
+	case earlier.Version > stateVersion:
+		return nil, fmt.Errorf("a later version of physeg made %s; upgrade, or choose another --out", f.path)
 	case earlier.Dataset != f.run.Dataset:
 		return nil, fmt.Errorf("%s holds results for %s; choose another --out, or discard them with --force",
 			f.path, earlier.Dataset)
-	case !f.run.continues(earlier):
+	case len(conflicts) > 0:
 		return nil, fmt.Errorf("%s holds results of another model or other settings (%s); "+
 			"repeat that run's flags, choose another --out, or discard them with --force",
-			f.path, earlier.differences(f.run))
+			f.path, strings.Join(conflicts, " "))
 	}
 	return f, nil
 }
@@ -133,96 +126,8 @@ func isWithin(path, folder string) bool {
 	return false
 }
 
-// claim removes the stale files and folders, and marks the folder as this run's.
-func (f *folder) claim(stale []string) error {
-	for _, name := range stale {
-		if err := os.RemoveAll(filepath.Join(f.path, name)); err != nil {
-			return err
-		}
-	}
-	return writeJSON(filepath.Join(f.path, stateFolder, runFile), f.run)
-}
-
-// fill replaces a video's masks with those that track saves, and records how that ended.
-func (f *folder) fill(v *dataset.Video, track func(saveFunc) error) (err error) {
-	ending := record{Run: f.run}
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("internal error: %v; please report it with this video", cause)
-		}
-		if errors.Is(err, context.Canceled) {
-			return
-		}
-		if err != nil {
-			ending.Error = err.Error()
-		}
-		if writeErr := writeJSON(f.recordOf(v), ending); err == nil {
-			err = writeErr
-		}
-	}()
-	err = errors.Join(os.RemoveAll(f.recordOf(v)), os.RemoveAll(f.masksOf(v)), os.MkdirAll(f.masksOf(v), 0o777))
-	if err != nil {
-		return err
-	}
-	err = track(func(frame dataset.Frame, labels *mask.Labels) error {
-		// Syncing each mask would be slow on a cluster's disks, and the digest shows up any that a crash cut short.
-		var encoded bytes.Buffer
-		if err := labels.WritePNG(&encoded); err != nil {
-			return err
-		}
-		return os.WriteFile(f.maskOf(v, frame), encoded.Bytes(), 0o666)
-	})
-	if err == nil {
-		ending.Digest, err = f.digest(v)
-	}
-	return err
-}
-
-// check returns the run that finished a video, or says why it is not finished.
-func (f *folder) check(v *dataset.Video) (run, error) {
-	var ending record
-	switch err := readJSON(f.recordOf(v), &ending); {
-	case err != nil || !f.run.continues(ending.Run):
-		return run{}, errors.New("no shard has finished it; run the shards again")
-	case ending.Error != "":
-		return run{}, errors.New(ending.Error)
-	}
-	if digest, err := f.digest(v); err != nil || digest != ending.Digest {
-		return run{}, errors.New("its masks or its input changed after it was tracked; run the shards again")
-	}
-	return ending.Run, nil
-}
-
-// digest covers a video's masks and what they were made from. Pictures count by name and size: reading them all would
-// slow a resume, and their times differ between copies of a dataset.
-func (f *folder) digest(v *dataset.Video) (string, error) {
-	var summary bytes.Buffer
-	var files []string
-	for _, object := range v.Objects {
-		fmt.Fprintln(&summary, object.ID, object.First)
-		files = append(files, object.Given)
-	}
-	from, to := span(v)
-	for _, frame := range v.Frames[from:to] {
-		info, err := os.Stat(frame.Image)
-		if err != nil {
-			return "", err
-		}
-		fmt.Fprintln(&summary, frame.Name, info.Size())
-		if frame.Listed {
-			files = append(files, f.maskOf(v, frame))
-		}
-	}
-	for _, path := range files {
-		data, err := os.ReadFile(path)
-		if err != nil {
-			return "", err
-		}
-		fmt.Fprintf(&summary, "%x\n", sha256.Sum256(data))
-	}
-	sum := sha256.Sum256(summary.Bytes())
-	return hex.EncodeToString(sum[:]), nil
-}
+// claim marks the folder as this run's.
+func (f *folder) claim() error { return writeJSON(filepath.Join(f.path, stateFolder, runFile), f.run) }
 
 func readJSON(path string, value any) error {
 	data, err := os.ReadFile(path)

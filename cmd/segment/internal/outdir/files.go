@@ -1,7 +1,6 @@
 package outdir
 
 import (
-	"bufio"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -26,17 +25,11 @@ func digestOf(file *os.File) (digest, error) {
 
 // Write stores what fill writes under a name.
 func (d *Dir) Write(name string, fill func(io.Writer) error) error {
-	file, err := os.Create(filepath.Join(d.Scratch(), "next"))
-	if err != nil {
+	next, hash := filepath.Join(d.Scratch(), "next"), sha256.New()
+	if err := atomicfile.Replace(next, func(w io.Writer) error { return fill(io.MultiWriter(w, hash)) }); err != nil {
 		return d.WriteError(name, err)
 	}
-	hash := sha256.New()
-	buffered := bufio.NewWriter(io.MultiWriter(file, hash))
-	err = fill(buffered)
-	if err == nil {
-		err = buffered.Flush()
-	}
-	return d.publish(name, file, digest(hash.Sum(nil)), err)
+	return d.place(name, next, digest(hash.Sum(nil)))
 }
 
 // Adopt moves a finished file from the scratch folder to its name.
@@ -46,18 +39,10 @@ func (d *Dir) Adopt(name, scratchPath string) error {
 		return d.WriteError(name, err)
 	}
 	sum, err := digestOf(file)
-	return d.publish(name, file, sum, err)
-}
-
-// publish closes a scratch file and, unless making it failed with err, moves it into place.
-func (d *Dir) publish(name string, file *os.File, sum digest, err error) error {
-	if err == nil {
-		err = file.Sync()
-	}
-	if err := errors.Join(err, file.Close()); err != nil {
+	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
 		return d.WriteError(name, err)
 	}
-	return d.place(name, file.Name(), sum)
+	return d.place(name, scratchPath, sum)
 }
 
 // place moves a file that is safely on the disk to its name.

@@ -20,6 +20,7 @@ const (
 	Hidden = ".physeg"
 
 	scratchName = "scratch"
+	lockName    = "lock"
 	stateName   = "state"
 	// ledgerName carries the version of the ledger's format.
 	ledgerName = "written-1"
@@ -51,7 +52,7 @@ func Open(path string, note func(string)) (*Dir, error) {
 	}
 	err := os.MkdirAll(d.Path(Hidden), 0o777)
 	if err == nil {
-		d.lock, err = filelock.TryFolder(d.Path(Hidden))
+		d.lock, err = filelock.TryFile(d.Path(Hidden + "/" + lockName))
 	}
 	if errors.Is(err, filelock.ErrHeld) {
 		return nil, fmt.Errorf("another run is writing to %s; wait for it, or choose another --out", path)
@@ -99,13 +100,13 @@ func (d *Dir) Close() {
 		d.ledger.Close()
 	}
 	isUnused := len(d.made) > 0 && (d.ledger == nil || d.ledger.End() == 0)
-	if isUnused && os.Remove(d.State()) == nil { // Remove refuses a folder that is not empty
+	if isUnused = isUnused && os.Remove(d.State()) == nil; isUnused { // Remove refuses a folder that is not empty
 		_ = os.Remove(filepath.Join(d.path, Hidden, ledgerName))
-		for _, dir := range d.made {
-			_ = os.Remove(dir)
-		}
 	}
 	d.lock.Release()
+	for i := 0; isUnused && i < len(d.made); i++ {
+		_ = os.Remove(d.made[i])
+	}
 }
 
 // Path gives the path of a name in the folder.

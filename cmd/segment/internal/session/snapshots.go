@@ -1,9 +1,7 @@
 package session
 
 import (
-	"bufio"
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -12,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/physeg/physeg/cmd/segment/internal/run"
+	"github.com/physeg/physeg/internal/sys/atomicfile"
 )
 
 const (
@@ -30,7 +29,7 @@ type snapshot struct {
 // next is the frame that the tracker takes next.
 func (s snapshot) next() int { return s.frame(s.frames) }
 
-// snapshotStore is for one goroutine at a time. A snapshot only saves time and has its own checksum, so none is synced.
+// snapshotStore is for one goroutine at a time.
 type snapshotStore struct{ folder string }
 
 func (s snapshotStore) path(saved snapshot) string {
@@ -78,16 +77,7 @@ func (s snapshotStore) read(engine run.Engine, saved snapshot) (run.Tracker, err
 }
 
 func (s snapshotStore) save(tracker run.Tracker, saved snapshot) error {
-	temp := filepath.Join(s.folder, "next-tracker")
-	file, err := os.Create(temp)
-	if err != nil {
-		return err
-	}
-	buffered := bufio.NewWriter(file)
-	if err := cmp.Or(tracker.Save(buffered), buffered.Flush(), file.Close()); err != nil {
-		return errors.Join(err, os.Remove(temp))
-	}
-	return os.Rename(temp, s.path(saved))
+	return atomicfile.Write(s.path(saved), tracker.Save)
 }
 
 // thin removes snapshots until they fit the budget: first those that a plan cannot use, then those that follow another

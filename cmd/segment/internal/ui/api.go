@@ -9,6 +9,9 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"time"
+
+	"golang.org/x/sync/semaphore"
 
 	"github.com/physeg/physeg/cmd/segment/internal/run"
 	"github.com/physeg/physeg/cmd/segment/internal/session"
@@ -17,17 +20,32 @@ import (
 // api answers the page. Its shapes are declared again in web/api.js, and are no promise to other programs.
 type api struct{ *session.Session }
 
+type handler func(http.ResponseWriter, *http.Request) error
+
+// queued answers only so many requests at a time, since each takes memory by the frame's size. A request that is given
+// up while it waits costs nothing.
+func queued(places int64, answer handler) handler {
+	queue := semaphore.NewWeighted(places)
+	return func(w http.ResponseWriter, r *http.Request) error {
+		if err := queue.Acquire(r.Context(), 1); err != nil {
+			return err
+		}
+		defer queue.Release(1)
+		return answer(w, r)
+	}
+}
+
 func routes(work *session.Session) http.Handler {
 	a, mux := api{work}, http.NewServeMux()
 	mux.Handle("GET /", pageFiles())
-	for pattern, answer := range map[string]func(http.ResponseWriter, *http.Request) error{
+	for pattern, answer := range map[string]handler{
 		"GET /api/state":          a.state,
-		"GET /api/timeline":       a.timeline,
-		"GET /api/frames/{frame}": a.frame,
-		"GET /api/masks/{frame}":  a.masks,
-		"GET /api/mattes/{frame}": a.matte,
+		"GET /api/timeline":       queued(1, a.timeline),
+		"GET /api/frames/{frame}": queued(4, a.frame),
+		"GET /api/masks/{frame}":  queued(2, a.masks),
+		"GET /api/mattes/{frame}": queued(1, a.matte),
 		"GET /results/{name}":     a.result,
-		"POST /api/edit":          a.edit,
+		"POST /api/edit":          queued(2, a.edit),
 		"POST /api/track":         a.track,
 		"POST /api/export":        a.export,
 		"POST /api/stop":          a.stop,
@@ -65,6 +83,7 @@ func readJSON(r *http.Request, into any) error {
 func write(w http.ResponseWriter, contentType string, data []byte) {
 	w.Header().Set("Content-Type", contentType)
 	w.Header().Set("Content-Length", strconv.Itoa(len(data)))
+	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(writeTimeout)) // or a stalled tab holds up a queue
 	_, _ = w.Write(data)
 }
 

@@ -30,6 +30,7 @@ const (
 	maxHeaderBytes = 64 << 10
 	maxBodyBytes   = 256 << 10
 	readTimeout    = 30 * time.Second
+	writeTimeout   = 30 * time.Second
 	// contentPolicy lets the page load and run only what this server gives it, and keeps it out of other pages' frames.
 	contentPolicy = "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 )

@@ -7,7 +7,9 @@ import (
 	"net/http/httptest"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"testing"
+	"testing/synctest"
 
 	vt "github.com/physeg/physeg/internal/testutil/videotest"
 )
@@ -80,4 +82,29 @@ func TestEveryRequestMeetsTheGuard(t *testing.T) {
 	if response.StatusCode != http.StatusForbidden {
 		t.Errorf("OPTIONS * gives %s", response.Status)
 	}
+}
+
+func TestAQueueAnswersInTurn(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var begun atomic.Int32
+		release := make(chan struct{})
+		answer := queued(2, func(http.ResponseWriter, *http.Request) error {
+			begun.Add(1)
+			<-release
+			return nil
+		})
+		ctx, giveUp := context.WithCancel(t.Context())
+		for range 150 {
+			go func() { _ = answer(nil, httptest.NewRequestWithContext(ctx, http.MethodGet, "/", http.NoBody)) }()
+		}
+		synctest.Wait()
+		release <- struct{}{}
+		synctest.Wait()
+		giveUp()
+		synctest.Wait()
+		close(release)
+		if synctest.Wait(); begun.Load() != 3 {
+			t.Errorf("%d requests were begun, want two at once and one in the place of the first", begun.Load())
+		}
+	})
 }
