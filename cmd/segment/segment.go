@@ -50,10 +50,11 @@ that frame on.`
 )
 
 type segmentOptions struct {
-	run       run.Options
-	engine    engineFlags
-	exports   []string
-	noOverlay bool
+	run         run.Options
+	engine      engineFlags
+	exports     []string
+	noOverlay   bool
+	firstNumber int
 }
 
 // promptFlag adds to one list for all kinds of prompt, because their order decides the ids.
@@ -103,6 +104,7 @@ func newSegmentCommand() *cobra.Command {
 	addPrompt(prompt.Box, "a tight box in pixels from the top left")
 	addPrompt(prompt.Click, "a click on an object")
 	addPrompt(prompt.Background, "a click on what is not the object")
+	flags.IntVar(&o.firstNumber, "first-number", 0, "names of prompts call a video's first frame `N`: 0, or 1 as ffmpeg does")
 	flags.StringVar(&o.run.PromptsFile, "prompts", "", "take all prompts from this `FILE`, as segment ui saves it")
 	flags.StringVarP(&o.run.Out, "out", "o", "", "put the results in the folder `DIR`")
 	flags.StringSliceVar(&o.exports, "export", nil, "also write this `LIST`, from: "+strings.Join(export.Names(), ", "))
@@ -135,6 +137,9 @@ func (o *segmentOptions) check(cmd *cobra.Command, args []string) error {
 	if !cmd.Flags().Changed("end") {
 		job.End = run.LastFrame
 	}
+	if cmd.Flags().Changed("first-number") {
+		job.FirstNumber = &o.firstNumber
+	}
 	unmarked := len(job.Prompts) == 0 && job.PromptsFile == ""
 	if len(args) > 0 && unmarked {
 		if _, err := os.Stat(args[0]); err != nil && len(cmd.SuggestionsFor(args[0])) > 0 && args[0] != "" {
@@ -163,6 +168,8 @@ func (o *segmentOptions) check(cmd *cobra.Command, args []string) error {
 		return errors.New("name a folder for the results with --out")
 	case job.Force && job.Resume:
 		return errors.New("--force starts over and --resume carries on; choose one")
+	case o.firstNumber < 0 || o.firstNumber > prompt.MaxFrame:
+		return errors.New("--first-number is the number in the name of the video's first frame, such as 0 or 1")
 	case job.Start < 0 || job.Start > prompt.MaxFrame || job.End < job.Start:
 		return fmt.Errorf("--start counts from 0 up to %d, and --end cannot come before it", prompt.MaxFrame)
 	}

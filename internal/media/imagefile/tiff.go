@@ -2,6 +2,7 @@ package imagefile
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"image"
 
@@ -9,7 +10,7 @@ import (
 	"github.com/physeg/physeg/internal/media/tiff"
 )
 
-// maxPagesPixels bounds all the pages that DecodePages holds at once: 254 masks at 1080p, or 64 at 4K.
+// maxPagesPixels bounds all the pages that DecodeValues holds at once: 254 masks at 1080p, or 64 at 4K.
 const maxPagesPixels = 8 * limits.MaxPixels
 
 func openTIFF(data []byte) (*tiff.File, error) {
@@ -32,32 +33,31 @@ func tiffSize(data []byte) (image.Point, error) {
 	return orientationOf(page.Orientation).Size(page.Size), nil
 }
 
-// DecodePages decodes every page of a TIFF file, or else the one picture that Decode gives.
-func DecodePages(data []byte) ([]*Picture, error) {
+// DecodeValues decodes every page of a TIFF file, with their order, or else the one picture that Decode gives. It is
+// for masks: a page that shows 0 as white keeps its stored values.
+func DecodeValues(data []byte) (pages []*Picture, stack tiff.Stack, err error) {
 	if !tiff.Is(data) {
 		picture, err := Decode(data)
-		if err != nil {
-			return nil, err
-		}
-		return []*Picture{picture}, nil
+		return []*Picture{picture}, stack, err
 	}
 	file, err := openTIFF(data)
 	if err != nil {
-		return nil, err
+		return nil, stack, err
 	}
 	if file.Damage != nil {
-		return nil, damaged("tiff", file.Damage)
+		return nil, stack, damaged("tiff", file.Damage)
 	}
-	if err := checkAllPages(file); err != nil {
-		return nil, err
+	stack, err = file.Stack("")
+	if err = cmp.Or(err, checkAllPages(file)); err != nil {
+		return nil, stack, err
 	}
-	pages := make([]*Picture, file.Pages())
+	pages = make([]*Picture, file.Pages())
 	for i := range pages {
-		if pages[i], err = DecodePage(file, i); err != nil {
-			return nil, fmt.Errorf("page %d: %w", i+1, err)
+		if pages[i], err = decodePage(file, i, true); err != nil {
+			return nil, stack, fmt.Errorf("page %d: %w", i+1, err)
 		}
 	}
-	return pages, nil
+	return pages, stack, nil
 }
 
 func checkAllPages(file *tiff.File) error {
@@ -75,10 +75,15 @@ func checkAllPages(file *tiff.File) error {
 }
 
 // DecodePage decodes one page of an open TIFF file.
-func DecodePage(file *tiff.File, index int) (*Picture, error) {
+func DecodePage(file *tiff.File, index int) (*Picture, error) { return decodePage(file, index, false) }
+
+func decodePage(file *tiff.File, index int, keepValues bool) (*Picture, error) {
 	page, err := file.Page(index)
 	if err != nil {
 		return nil, damaged("tiff", err)
+	}
+	if keepValues {
+		page.KeepValues()
 	}
 	pixels, err := page.Decode()
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 	"image"
 	"image/color"
 	"slices"
+	"strconv"
 
 	"github.com/physeg/physeg/mask"
 )
@@ -39,7 +40,19 @@ type Mask struct {
 	// Colors names the objects of a coloured file without ids, such as "#ff0000", so that another file can refer to
 	// them.
 	Colors map[uint8]string
+	Ground Ground
+	// Notes tell the user how the file was taken.
+	Notes []string
+
+	// white is the label that Invert takes for the background.
+	white uint8
 }
+
+// ValueName is what Colors calls an object that is known by a number which is not its id.
+func ValueName(value int) string { return ValuePrefix + strconv.Itoa(value) }
+
+// ValuePrefix starts every ValueName.
+const ValuePrefix = "value "
 
 // regions divides a picture: label 0 is the background, and label i has colors[i-1].
 type regions struct {
@@ -47,6 +60,8 @@ type regions struct {
 	colors []rgb
 	// exact means that each region is exactly its colour, with no soft edge or noise.
 	exact bool
+	// onBlack means that the background is black, and neither transparent nor another colour.
+	onBlack bool
 }
 
 func fromPixels(p *picture) (*Mask, error) {
@@ -57,15 +72,18 @@ func fromPixels(p *picture) (*Mask, error) {
 	return found.name(p)
 }
 
-func (p *picture) regions() (regions, error) {
+func (p *picture) regions() (found regions, err error) {
 	if p.opaque != nil {
 		return p.layerRegions(), nil
 	}
 	background, stats := p.background(), p.survey()
 	if !p.lossy && stats.crisp() {
-		return p.exactRegions(background, stats), nil
+		found = p.exactRegions(background, stats)
+	} else {
+		found, err = p.softRegions(background, stats)
 	}
-	return p.softRegions(background, stats)
+	found.onBlack = background == rgb{}
+	return found, err
 }
 
 // name turns colours into ids, where the file follows a convention that has them.
@@ -73,7 +91,7 @@ func (r regions) name(p *picture) (*Mask, error) {
 	allGrey := !slices.ContainsFunc(r.colors, func(c rgb) bool { return !c.isGrey(p.lossy) })
 	ids, ok := r.davisIDs()
 	if p.greyFile || !ok {
-		ids, ok = r.greyIDs()
+		ids, ok = r.greyIDs(p.bits)
 		ok = ok && allGrey && !p.lossy
 	}
 	if ok {
@@ -82,17 +100,27 @@ func (r regions) name(p *picture) (*Mask, error) {
 				r.labels.Pix[i] = ids[label-1]
 			}
 		}
-		return &Mask{Labels: r.labels, OwnIDs: true}, nil
+		m := &Mask{Labels: r.labels, OwnIDs: true}
+		if allGrey && slices.Contains(r.colors, white) {
+			m.Notes = []string{"255 is taken for void, beside its ids; if that is an object, give it a lower value"}
+		}
+		return m, nil
 	}
 	if len(r.colors) > mask.MaxID {
 		return nil, errMany
 	}
 	m := &Mask{Labels: r.labels, Colors: map[uint8]string{}}
+	if r.onBlack {
+		m.findGround(r)
+	}
 	if allGrey && len(r.colors) == 1 {
 		return m, nil
 	}
 	for i, c := range r.colors {
 		m.Colors[uint8(i+1)] = fmt.Sprintf("#%02x%02x%02x", c[0], c[1], c[2])
+		if allGrey && r.exact {
+			m.Colors[uint8(i+1)] = ValueName(int(c[0]))
+		}
 	}
 	return m, nil
 }
@@ -127,12 +155,15 @@ func (r regions) isNear(c, want rgb) bool {
 
 // greyIDs takes grey values as ids. White is void beside small ids; otherwise it is an object, and shows that the
 // values were picked to be seen.
-func (r regions) greyIDs() ([]uint8, bool) {
+func (r regions) greyIDs(bits int) ([]uint8, bool) {
 	if len(r.colors) == 0 {
 		return nil, true
 	}
 	darkest, brightest := r.colors[0][0], r.colors[len(r.colors)-1][0]
 	if darkest == 0 || (darkest >= smallID && (brightest == void || !r.exact)) {
+		return nil, false
+	}
+	if brightest == void && r.exact && !canBeVoid(r.colors[len(r.colors)-2][0], bits) {
 		return nil, false
 	}
 	ids := make([]uint8, len(r.colors))
@@ -142,9 +173,21 @@ func (r regions) greyIDs() ([]uint8, bool) {
 	return ids, true
 }
 
+// canBeVoid judges 255 by the highest id beside it. Void is a custom of 8-bit files, which an array that was made from
+// one may keep. Microscopy counts its objects on past 255, in 16 bits or more.
+func canBeVoid(highest uint8, bits int) bool {
+	if bits <= 8 {
+		return highest < mask.MaxID
+	}
+	return bits > 16 && highest < smallID
+}
+
 // fromPalette takes the indices as ids, unless the palette only compresses a picture, as an optimiser's or a GIF's
 // does.
 func fromPalette(img *image.Paletted) (*Mask, error) {
+	if isInvertedRamp(img.Palette) {
+		return fromPixels(flatten(&image.Gray{Pix: img.Pix, Stride: img.Stride, Rect: img.Rect}, false))
+	}
 	size := img.Rect.Size()
 	indices := mask.NewLabels(size.X, size.Y)
 	var used [256]bool
@@ -173,10 +216,20 @@ func fromPalette(img *image.Paletted) (*Mask, error) {
 	if err != nil || byColor.OwnIDs || !found.exact || !zeroIsBackground {
 		return byColor, err
 	}
-	if plainWhite := len(byColor.Colors) == 0 && (used[1] || used[void]); plainWhite {
+	if plainWhite := len(byColor.Colors) == 0 && used[1]; plainWhite || len(indices.IDs()) == 0 {
 		return byColor, nil
 	}
 	return byIndex, nil
+}
+
+// isInvertedRamp is true of ImageJ's inverting look-up table, which changes only how the values are shown.
+func isInvertedRamp(palette color.Palette) bool {
+	for index, entry := range palette {
+		if level := void - uint8(index); straight(entry) != (color.NRGBA{R: level, G: level, B: level, A: void}) {
+			return false
+		}
+	}
+	return len(palette) == void+1
 }
 
 func isDAVIS(palette color.Palette, used [256]bool) bool {
@@ -215,7 +268,7 @@ func isCrisp(labels *mask.Labels) bool {
 }
 
 // fromWideGrey reads 16 bits as small ids, as 8 bits stretched, as instance numbers such as 26001, or as a soft mask.
-func fromWideGrey(img *image.Gray16) (*Mask, error) {
+func fromWideGrey(img *image.Gray16, bits int) (*Mask, error) {
 	const peak, stretch = 0xffff, 0x101
 	size := img.Rect.Size()
 	at := func(i int) uint16 { return img.Gray16At(img.Rect.Min.X+i%size.X, img.Rect.Min.Y+i/size.X).Y }
@@ -238,7 +291,10 @@ func fromWideGrey(img *image.Gray16) (*Mask, error) {
 			p.pix[i] = rgb{v, v, v}
 		}
 	}
-	if small || stretched {
+	if small = small && (!used[void] || !used[peak]); small || stretched {
+		if used[void] {
+			p.bits = bits
+		}
 		fill(func(value uint16) uint8 { return uint8(value) })
 		return fromPixels(p)
 	}
@@ -249,8 +305,8 @@ func fromWideGrey(img *image.Gray16) (*Mask, error) {
 		})
 		if stats := p.survey(); stats.crisp() {
 			m := &Mask{Labels: p.exactRegions(rgb{}, stats).labels, Colors: map[uint8]string{}}
-			for i := 0; len(values) > 1 && i < len(values); i++ {
-				m.Colors[uint8(i+1)] = fmt.Sprintf("value %d", values[i])
+			for i, value := range values {
+				m.Colors[uint8(i+1)] = ValueName(int(value))
 			}
 			return m, nil
 		}

@@ -285,6 +285,41 @@ func TestManyTouchingAndTinyObjects(t *testing.T) {
 	}
 }
 
+func TestTheBackgroundIsWhatLiesAroundTheEdge(t *testing.T) {
+	want := discs(1)
+	dark := paint(want, colors(grey(255), grey(0)))
+	for name, file := range map[string][]byte{
+		"grey": vt.PNG(t, toGrey(dark)), "RGB": vt.PNG(t, dark), "16-bit": vt.PNG(t, toWide(dark, 257)),
+		"1-bit": vt.PNG(t, compact(dark, image.Point{})), "1-bit, black first": vt.PNG(t, compact(dark, image.Pt(40, 50))),
+		"soft": vt.PNG(t, blur(dark, 1)), "JPEG": vt.JPEG(t, dark, 75),
+	} {
+		got, err := firstPage(file)
+		vt.Check(t, err)
+		if got.Invert(); got.Ground != OnWhite || got.Pix[0] != 0 || got.Pix[50*width+40] != 1 {
+			t.Errorf("%s: ground %d, corner %d", name, got.Ground, got.Pix[0])
+		}
+	}
+	expect(t, vt.PNG(t, paint(want, colors(grey(255), grey(40)))), want, 0)
+	expect(t, vt.PNG(t, toGrey(paint(want, colors(grey(1), grey(2))))), discs(2), 0)
+	expect(t, vt.PNG(t, toWide(paint(want, colors(grey(2), grey(1))), 1)), want, 0)
+
+	halves := toGrey(paint(want, colors(grey(2), grey(2))))
+	for i := range 80 * width {
+		halves.Pix[i] = 1
+	}
+	_, err := firstPage(vt.PNG(t, halves))
+	vt.Refused(t, err, "value 1 may be the background")
+}
+
+func TestAnInvertingTableChangesNoValue(t *testing.T) {
+	for _, c := range []struct{ stored, want *mask.Labels }{{discs(1, 2, 3), discs(1, 2, 3)}, {discs(255), discs(1)}} {
+		file := vt.TIFF{Size: image.Pt(width, height), Tags: map[uint16]uint32{vt.TagPhotometric: 0}, Pages: [][]byte{c.stored.Pix}}
+		expect(t, file.Bytes(), c.want, 0)
+		expect(t, vt.PNG(t, indexed(c.stored, func(id uint8) color.NRGBA { return grey(255 - id) })), c.want, 0)
+		expect(t, vt.PNG(t, indexed(c.stored, func(id uint8) color.NRGBA { return color.NRGBA{G: id, A: 255} })), c.want, 0)
+	}
+}
+
 func TestOrientationIsApplied(t *testing.T) {
 	stored, want := discs(1), mask.NewLabels(height, width)
 	for i, id := range stored.Pix {

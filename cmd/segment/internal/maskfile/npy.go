@@ -1,7 +1,6 @@
 package maskfile
 
 import (
-	"archive/zip"
 	"bytes"
 	"cmp"
 	"encoding/binary"
@@ -9,12 +8,10 @@ import (
 	"fmt"
 	"image"
 	"image/color"
-	"io"
 	"math"
 	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/x448/float16"
 
@@ -23,9 +20,9 @@ import (
 )
 
 const (
-	npyMagic, zipMagic = "\x93NUMPY", "PK\x03\x04"
-	// maxPlanes bounds the masks in an array, and maxUnzipped the bytes of all the arrays in an .npz file.
-	maxPlanes, maxUnzipped = 1 << 16, 8 * limits.MaxPixels
+	npyMagic = "\x93NUMPY"
+	// maxPlanes bounds the masks in a file.
+	maxPlanes = 1 << 16
 )
 
 var (
@@ -42,7 +39,6 @@ var (
 )
 
 func isNPY(data []byte) bool { return bytes.HasPrefix(data, []byte(npyMagic)) }
-func isNPZ(data []byte) bool { return bytes.HasPrefix(data, []byte(zipMagic)) }
 
 // axis is one dimension of an array. Its stride counts bytes.
 type axis struct{ length, stride int }
@@ -160,30 +156,32 @@ func (a *array) layout() (planes, rows, columns axis, err error) {
 
 func isSpare(a axis) bool { return a.length == 1 }
 
-func npyPages(data []byte) ([]Page, error) {
+// npyPages also gives the size of a page.
+func npyPages(data []byte) (pages []Page, size image.Point, err error) {
 	a, err := parseNPY(data)
 	if err != nil {
-		return nil, err
+		return nil, size, err
 	}
 	planes, rows, columns, err := a.layout()
 	if err = cmp.Or(err, limits.CheckSize(columns.length, rows.length)); err != nil {
-		return nil, err
+		return nil, size, err
 	}
 	if planes.length > maxPlanes {
-		return nil, fmt.Errorf("its array is past the limit of %d masks; save fewer of them", maxPlanes)
+		return nil, size, fmt.Errorf("its array is past the limit of %d masks; save fewer of them", maxPlanes)
 	}
-	channels, pages := make([]numbers, planes.length), make([]Page, planes.length)
-	for k := range pages {
-		channels[k] = numbers{size: image.Pt(columns.length, rows.length), at: func(i int) float64 {
+	size = image.Pt(columns.length, rows.length)
+	channels := make([]numbers, planes.length)
+	for k := range channels {
+		channels[k] = numbers{size: size, bits: 8 * a.width, at: func(i int) float64 {
 			return a.item(k*planes.stride + i/columns.length*rows.stride + i%columns.length*columns.stride)
 		}}
-		pages[k] = newPage(imagefile.Upright, channels[k].find)
+		pages = append(pages, newPage(imagefile.Upright, channels[k].find))
 	}
 	if a.isPicture(planes) {
 		find := func() (*Mask, error) { return fromImage(pictureOf(channels), false) }
-		return []Page{newPage(imagefile.Upright, find)}, nil
+		pages = []Page{newPage(imagefile.Upright, find)}
 	}
-	return pages, nil
+	return pages, size, nil
 }
 
 // isPicture tells RGB and RGBA from three or four masks of 0 and 1.
@@ -203,52 +201,4 @@ func pictureOf(channels []numbers) image.Image {
 		picture.SetNRGBA(i%size.X, i/size.X, color.NRGBA{R: c[0], G: c[1], B: c[2], A: c[3]})
 	}
 	return picture
-}
-
-// npzPages gives the pages of all the arrays in an archive.
-func npzPages(data []byte, note func(string)) ([]Page, error) {
-	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
-	if err != nil {
-		return nil, fmt.Errorf("the archive is damaged (%w); save it again with numpy.savez", err)
-	}
-	var pages []Page
-	left := uint64(maxUnzipped)
-	for _, file := range archive.File {
-		if !strings.HasSuffix(file.Name, ".npy") {
-			return nil, fmt.Errorf("the archive holds %q, which is not a NumPy array; unpack it, and give the folder",
-				file.Name)
-		}
-		if file.UncompressedSize64 > left || len(pages) > maxPlanes {
-			return nil, fmt.Errorf("its arrays are past the limit of %d MB or %d masks; save fewer of them",
-				maxUnzipped>>20, maxPlanes)
-		}
-		left -= file.UncompressedSize64
-		found, err := zippedPages(file)
-		if errors.Is(err, errNoPlane) {
-			note(fmt.Sprintf("left out the array %q, which is not a mask", file.Name))
-		} else if err != nil {
-			return nil, fmt.Errorf("%q: %w", file.Name, err)
-		}
-		pages = append(pages, found...)
-	}
-	if len(pages) == 0 {
-		return nil, fmt.Errorf("the archive holds no mask: %w", errNoPlane)
-	}
-	return pages, nil
-}
-
-func zippedPages(file *zip.File) ([]Page, error) {
-	reader, err := file.Open()
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = reader.Close() }()
-	data, err := io.ReadAll(reader) // package zip gives no more than the stated size
-	if err != nil {
-		return nil, err
-	}
-	if !isNPY(data) {
-		return nil, errNPYHeader
-	}
-	return npyPages(data)
 }

@@ -1,7 +1,6 @@
 package maskfile
 
 import (
-	"fmt"
 	"image"
 	"image/color"
 	"maps"
@@ -14,6 +13,7 @@ import (
 // numbers is a mask whose samples may be of any type and range.
 type numbers struct {
 	size image.Point
+	bits int
 	// at counts the samples row by row.
 	at func(i int) float64
 }
@@ -38,7 +38,7 @@ func (n numbers) find() (*Mask, error) {
 	const undershoot = -0.25
 	switch {
 	case whole && high <= math.MaxUint16:
-		return fromWideGrey(n.grey())
+		return fromWideGrey(n.grey(), n.bits)
 	case whole:
 		return n.instances()
 	case low < undershoot*max(high, 1):
@@ -84,9 +84,7 @@ func (n numbers) instances() (*Mask, error) {
 	}
 	for i, value := range slices.Sorted(maps.Keys(labelOf)) {
 		labelOf[value] = uint8(i + 1)
-		if len(labelOf) > 1 {
-			m.Colors[uint8(i+1)] = fmt.Sprintf("value %.0f", value)
-		}
+		m.Colors[uint8(i+1)] = ValueName(int(min(value, 1<<62)))
 	}
 	for i := range m.Pix {
 		m.Pix[i] = labelOf[n.value(i)]

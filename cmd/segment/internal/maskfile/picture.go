@@ -66,6 +66,8 @@ type picture struct {
 	// black.
 	opaque          []bool
 	greyFile, lossy bool
+	// bits is the depth of a file that has more than 8, or else 0.
+	bits int
 }
 
 // straight gives a colour without premultiplying it, which would lose the colours of faint pixels.

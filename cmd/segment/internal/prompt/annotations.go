@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"math"
 	"slices"
 	"strconv"
 
@@ -21,23 +22,8 @@ const unnamedCategory = "object"
 type cocoReader struct {
 	loader
 	names map[word]string
-	// tracksAreIDs means that every track's number can be an object's id.
-	tracksAreIDs bool
-}
-
-func tracksAreIDs(images map[int]*cocoImage) bool {
-	categoryOf := map[word]word{}
-	for _, picture := range images {
-		for _, a := range picture.annotations {
-			track := a.track()
-			category, known := categoryOf[track]
-			if _, isID := parseID(string(track)); !isID || (known && category != a.Category) {
-				return false
-			}
-			categoryOf[track] = a.Category
-		}
-	}
-	return true
+	// fromZero means that the file has a track 0.
+	fromZero bool
 }
 
 func (r cocoReader) read(picture *cocoImage) ([]*draft, error) {
@@ -63,7 +49,7 @@ func (r cocoReader) add(objects *collage, a annotation, scratch canvas) error {
 	labels, err := r.draw(a.Segmentation, scratch)
 	var box image.Rectangle
 	if err == nil && labels == nil {
-		box, err = r.box(a.Box, scratch)
+		box, err = r.box(a, scratch)
 	}
 	if err != nil {
 		return err
@@ -92,9 +78,8 @@ func (r cocoReader) objectOf(objects *collage, a annotation) (*draft, error) {
 	if track != "" {
 		d.key = fmt.Sprintf("track %s of %s", track, d.key)
 	}
-	if r.tracksAreIDs {
-		d.ID, _ = parseID(string(track))
-	}
+	d.track = trackOf(track)
+	d.track.fromZero = r.fromZero
 	for _, known := range objects.drafts {
 		if known.key == d.key && track != "" {
 			return known, nil
@@ -149,29 +134,47 @@ func outlinesOf(segmentation json.RawMessage) ([][]float64, error) {
 	return outlines, nil
 }
 
-func (r cocoReader) box(numbers []json.Number, scratch canvas) (image.Rectangle, error) {
+// box is upright, so it holds all of one that is turned.
+func (r cocoReader) box(a annotation, scratch canvas) (image.Rectangle, error) {
+	corners, err := a.corners()
+	if box := boundsOf(scratch.scaled(corners)); !box.Empty() {
+		return r.cut(box)
+	}
+	return image.Rectangle{}, err
+}
+
+// corners gives those of the box, turned about its centre, or none if there is no box.
+func (a annotation) corners() ([]vertex, error) {
 	errBox := errors.New(`its "bbox" is not [x, y, width, height]`)
 	var xywh []float64
-	for _, number := range numbers {
+	for _, number := range a.Box {
 		value, err := number.Float64()
 		if err != nil {
-			return image.Rectangle{}, errBox
+			return nil, errBox
 		}
 		xywh = append(xywh, value)
 	}
 	if len(xywh) == 0 {
-		return image.Rectangle{}, nil
+		return nil, nil
 	}
 	if areFractions(xywh) {
-		return image.Rectangle{}, errFractions
+		return nil, errFractions
 	}
-	corners, err := verticesOf(xywh)
-	if err != nil || len(corners) != 2 {
-		return image.Rectangle{}, errBox
+	pair, err := verticesOf(xywh)
+	if err != nil || len(pair) != 2 {
+		return nil, errBox
 	}
-	corners[1] = vertex{corners[0].x + corners[1].x, corners[0].y + corners[1].y}
-	if box := boundsOf(scratch.scaled(corners)); !box.Empty() {
-		return r.cut(box)
+	corner, size := pair[0], pair[1]
+	corners := []vertex{
+		corner, {corner.x + size.x, corner.y}, {corner.x + size.x, corner.y + size.y}, {corner.x, corner.y + size.y},
 	}
-	return image.Rectangle{}, nil
+	if degrees := a.rotation(); degrees != 0 {
+		sin, cos := math.Sincos(degrees * math.Pi / 180)
+		centre := vertex{corner.x + size.x/2, corner.y + size.y/2}
+		for i, p := range corners {
+			x, y := p.x-centre.x, p.y-centre.y
+			corners[i] = vertex{centre.x + x*cos - y*sin, centre.y + x*sin + y*cos}
+		}
+	}
+	return corners, nil
 }

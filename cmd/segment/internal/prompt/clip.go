@@ -24,13 +24,18 @@ type Clip struct {
 	// Name is the video's or folder's own, and Files are a folder's pictures, one for each frame.
 	Name  string
 	Files []string
+	// FirstNumber, if the user gave it, is the number of a video's frame 0 in the names of pictures and masks.
+	FirstNumber *int
+
+	// source is searched for the pictures that prompts were drawn on.
+	source *video.Source
 }
 
 // ClipOf describes the part of a source from frame start to frame end.
 func ClipOf(source *video.Source, start, end int) Clip {
 	return Clip{
 		Size: source.Size, PixelAspect: source.PixelAspect, Start: start, End: end, Frames: source.Frames,
-		Name: source.Name, Files: source.Files(),
+		Name: source.Name, Files: source.Files(), source: source,
 	}
 }
 
@@ -57,6 +62,11 @@ func (c Clip) cut(box image.Rectangle) (image.Rectangle, error) {
 func sameShape(size, frame image.Point) bool {
 	width := float64(size.Y) * float64(frame.X) / float64(frame.Y)
 	return math.Abs(width-float64(size.X)) <= max(1, shapeSlack*width)
+}
+
+// fits reports whether checkShape accepts a size.
+func (c Clip) fits(size image.Point) bool {
+	return sameShape(size, c.Size) || sameShape(size, c.shown())
 }
 
 // checkShape accepts a prompt drawn on a frame of the same proportions, as it is stored or as it is shown.

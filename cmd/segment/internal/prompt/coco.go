@@ -1,6 +1,7 @@
 package prompt
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -11,8 +12,12 @@ import (
 	"strconv"
 )
 
+var errNoInstances = errors.New(`it marks no object: no annotation has a "segmentation" or a "bbox" that covers a ` +
+	"pixel; mark an object, and export it as instances")
+
 // cocoFile is a COCO dataset, a YouTube-VIS one with videos instead of images, or only the annotations of either.
 type cocoFile struct {
+	Info        json.RawMessage
 	Images      []cocoImage
 	Videos      []cocoVideo
 	Annotations []annotation
@@ -55,6 +60,19 @@ func (a annotation) track() word {
 	_ = json.Unmarshal(a.Attributes, &attributes) // they are free in form, and often missing
 	return cmp.Or(a.Track, a.Instance, attributes.Track)
 }
+
+// rotation is CVAT's turn of a box, in degrees clockwise.
+func (a annotation) rotation() float64 {
+	var attributes struct{ Rotation word }
+	_ = json.Unmarshal(a.Attributes, &attributes)
+	degrees, _ := strconv.ParseFloat(string(attributes.Rotation), 64)
+	if !isCoordinate(degrees) {
+		return 0
+	}
+	return degrees
+}
+
+func (a annotation) hasOutline() bool { return bytes.ContainsAny(a.Segmentation, "0123456789") }
 
 // unrollVideos gives each frame of a video an image, and each mask of a track an annotation.
 func (f *cocoFile) unrollVideos() {
@@ -101,24 +119,33 @@ func (f *cocoFile) markedImages() ([]*cocoImage, error) {
 		}
 		picture.annotations = append(picture.annotations, a)
 	}
-	if len(marked) == 0 {
-		return nil, errors.New("it has no annotations; mark an object, and export it again")
+	marksPixels := func(a annotation) bool { return a.hasOutline() || len(a.Box) > 0 }
+	if !slices.ContainsFunc(f.Annotations, marksPixels) {
+		return nil, errNoInstances
 	}
 	return marked, nil
 }
 
-func (l loader) frameOf(picture *cocoImage) (frame int, found bool) {
-	if picture.File != "" {
-		return l.frames.ofPicture(picture.File)
+func (l loader) cocoReference(file *cocoFile, picture *cocoImage) *reference {
+	r := l.pictureReference(picture.File)
+	r.fromZero = r.fromZero || picture.File == "" || bytes.Contains(file.Info, []byte("made by physeg"))
+	if frame, err := strconv.Atoi(string(picture.ID)); picture.File == "" {
+		r.name, r.frame, r.found = string(picture.ID), frame, err == nil && frame >= 0 && frame <= MaxFrame
 	}
-	frame, err := strconv.Atoi(string(picture.ID))
-	return frame, err == nil && frame >= 0 && frame <= MaxFrame
+	return r
 }
 
 // place finds the wanted frames among the images. A dataset of several videos keeps each in a folder of its name.
-func (l loader) place(images []*cocoImage) (map[int]*cocoImage, error) {
+func (l loader) place(file *cocoFile, images []*cocoImage) (map[int]*cocoImage, error) {
+	otherNames := func() []string {
+		names := l.siblings()
+		for _, picture := range file.Images {
+			names = append(names, picture.File)
+		}
+		return names
+	}
 	if len(images) == 1 && images[0].File != "" {
-		frame, err := l.frameShownBy(images[0].File)
+		frame, err := l.frameOfOne(l.cocoReference(file, images[0]), otherNames)
 		return map[int]*cocoImage{frame: images[0]}, err
 	}
 	if len(images) == 1 && (l.frame != FirstFrame || images[0].ID == "") {
@@ -128,12 +155,19 @@ func (l loader) place(images []*cocoImage) (map[int]*cocoImage, error) {
 	if own := slices.DeleteFunc(slices.Clone(images), isOther); len(own) > 0 {
 		images = own
 	}
+	references := make([]*reference, len(images))
+	for i, picture := range images {
+		references[i] = l.cocoReference(file, picture)
+	}
+	if err := l.settle(references, otherNames); err != nil {
+		return nil, err
+	}
 	placed := map[int]*cocoImage{}
 	var strays []string
-	for _, picture := range images {
-		switch frame, found := l.frameOf(picture); {
-		case !found:
-			strays = append(strays, cmp.Or(picture.File, string(picture.ID)))
+	for i, picture := range images {
+		switch frame := references[i].frame; {
+		case !references[i].found:
+			strays = append(strays, references[i].name)
 		case placed[frame] != nil:
 			return nil, fmt.Errorf("its images %q and %q are both frame %d; export the annotations of this video alone",
 				placed[frame].File, picture.File, frame)
@@ -157,11 +191,21 @@ func (l loader) fromCOCO(file cocoFile) ([]*draft, error) {
 	if err != nil {
 		return nil, err
 	}
-	placed, err := l.place(images)
+	placed, err := l.place(&file, images)
 	if err != nil {
 		return nil, err
 	}
-	r := cocoReader{loader: l, names: map[word]string{}, tracksAreIDs: tracksAreIDs(placed)}
+	outlined := 0
+	for _, picture := range placed {
+		if slices.ContainsFunc(picture.annotations, annotation.hasOutline) {
+			outlined++
+		}
+	}
+	if err := l.expect(outlined); err != nil {
+		return nil, err
+	}
+	r := cocoReader{loader: l, names: map[word]string{}}
+	r.fromZero = slices.ContainsFunc(file.Annotations, func(a annotation) bool { return trackOf(a.track()).fromZero })
 	for _, category := range file.Categories {
 		r.names[category.ID] = string(category.Name)
 	}
@@ -174,8 +218,11 @@ func (l loader) fromCOCO(file cocoFile) ([]*draft, error) {
 		}
 		drafts = append(drafts, found...)
 	}
-	if len(drafts) == 0 {
+	if len(placed) == 0 {
 		return nil, l.noneWanted()
+	}
+	if len(drafts) == 0 {
+		return nil, errNoInstances
 	}
 	if len(placed) > 1 {
 		l.note(fmt.Sprintf("it marks %d frames, and each is a prompt; write FRAME: before it to use only one",

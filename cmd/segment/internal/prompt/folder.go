@@ -22,7 +22,13 @@ var maskExtensions = []string{".png", ".tif", ".tiff", ".npy", ".npz", ".jpg", "
 // maskEntry is a file in a folder of masks.
 type maskEntry struct {
 	path string
-	frameName
+	*reference
+	// boxed means a LabelMe file without an outline, which takes no memory.
+	boxed bool
+}
+
+func isMaskName(path string) bool {
+	return slices.Contains(maskExtensions, strings.ToLower(filepath.Ext(path)))
 }
 
 // listing sorts the contents of a folder.
@@ -44,8 +50,8 @@ func (l loader) list(folder string) (listing, error) {
 			found.folders = append(found.folders, path)
 		case statErr == nil && !info.Mode().IsRegular():
 			found.strays = append(found.strays, entry.Name())
-		case slices.Contains(maskExtensions, extension):
-			found.masks = append(found.masks, maskEntry{path, l.frames.ofMask(path)})
+		case isMaskName(path):
+			found.masks = append(found.masks, maskEntry{path: path, reference: l.maskReference(path)})
 		case extension == ".json":
 			err = cmp.Or(err, l.listJSON(&found, path))
 		default:
@@ -62,15 +68,30 @@ func (l loader) listJSON(found *listing, path string) error {
 		found.strays = append(found.strays, filepath.Base(path))
 		return err
 	}
-	var file struct{ ImagePath string }
-	entry := maskEntry{path, l.frames.ofMask(path)}
-	if json.Unmarshal(text, &file) == nil {
-		if frame, ok := l.frames.ofPicture(file.ImagePath); ok {
-			entry.frameName = frameName{found: true, frame: frame}
-		}
-	}
+	var file labelMeFile
+	_ = json.Unmarshal(text, &file)
+	entry := maskEntry{path: path, reference: l.at(path).labelMeReference(&file)}
+	entry.boxed = !slices.ContainsFunc(file.Shapes, shape.isArea)
 	found.labelMe = append(found.labelMe, entry)
 	return nil
+}
+
+// settleEntries gives files their true frames, and refuses too many before any is read.
+func (l loader) settleEntries(entries []maskEntry) error {
+	references := make([]*reference, len(entries))
+	for i, entry := range entries {
+		references[i] = entry.reference
+	}
+	if err := l.settle(references, l.at(entries[0].path).siblings); err != nil {
+		return err
+	}
+	var wanted []string
+	for _, entry := range entries {
+		if entry.found && l.wants(entry.frame) && !entry.boxed {
+			wanted = append(wanted, entry.path)
+		}
+	}
+	return l.expectFiles(wanted)
 }
 
 func namesFrames(entries []maskEntry) bool {
@@ -89,8 +110,18 @@ func (l loader) loadFolder(folder string) (drafts []*draft, err error) {
 		inner.note(fmt.Sprintf("left out %d of its entries as not masks, such as %s",
 			len(others), filepath.Base(others[0])))
 	}
+	entries := found.labelMe // LabelMe keeps its files beside the frames, which are no masks
+	if len(entries) == 0 {
+		found.masks = withoutPictures(found.masks)
+		entries = found.masks
+	}
+	if len(entries) > 0 {
+		if err := inner.settleEntries(entries); err != nil {
+			return nil, fmt.Errorf("%s: %w", folder, err)
+		}
+	}
 	switch {
-	case namesFrames(found.labelMe): // LabelMe keeps its files beside the frames, which are no masks
+	case namesFrames(found.labelMe):
 		drafts, err = inner.loadFrames(found.labelMe)
 	case len(found.labelMe) > 0:
 		drafts, err = l.loadEach(found.labelMe)
@@ -108,6 +139,22 @@ func (l loader) loadFolder(folder string) (drafts []*draft, err error) {
 		err = fmt.Errorf("%s: %w", folder, l.noneWanted())
 	}
 	return drafts, err
+}
+
+// withoutPictures leaves out the frames that lie beside their masks: 0007.jpg beside 0007_mask.png or 0007.png.
+func withoutPictures(entries []maskEntry) []maskEntry {
+	isJPEG := func(path string) bool { return strings.HasPrefix(strings.ToLower(filepath.Ext(path)), ".jp") }
+	masked, lossless := map[string]bool{}, map[string]bool{}
+	for _, entry := range entries {
+		name := stem(entry.path)
+		if bare := maskSuffix.ReplaceAllString(name, ""); bare != name {
+			masked[bare] = true
+		}
+		lossless[name] = lossless[name] || !isJPEG(entry.path)
+	}
+	return slices.DeleteFunc(entries, func(e maskEntry) bool {
+		return masked[stem(e.path)] || (lossless[stem(e.path)] && isJPEG(e.path))
+	})
 }
 
 func (l loader) loadEach(entries []maskEntry) (drafts []*draft, err error) {
@@ -132,7 +179,7 @@ func (l loader) loadFrames(entries []maskEntry) (drafts []*draft, err error) {
 		if !entry.found || !l.wants(entry.frame) {
 			continue
 		}
-		found, err := readWith(entry.path, l.on(entry.frame).parseFile)
+		found, err := readWith(entry.path, l.on(entry.frame).at(entry.path).parseFile)
 		if errors.Is(err, maskfile.ErrEmpty) || errors.Is(err, errNoShapes) {
 			continue
 		}
@@ -157,12 +204,22 @@ func (l loader) loadFrames(entries []maskEntry) (drafts []*draft, err error) {
 
 // loadObjects reads a file for each object, all on one frame.
 func (l loader) loadObjects(entries []maskEntry) ([]*draft, error) {
+	var numbered []maskfile.Page
+	for _, entry := range entries {
+		if endingNumber.MatchString(stem(entry.path)) {
+			numbered = append(numbered, l.pageAt(entry.path))
+		}
+	}
+	if len(numbered) == len(entries) && repeatObjects(numbered) {
+		return nil, fmt.Errorf("%s shows the same objects in every file, though numbers as short as in %s count objects; "+
+			"if they count frames, name the files like frame_7.png or 0007.png", filepath.Dir(entries[0].path), entries[0].name)
+	}
 	objects := l.newCollage()
 	for _, entry := range entries {
 		_, err := readWith(entry.path, func(data []byte) (pages []maskfile.Page, err error) {
-			pages, err = maskfile.Pages(data, l.note)
+			file, err := maskfile.Open(data, l.fits, l.note)
 			name := stem(entry.path)
-			if len(pages) > 1 {
+			if pages = file.Pages; len(pages) > 1 {
 				name = ""
 			}
 			for i := 0; i < len(pages) && err == nil; i++ {
@@ -182,7 +239,8 @@ func (l loader) loadObjects(entries []maskEntry) ([]*draft, error) {
 
 // loadSequences reads a folder for each object, as --export mattes writes them.
 func (l loader) loadSequences(folders []string) (drafts []*draft, err error) {
-	for _, folder := range folders {
+	masks := make([][]maskEntry, len(folders))
+	for i, folder := range folders {
 		found, err := l.list(folder)
 		if err != nil {
 			return nil, err
@@ -191,7 +249,13 @@ func (l loader) loadSequences(folders []string) (drafts []*draft, err error) {
 			return nil, fmt.Errorf("%s holds no masks that are named after frames; give the folder that has the masks",
 				folder)
 		}
-		sequence, err := l.loadFrames(found.masks)
+		masks[i] = found.masks
+	}
+	if err := l.settleEntries(slices.Concat(masks...)); err != nil {
+		return nil, fmt.Errorf("%s: %w", filepath.Dir(folders[0]), err)
+	}
+	for i, folder := range folders {
+		sequence, err := l.loadFrames(masks[i])
 		if err != nil {
 			return nil, err
 		}

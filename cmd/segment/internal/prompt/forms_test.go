@@ -17,11 +17,12 @@ import (
 )
 
 var (
-	film   = Clip{Size: frameSize, End: MaxFrame, Frames: 9, Name: "walk"}
+	film   = Clip{Size: frameSize, End: MaxFrame, Frames: 9, Name: "walk", FirstNumber: new(0)}
 	stills = Clip{Size: frameSize, End: MaxFrame, Frames: 3, Name: "walk", Files: []string{"shot_0101.jpg", "shot_0102.jpg", "Été.png"}}
 	// squeezed is shown twice as wide as it is stored.
 	squeezed = Clip{Size: image.Pt(32, 48), PixelAspect: 2, End: MaxFrame}
-	part     = Clip{Size: frameSize, Start: 2, End: 4, Frames: 9, Name: "walk"}
+	cells    = Clip{Size: frameSize, End: MaxFrame, Frames: 3, Name: "01", Files: []string{"t000.tif", "t001.tif", "t002.tif"}}
+	part     = Clip{Size: frameSize, Start: 2, End: 4, Frames: 9, Name: "walk", FirstNumber: new(0)}
 )
 
 // form is a prompt's files and arguments. Its want is a description, or after "!" words of the error.
@@ -153,6 +154,11 @@ func cocoForms(t testing.TB) map[string]form {
 		"by category":   {film, one(cocoJSON("1.jpg 2.jpg", cat, marks(2, 1, runs, ""))), "mask=a", "1@1 cat 100px; 2@1 cat 128px", "2 frames"},
 		"no identity":   {film, one(cocoJSON("1.jpg 2.jpg", cat, marks(1, 1, runs, ""), marks(2, 1, runs, ""))), "mask=a", "!track_id", ""},
 		"CVAT's track":  {film, one(cocoJSON("0.jpg", marks(1, 2, runs, `,"attributes":{"track_id":0}`))), "mask=a", "0@1 128px", ""},
+		"tracks from 0": {film, one(cocoJSON("0.jpg", marks(1, 2, flatSquare, `,"track_id":2`), marks(1, 2, runs, `,"track_id":0`))), "mask=a", "0@1 128px; 0@3 100px", ""},
+		"turned box":    {film, one(cocoJSON("0.jpg", marks(1, 2, "[]", `,"bbox":[10,20,20,5],"attributes":{"rotation":-53.13}`))), "mask=a", "0@1 (12,13)-(28,32)", ""},
+		"quarter turn":  {film, one(cocoJSON("0.jpg", marks(1, 2, "[]", `,"bbox":[10,20,20,4],"attributes":{"rotation":90}`))), "mask=a", "0@1 (18,12)-(22,32)", ""},
+		"captions":      {film, one(cocoJSON("0.jpg", `{"image_id":1,"caption":"a cat"}`)), "mask=a", "!marks no object", ""},
+		"no pixel":      {film, one(cocoJSON("0.jpg", marks(1, 2, "[]", `,"bbox":[0,0,0,0]`))), "mask=a", "!marks no object", ""},
 		"box":           {film, one(cocoJSON("0.jpg", marks(1, 2, "[]", `,"bbox":[1,2,3,4]`))), "mask=a", "0@1 (1,2)-(4,6)", ""},
 		"smaller wins":  {film, one(cocoJSON("0.jpg", cat, marks(1, 2, "[0,0,20,0,20,20,0,20]", ""))), "mask=a", "0@1 cat 100px; 0@2 300px", ""},
 		"two videos":    {film, one(cocoJSON("run/3.jpg walk/3.jpg", cat, marks(2, 2, runs, ""))), "mask=a", "3@1 128px", ""},
@@ -195,6 +201,8 @@ func TestPagesAreObjectsOrFrames(t *testing.T) {
 		"as many as frames": {stills, one(stack(rows(1), rows(3), rows(9))), "mask=a", "0@1 64px; 0@2 128px; 0@3 384px", ""},
 		"frames":            {stills, one(stack(rows(0), rows(8), rows(9))), "mask=a", "1@1 512px; 2@1 576px", "3 frames"},
 		"twice":             {film, one(stack(rows(2), rows(2))), "mask=a", "0@1 128px", "cover entirely"},
+		"the same again":    {film, one(stack(rows(7), rows(8), rows(9))), "mask=a", "!frames or one frame's slices", ""},
+		"slices":            {film, one(stack(rows(7), rows(9), rows(8))), "mask=2:a", "2@1 576px", ""},
 		"all empty":         {film, one(stack(rows(0), rows(0))), "mask=a", "!empty", ""},
 	})
 }
@@ -205,22 +213,28 @@ func TestFolders(t *testing.T) {
 	type files = map[string]string
 	frames := files{"m/00001.png": left, "m/00002.png": empty, "m/00004.png": right, "m/.hidden.png": "x"}
 	checkForms(t, map[string]form{
-		"objects":      {film, files{"m/dog.png": left, "m/cat.PNG": right, "m/a.txt": "x"}, "mask=3:m", "3@1 cat 100px; 3@2 dog 100px", "a.txt"},
-		"ids":          {film, files{"m/10.png": left, "m/2.png": right}, "mask=m", "0@2 100px; 0@10 100px", "objects"},
-		"from 0":       {film, files{"m/0.png": left, "m/1.png": right}, "mask=m", "0@1 0 100px; 0@2 100px", "objects"},
-		"obj_0001":     {film, files{"m/obj_0001.png": left}, "mask=m", "0@1 obj_0001 100px", "objects"},
-		"frames":       {film, frames, "mask=m box=1,1,2,2", "0@1 (1,1)-(3,3); 1@2 100px; 4@2 100px", "2 of 3"},
-		"one frame":    {film, frames, "mask=4:m@9", "4@9 100px", "1 of 3"},
-		"part":         {part, frames, "mask=m", "4@1 100px", "1 of 3"},
-		"none":         {film, frames, "mask=2:m", "!nothing on frame 2", ""},
-		"with ids":     {stills, files{"m/shot_0102_mask.png": ids, "m/x.png": ids}, "mask=m", "1@2 100px; 1@7 100px", "x.png"},
-		"by number":    {stills, files{"m/mask_0102.png": left}, "mask=m", "1@1 100px", "frames"},
-		"frame_object": {film, files{"m/0003_a.png": left, "m/0003_b.png": right, "m/0005_b.png": left}, "mask=m", "3@1 a 100px; 3@2 b 100px; 5@2 b 100px", "frames"},
-		"subfolders":   {film, files{"m/4/00001.png": left, "m/4/00002.png": left, "m/6/00001.png": right}, "mask=m", "1@4 100px; 1@6 100px; 2@4 100px", "frames"},
-		"LabelMe":      {film, files{"m/a.json": drawnOn("00003.jpg"), "m/00003.jpg": "x", "m/00004.json": labelMe()}, "mask=m", "3@1 100px", "1 of 2"},
-		"damaged":      {film, files{"m/00001.png": left, "m/00002.png": left[:60]}, "mask=m", "!00002.png", ""},
-		"no masks":     {film, files{"m/a.txt": "x"}, "mask=m", "!holds no mask", ""},
-		"one file":     {film, frames, "mask=m/00004.png", "0@1 100px", "--mask 4:m/00004.png"},
+		"objects":          {film, files{"m/dog.png": left, "m/cat.PNG": right, "m/a.txt": "x"}, "mask=3:m", "3@1 cat 100px; 3@2 dog 100px", "a.txt"},
+		"ids":              {film, files{"m/10.png": left, "m/2.png": right}, "mask=m", "0@2 100px; 0@10 100px", "objects"},
+		"from 0":           {film, files{"m/0.png": left, "m/1.png": right}, "mask=m", "0@1 0 100px; 0@2 100px", "objects"},
+		"obj_0001":         {film, files{"m/obj_0001.png": left}, "mask=m", "0@1 obj_0001 100px", "objects"},
+		"frames":           {film, frames, "mask=m box=1,1,2,2", "0@1 (1,1)-(3,3); 1@2 100px; 4@2 100px", "2 of 3"},
+		"one frame":        {film, frames, "mask=4:m@9", "4@9 100px", "1 of 3"},
+		"part":             {part, frames, "mask=m", "4@1 100px", "1 of 3"},
+		"none":             {film, frames, "mask=2:m", "!nothing on frame 2", ""},
+		"with ids":         {stills, files{"m/shot_0102_mask.png": ids, "m/x.png": ids}, "mask=m", "1@2 100px; 1@7 100px", "x.png"},
+		"by number":        {stills, files{"m/mask_0102.png": left}, "mask=m", "1@1 100px", "frames"},
+		"frame_object":     {film, files{"m/0003_a.png": left, "m/0003_b.png": right, "m/0005_b.png": left}, "mask=m", "3@1 a 100px; 3@2 b 100px; 5@2 b 100px", "frames"},
+		"subfolders":       {film, files{"m/4/00001.png": left, "m/4/00002.png": left, "m/6/00001.png": right}, "mask=m", "1@4 100px; 1@6 100px; 2@4 100px", "frames"},
+		"LabelMe":          {film, files{"m/a.json": drawnOn("00003.jpg"), "m/00003.jpg": "x", "m/00004.json": labelMe()}, "mask=m", "3@1 100px", "1 of 2"},
+		"damaged":          {film, files{"m/00001.png": left, "m/00002.png": left[:60]}, "mask=m", "!00002.png", ""},
+		"no masks":         {film, files{"m/a.txt": "x"}, "mask=m", "!holds no mask", ""},
+		"one file":         {film, frames, "mask=m/00004.png", "4@1 100px", "marks frame 4"},
+		"the video's name": {Clip{Size: frameSize, End: MaxFrame, Name: "0004"}, files{"0004.png": left}, "mask=0004.png", "0@1 100px", ""},
+		"a photograph's":   {film, files{"IMG_0004.png": left}, "mask=IMG_0004.png", "0@1 100px", "--mask 4:IMG_0004.png"},
+		"beside frames":    {film, files{"m/00001.jpg": "x", "m/00001_mask.png": left, "m/00002.jpg": "x", "m/00002.png": left}, "mask=m", "1@1 100px; 2@1 100px", "2 of 2"},
+		"man_seg":          {cells, files{"man_seg002.tif": ids}, "mask=man_seg002.tif", "2@2 100px; 2@7 100px", "marks frame 2"},
+		"mask000":          {cells, files{"m/mask000.tif": left, "m/mask002.tif": right}, "mask=m", "0@1 100px; 2@1 100px", "frames"},
+		"objects again":    {film, files{"m/mask000.tif": ids, "m/mask002.tif": ids}, "mask=m", "!frame_7.png", ""},
 	})
 }
 
@@ -231,6 +245,20 @@ func TestMasksAreCountedBeforeTheyFillTheMemory(t *testing.T) {
 		_, err := l.parseFile([]byte(file))
 		vt.Refused(t, err, "the limit is", "FRAME:")
 	}
+}
+
+func TestTooManyMasksAreRefusedUnread(t *testing.T) {
+	clip := Clip{Size: image.Pt(3840, 2160), End: MaxFrame}
+	broken, blank, flags := map[string]string{}, map[string]string{"m/00200.png": string(vt.PNG(t, vt.Scene(0)))}, ""
+	for i := range 131 {
+		name := fmt.Sprintf("m/%05d.png", i)
+		broken[name], blank[name], flags = "no picture", string(blocks(t, 1)), flags+" mask="+name
+	}
+	checkForms(t, map[string]form{
+		"folder": {clip, broken, "mask=m", "!the limit is 129 masks", ""},
+		"flags":  {clip, broken, flags, "!the limit is 129 masks", ""},
+		"empty":  {clip, blank, "mask=m", "!00200.png: its size is", ""},
+	})
 }
 
 func FuzzFrameNames(f *testing.F) {

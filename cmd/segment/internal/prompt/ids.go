@@ -116,7 +116,13 @@ func (b *idBook) assign(d *draft, drafts []*draft, note func(string)) (err error
 			"to add a new object instead, put an unused @ID after the file", d.spec.Path, d.ID))
 		return nil
 	}
-	if d.ID, err = b.fresh(d.spec); err != nil || d.key == "" {
+	// An object with a label must not take the id of a track that starts later.
+	isTracked := func(other *draft) bool { return other.track.numbered && other.ID == d.ID && other != d }
+	d.ID, err = b.fresh(d.spec)
+	for err == nil && d.key != "" && slices.ContainsFunc(drafts, isTracked) {
+		d.ID, err = b.fresh(d.spec)
+	}
+	if err != nil || d.key == "" {
 		return err
 	}
 	if known == nil {

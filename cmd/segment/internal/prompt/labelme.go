@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"image"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -53,6 +52,8 @@ type shape struct {
 
 	// number counts the file's shapes from 1.
 	number int
+	// own means that its label, though that of a hole, is an object's name.
+	own bool
 }
 
 // shapeKind is what a shape's points stand for.
@@ -77,8 +78,27 @@ var shapeKinds = map[string]shapeKind{
 
 func (s shape) kind() shapeKind { return shapeKinds[strings.ToLower(strings.TrimSpace(s.Type))] }
 
+func (s shape) isArea() bool {
+	return s.kind() == polygonShape || s.kind() == circleShape || s.kind() == maskShape
+}
+
 // isHole is true of the labels that LabelMe's own tools treat as no object.
-func (s shape) isHole() bool { return s.Label == "_background_" || s.Label == "__ignore__" }
+func (s shape) isHole() bool { return !s.own && (s.Label == "_background_" || s.Label == "__ignore__") }
+
+// claimHoles finds the objects of an export that are named as holes are: they have their groups to themselves.
+func (f *labelMeFile) claimHoles() {
+	shared := map[word]bool{"": true}
+	for _, s := range f.Shapes {
+		shared[s.Group] = shared[s.Group] || !s.isHole()
+	}
+	for i, s := range f.Shapes {
+		f.Shapes[i].own = bool(f.Exported) && s.isArea() && !shared[s.Group]
+	}
+}
+
+func (s shape) explain(err error) error {
+	return fmt.Errorf("shape %d (%q): %w", s.number, s.Label, err)
+}
 
 func (s shape) vertices() ([]vertex, error) {
 	var numbers []float64
@@ -91,12 +111,20 @@ func (s shape) vertices() ([]vertex, error) {
 	return verticesOf(numbers)
 }
 
+// area is a shape that draws a label on the canvas. A hole has no object.
+type area struct {
+	shape
+	object *draft
+	draw   func(label uint8) error
+}
+
 // labelMeObjects gathers shapes into objects.
 type labelMeObjects struct {
 	loader
 	file   *labelMeFile
 	canvas canvas
 	drafts []*draft
+	areas  []area
 	// byKey holds the latest object with each label and group, and byGroup the first in each group.
 	byKey   map[string]*draft
 	byGroup map[word]*draft
@@ -119,36 +147,16 @@ func (l loader) parseLabelMe(text []byte) ([]*draft, error) {
 	if objects.canvas, err = l.newCanvas(file.Width, file.Height); err != nil {
 		return nil, err
 	}
-	if objects.frame, err = l.frameShownBy(file.Path); err != nil {
+	if objects.frame, err = l.frameOfOne(l.labelMeReference(&file), l.siblings); err != nil {
 		return nil, err
 	}
+	file.claimHoles()
 	for _, s := range keypointsLast(file.Shapes) {
 		if err := objects.add(s); err != nil {
-			return nil, fmt.Errorf("shape %d (%q): %w", s.number, s.Label, err)
+			return nil, s.explain(err)
 		}
 	}
 	return objects.finish()
-}
-
-// frameShownBy gives the frame for annotations of one picture, unless the user chose one.
-func (l loader) frameShownBy(picture string) (int, error) {
-	if l.frame != FirstFrame || picture == "" {
-		return l.frame, nil
-	}
-	const remedy = "write FRAME: before the file to choose another"
-	frame, found := l.frames.ofPicture(picture)
-	switch {
-	case !found:
-		l.note(fmt.Sprintf("it was drawn on %q, which names no frame, so it marks frame %d; %s",
-			picture, l.Start, remedy))
-		return FirstFrame, nil
-	case !l.covers(frame):
-		return 0, fmt.Errorf("it was drawn on %q, frame %d, which lies outside --start and --end; %s",
-			picture, frame, remedy)
-	case frame != l.Start:
-		l.note(fmt.Sprintf("it was drawn on %q, so it marks frame %d, counting from 0; %s", picture, frame, remedy))
-	}
-	return frame, nil
 }
 
 // keypointsLast numbers the shapes, and moves a point to the end if an area of its group is still to come.
@@ -217,16 +225,13 @@ func (o *labelMeObjects) addPolygon(s shape, points []vertex) error {
 	})
 }
 
-func (o *labelMeObjects) addArea(s shape, draw func(label uint8) error) error {
-	if s.isHole() {
-		return draw(0)
+func (o *labelMeObjects) addArea(s shape, draw func(label uint8) error) (err error) {
+	a := area{shape: s, draw: draw}
+	if !s.isHole() {
+		a.object, err = o.objectOf(s)
 	}
-	d, err := o.objectOf(s)
-	if err != nil {
-		return err
-	}
-	d.Mask = o.canvas.Labels
-	return draw(d.label)
+	o.areas = append(o.areas, a)
+	return err
 }
 
 func (o *labelMeObjects) addBox(s shape, box image.Rectangle) error {
@@ -289,7 +294,7 @@ func (o *labelMeObjects) objectOf(s shape) (*draft, error) {
 	if len(o.drafts) == mask.MaxID {
 		return nil, errTooMany
 	}
-	d := &draft{label: uint8(len(o.drafts) + 1), key: key, name: label}
+	d := &draft{key: key, name: label, track: trackOf(s.Group)}
 	if isID && s.Group == "" {
 		d.ID, d.name = id, ""
 	}
@@ -307,7 +312,7 @@ func (o *labelMeObjects) objectOf(s shape) (*draft, error) {
 func (o *labelMeObjects) leadGroup(s shape, d *draft) {
 	o.byGroup[s.Group] = d
 	if id, isID := parseID(string(s.Group)); isID && bool(o.file.Exported) {
-		d.ID = id
+		d.ID, d.track = id, track{}
 		if s.Label == s.Group {
 			d.name = ""
 		}
@@ -318,20 +323,38 @@ func (o *labelMeObjects) finish() ([]*draft, error) {
 	if len(o.drafts) == 0 {
 		return nil, errNoShapes
 	}
-	visible := o.canvas.IDs()
+	objects := o.newCollage()
 	for _, d := range o.drafts {
-		d.Frame = o.frame
-		if d.Mask == nil {
+		drawn, err := o.draw(d)
+		if err = cmp.Or(err, objects.add(d)); err != nil {
+			return nil, err
+		}
+		if !drawn {
 			continue
 		}
-		if !slices.Contains(visible, d.label) {
-			return nil, fmt.Errorf("%q covers no pixel of the frame, or later shapes hide it; redraw or delete it",
-				cmp.Or(d.name, fmt.Sprint(d.ID)))
+		if len(o.canvas.IDs()) == 0 {
+			return nil, fmt.Errorf("%q covers no pixel of the frame; redraw or delete it", cmp.Or(d.name, fmt.Sprint(d.ID)))
 		}
 		d.Box, d.Points = image.Rectangle{}, nil // an outline says more than either
+		if err := objects.paint(d, o.canvas.Labels, 1); err != nil {
+			return nil, err
+		}
 	}
-	if len(visible) == 0 {
-		return o.drafts, nil
+	return objects.finish(), nil
+}
+
+// draw marks an object's areas on the canvas, less the holes that come after them.
+func (o *labelMeObjects) draw(d *draft) (drawn bool, err error) {
+	clear(o.canvas.Pix)
+	for _, a := range o.areas {
+		if a.object == d {
+			drawn, err = true, a.draw(1)
+		} else if a.object == nil && drawn {
+			err = a.draw(0)
+		}
+		if err != nil {
+			return false, a.explain(err)
+		}
 	}
-	return o.drafts, o.hold()
+	return drawn, nil
 }

@@ -33,7 +33,7 @@ func TestLabelMe(t *testing.T) {
 	const two = "0@1 100px; 0@2 100px"
 	for name, c := range map[string]struct{ file, want string }{
 		"one label, no group": {labelMe(polygon("dog", square), polygon("dog", otherSquare)), two},
-		"one group":           {labelMe(shapeJSON("dog", "4", "polygon", square), shapeJSON("dog", "4", "polygon", otherSquare)), "0@1 200px"},
+		"one group":           {labelMe(shapeJSON("dog", "4", "polygon", square), shapeJSON("dog", "4", "polygon", otherSquare)), "0@4 200px"},
 		"label is an id":      {labelMe(polygon("7", square), polygon("7", otherSquare)), "0@7 200px"},
 		"rectangle and click": {labelMe(shapeJSON("a", "null", "rectangle", "[[20,30],[2.2,3]]"), shapeJSON("a", "null", "point", "[[9.5,8]]")), "0@1 (2,3)-(20,30) {9 8 false}"},
 		"circle":              {labelMe(shapeJSON("a", "null", "circle", "[[20,20],[26,28]]")), "0@1 316px"},
@@ -51,6 +51,27 @@ func TestLabelMe(t *testing.T) {
 			t.Errorf("%s: got %q, %v; want %q", name, got, err, c.want)
 		}
 	}
+}
+
+func TestLabelMeKeepsGroupsAndSmallObjects(t *testing.T) {
+	grouped := func(label, group, points string) string { return shapeJSON(label, group, "polygon", points) }
+	two := func(a, b string) map[string]string { return map[string]string{"a": a, "b": b} }
+	swapped := labelMe(grouped("dog", "2", square), grouped("dog", "1", "[[0,20],[9,20],[9,22],[0,22]]"))
+	exported := `{"physeg":{},"shapes":[` + grouped("_background_", "3", square) + "," + grouped("dog", "4", otherSquare) + "," +
+		grouped("_background_", "4", "[[25,5],[30,5],[30,10],[25,10]]") + "]}"
+	checkForms(t, map[string]form{
+		"groups":      {film, one(swapped), "mask=a", "0@1 dog 18px; 0@2 dog 100px", ""},
+		"one of them": {film, one(swapped), "mask=a@2", "0@2 dog 100px", ""},
+		"from 0": {film, two(labelMe(grouped("a", "1", square), grouped("a", "0", otherSquare)), labelMe(grouped("a", "1", square))),
+			"mask=a mask=5:b", "0@1 a 100px; 0@2 a 100px; 5@2 a 100px", ""},
+		"one group, two labels": {film, two(labelMe(grouped("cat", "4", square)), labelMe(grouped("dog", "4", square))),
+			"mask=a mask=5:b", "0@1 cat 100px; 5@2 dog 100px", "numbered in order"},
+		"a later group": {film, two(labelMe(polygon("cat", square)), labelMe(grouped("dog", "1", square))),
+			"mask=a mask=5:b", "0@2 cat 100px; 5@1 dog 100px", ""},
+		"inner first": {film, one(labelMe(polygon("head", square), polygon("person", "[[0,0],[20,0],[20,20],[0,20]]"))),
+			"mask=a", "0@1 head 100px; 0@2 person 300px", ""},
+		"named as a hole": {film, one(exported), "mask=a", "0@3 _background_ 100px; 0@4 dog 75px", ""},
+	})
 }
 
 func TestLabelsFindTheirObjectsOnLaterFrames(t *testing.T) {

@@ -14,9 +14,6 @@ import (
 	"github.com/physeg/physeg/mask"
 )
 
-// maxMaskPixels bounds the masks of all prompts, which a run holds in memory: 517 frames at 1080p.
-const maxMaskPixels = 1 << 30
-
 // draft is a prompt that may not have its id yet, nor its frame if that is FirstFrame.
 type draft struct {
 	OnFrame
@@ -25,6 +22,7 @@ type draft struct {
 	label uint8
 	// key finds the same object in other files: a name and group, a track, or a colour.
 	key, name string
+	track     track
 	// repeated means that the key stands for several objects in this file.
 	repeated bool
 	// plain means a file with one object and no id for it.
@@ -41,11 +39,16 @@ type loader struct {
 	frame int
 	note  func(string)
 	// held counts the pixels of all masks so far.
-	held *int
+	held    *int
+	grounds *grounds
+	// path is the file that is being read.
+	path string
 }
 
 func newLoader(clip Clip, note func(string)) loader {
-	return loader{Clip: clip, frames: newFrameIndex(clip), frame: FirstFrame, note: note, held: new(int)}
+	return loader{
+		Clip: clip, frames: newFrameIndex(clip), frame: FirstFrame, note: note, held: new(int), grounds: newGrounds(),
+	}
 }
 
 // Load reads the prompts for a clip, and settles which object and frame each is for. Every guess is reported to note.
@@ -56,24 +59,54 @@ func Load(specs []Spec, clip Clip, note func(string)) (*Set, error) {
 			"multiply an X or W that you read off the screen by %.4g",
 			spell(clip.shown()), spell(clip.Size), 1/clip.PixelAspect))
 	}
-	var drafts []*draft
+	pictures := 0
 	for _, spec := range specs {
-		l.frame = spec.Frame
-		found, err := l.load(spec)
-		if err != nil {
+		if isMaskName(spec.Path) {
+			pictures++
+		}
+	}
+	if err := l.expect(pictures); err != nil {
+		return nil, err
+	}
+	bySpec := make([][]*draft, len(specs))
+	for i, spec := range specs {
+		var err error
+		if bySpec[i], err = l.on(spec.Frame).load(spec); err != nil {
 			return nil, err
 		}
-		for _, d := range found {
+		for _, d := range bySpec[i] {
 			if d.spec = spec; d.Frame == FirstFrame {
 				d.Frame = clip.Start
 			}
 		}
-		drafts = append(drafts, found...)
+	}
+	drafts, err := applyIDs(bySpec, note)
+	if err != nil {
+		return nil, err
 	}
 	if err := assignIDs(drafts, note); err != nil {
 		return nil, err
 	}
 	return combine(drafts)
+}
+
+// applyIDs gives the drafts of each prompt the ids that its file and its @ID state.
+func applyIDs(bySpec [][]*draft, note func(string)) (_ []*draft, err error) {
+	fromZero := countsFromZero(slices.Concat(bySpec...))
+	var free []*draft
+	for i, drafts := range bySpec {
+		spec := drafts[0].spec
+		if spec.ID == 0 {
+			free = append(free, drafts...)
+			continue
+		}
+		keepTracks(drafts, fromZero, func(string) {})
+		if bySpec[i], err = choose(drafts, spec.ID); err != nil {
+			return nil, fmt.Errorf("%s: %w", spec.Path, err)
+		}
+	}
+	keepTracks(free, fromZero, note)
+	return slices.Concat(bySpec...), nil
 }
 
 func (l loader) load(spec Spec) ([]*draft, error) {
@@ -101,27 +134,37 @@ func (l loader) load(spec Spec) ([]*draft, error) {
 	return []*draft{d}, nil
 }
 
-func (l loader) loadMasks(spec Spec) ([]*draft, error) {
-	load := l.loadFile
-	if info, err := os.Stat(spec.Path); err == nil && info.IsDir() {
-		load = l.loadFolder
-	}
-	drafts, err := load(spec.Path)
-	if err != nil {
+// loadMasks reads a file or a folder again if its masks turn out to have been read on different grounds.
+func (l loader) loadMasks(spec Spec) (drafts []*draft, err error) {
+	var notes []string
+	note, held := l.note, *l.held
+	l.grounds, l.note = newGrounds(), func(text string) { notes = append(notes, text) }
+	defer func() {
+		for _, text := range notes {
+			note(text)
+		}
+	}()
+	if drafts, err = l.loadPath(spec.Path); err != nil {
 		return nil, err
 	}
-	named := l.frames.ofMask(spec.Path)
-	exists := named.found && (l.Frames == 0 || named.frame < l.Frames)
-	if drafts[0].Frame == FirstFrame && exists && named.frame != l.Start {
-		l.note(fmt.Sprintf("%s is named like frame %d, but marks frame %d; write --mask %[2]d:%[1]s if that is wrong",
-			spec.Path, named.frame, l.Start))
+	if again, err := l.grounds.settle(); err != nil {
+		return nil, fmt.Errorf("%s: %w", spec.Path, err)
+	} else if !again {
+		return drafts, nil
 	}
-	if spec.ID != 0 {
-		if drafts, err = choose(drafts, spec.ID); err != nil {
-			return nil, fmt.Errorf("%s: %w", spec.Path, err)
-		}
+	notes, *l.held = nil, held
+	return l.loadPath(spec.Path)
+}
+
+func (l loader) loadPath(path string) ([]*draft, error) {
+	if info, err := os.Stat(path); err != nil || !info.IsDir() {
+		return l.loadFile(path)
 	}
-	return drafts, nil
+	drafts, err := l.loadFolder(path)
+	if named := l.frames.ofMask(path); err == nil && drafts[0].Frame == FirstFrame && named.found {
+		l.within(path).at(path).noteNamedLike(named.frame)
+	}
+	return drafts, err
 }
 
 // within gives a loader whose notes name a file or a part of one, and are not repeated.
@@ -138,7 +181,37 @@ func (l loader) within(name string) loader {
 
 // loadFile gives at least one draft.
 func (l loader) loadFile(path string) ([]*draft, error) {
-	return readWith(path, l.within(path).parseFile)
+	l = l.within(path).at(path)
+	drafts, err := readWith(path, l.parseFile)
+	if err != nil || drafts[0].Frame != FirstFrame {
+		return drafts, err
+	}
+	frame, err := l.frameOfMask()
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	for _, d := range drafts {
+		d.Frame = frame
+	}
+	return drafts, nil
+}
+
+func (l loader) at(path string) loader {
+	l.path = path
+	return l
+}
+
+// pageAt is the first page of a file.
+func (l loader) pageAt(path string) maskfile.Page {
+	return func() (*maskfile.Mask, error) {
+		return readWith(path, func(data []byte) (*maskfile.Mask, error) {
+			file, err := maskfile.Open(data, l.fits, func(string) {})
+			if err != nil {
+				return nil, err
+			}
+			return file.Pages[0]()
+		})
+	}
 }
 
 // readWith reads a file and parses it. Its errors name the file.
@@ -157,9 +230,9 @@ func readWith[T any](path string, parse func([]byte) (T, error)) (parsed T, err 
 }
 
 func (l loader) parseFile(data []byte) ([]*draft, error) {
-	pages, err := maskfile.Pages(data, l.note)
+	file, err := maskfile.Open(data, l.fits, l.note)
 	if err == nil {
-		return l.fromPages(pages)
+		return l.fromFile(file)
 	}
 	if !errors.Is(err, imagefile.ErrFormat) {
 		return nil, err
@@ -172,15 +245,6 @@ func (l loader) parseFile(data []byte) ([]*draft, error) {
 		return nil, err
 	}
 	return l.parseJSON(text)
-}
-
-// hold accounts for one more mask at the frames' size.
-func (l loader) hold() error {
-	if *l.held += l.Size.X * l.Size.Y; *l.held > maxMaskPixels {
-		return fmt.Errorf("the limit is %d masks at %s; take one frame with FRAME:, or fewer with --start and --end",
-			maxMaskPixels/(l.Size.X*l.Size.Y), spell(l.Size))
-	}
-	return nil
 }
 
 // wants reports whether to use a frame of a source that marks many.

@@ -21,8 +21,11 @@ var (
 	leadingNumber = regexp.MustCompile(`^(\d{4,})[_. -]+(\D.*|\d{1,3})$`)
 	endingNumber  = regexp.MustCompile(`^(.*?)[_. -]*(\d+)$`)
 	// These match the words beside a number that say no more than what it counts.
-	frameWord  = regexp.MustCompile(`^(frames?|masks?|seg|labels?|matte|alpha)?$`)
-	objectWord = regexp.MustCompile(`^(obj|object|instance|id)$`)
+	frameWord = regexp.MustCompile(`^(frames?|masks?|seg|labels?|matte|alpha|t|man_seg|man_track)?$`)
+	// challengeWord starts the names of the Cell Tracking Challenge, which count frames from 0.
+	challengeWord = regexp.MustCompile(`^(man_seg|man_track)$`)
+	digitRun      = regexp.MustCompile(`\d+`)
+	objectWord    = regexp.MustCompile(`^(obj|object|instance|id)$`)
 )
 
 // slashed also takes the backslashes of Windows for separators.
@@ -44,6 +47,8 @@ type frameIndex struct {
 	// FirstFrame.
 	byName   map[string]int
 	byNumber map[int]int
+	// digits holds the frames' numbers as their names spell them.
+	digits map[string]bool
 }
 
 func newFrameIndex(clip Clip) frameIndex {
@@ -51,13 +56,14 @@ func newFrameIndex(clip Clip) frameIndex {
 	if clip.Files == nil {
 		return index
 	}
-	index.byName, index.byNumber = map[string]int{}, map[int]int{}
+	index.byName, index.byNumber, index.digits = map[string]int{}, map[int]int{}, map[string]bool{}
 	for frame, file := range clip.Files {
 		name := strings.ToLower(stem(file))
 		claim(index.byName, name, frame)
 		if parts := endingNumber.FindStringSubmatch(name); parts != nil {
 			if number, err := strconv.Atoi(parts[2]); err == nil {
 				claim(index.byNumber, number, frame)
+				index.digits[parts[2]] = true
 			}
 		}
 	}
@@ -79,6 +85,8 @@ type frameName struct {
 	rest string
 	// short means a number that may as well count objects.
 	short bool
+	// leads means that the number comes before the rest, and fromZero that it is known to count from 0.
+	leads, fromZero bool
 }
 
 func (x frameIndex) parse(file string) frameName {
@@ -90,8 +98,13 @@ func (x frameIndex) parse(file string) frameName {
 	if named := x.parseByName(name); named.found {
 		return named
 	}
+	if name == x.clipName { // its number is the video's
+		return frameName{}
+	}
 	if parts := leadingNumber.FindStringSubmatch(name); parts != nil {
-		return x.parseNumber(parts[1], parts[2])
+		named := x.parseNumber(parts[1], parts[2])
+		named.leads = true
+		return named
 	}
 	if parts := endingNumber.FindStringSubmatch(name); parts != nil && !objectWord.MatchString(parts[1]) {
 		return x.parseNumber(parts[2], parts[1])
@@ -127,8 +140,13 @@ func (x frameIndex) parseNumber(digits, rest string) frameName {
 	if found && x.byNumber != nil {
 		frame, found = x.byNumber[frame]
 	}
-	short := len(digits) < paddedDigits && !strings.HasSuffix(rest, "frame")
-	return frameName{found: found && frame != FirstFrame, frame: frame, rest: x.objectIn(rest), short: short}
+	named := frameName{
+		found: found && frame != FirstFrame, frame: frame, rest: x.objectIn(rest), fromZero: challengeWord.MatchString(rest),
+	}
+	likeFrames := len(digits) == paddedDigits-1 && x.digits[digits] && named.rest == ""
+	named.short = len(digits) < paddedDigits && !likeFrames && !named.fromZero && rest != "t" &&
+		!strings.HasSuffix(rest, "frame")
+	return named
 }
 
 // objectIn drops a rest that names no object.
@@ -148,7 +166,15 @@ func (x frameIndex) ofMask(file string) frameName {
 
 // ofPicture finds the frame that a picture shows. The number of a photograph, such as IMG_1234.jpg, is not a video's
 // frame.
-func (x frameIndex) ofPicture(file string) (frame int, found bool) {
+func (x frameIndex) ofPicture(file string) frameName {
 	named := x.parse(file)
-	return named.frame, named.found && (named.rest == "" || (x.byName != nil && !named.short))
+	if !named.found || (named.rest != "" && (x.byName == nil || named.short)) {
+		return frameName{}
+	}
+	return frameName{found: true, frame: named.frame, fromZero: named.fromZero}
+}
+
+// namedAlike reports whether two files' names differ only in their numbers and extensions.
+func namedAlike(a, b string) bool {
+	return strings.EqualFold(digitRun.ReplaceAllString(stem(a), "0"), digitRun.ReplaceAllString(stem(b), "0"))
 }

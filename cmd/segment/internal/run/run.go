@@ -64,6 +64,8 @@ type Options struct {
 	// Rate is a folder's frames a second, or 0 for the default.
 	Rate    float64
 	Prompts []prompt.Spec
+	// FirstNumber, if it is set, is the number of a video's frame 0 in the names of the prompts' files.
+	FirstNumber *int
 	// PromptsFile, if it is set, holds the prompts instead.
 	PromptsFile string
 	// Start and End are the first and last frames to segment. The prompts lie between them.
@@ -193,7 +195,9 @@ func (r *run) checkExports(ctx context.Context) error {
 // loadPrompts reads the prompts of the command line, or of the file.
 func (r *run) loadPrompts() (err error) {
 	if r.PromptsFile == "" {
-		r.prompts, err = prompt.Load(r.Prompts, prompt.ClipOf(r.source, r.Start, r.End), r.log.note)
+		clip := prompt.ClipOf(r.source, r.Start, r.End)
+		clip.FirstNumber = r.FirstNumber
+		r.prompts, err = prompt.Load(r.Prompts, clip, r.log.note)
 		return err
 	}
 	file, err := promptfile.Read(r.PromptsFile, r.source.Size)
