@@ -62,6 +62,8 @@ type regions struct {
 	exact bool
 	// onBlack means that the background is black, and neither transparent nor another colour.
 	onBlack bool
+	// washedOut means that some colours are only what JPEG left of them, and so are no ids.
+	washedOut bool
 }
 
 func fromPixels(p *picture) (*Mask, error) {
@@ -129,6 +131,9 @@ func (r regions) name(p *picture) (*Mask, error) {
 func (r regions) davisIDs() ([]uint8, bool) {
 	ids := make([]uint8, len(r.colors))
 	colored := slices.ContainsFunc(r.colors, func(c rgb) bool { return !c.isGrey(!r.exact) })
+	if (!colored && !r.exact) || r.washedOut {
+		return nil, false
+	}
 	for i, c := range r.colors {
 		// Many DAVIS files show void as white.
 		if colored && r.isNear(c, white) {

@@ -320,6 +320,30 @@ func TestAnInvertingTableChangesNoValue(t *testing.T) {
 	}
 }
 
+func TestAThinObjectSurvivesJPEG(t *testing.T) {
+	withLine := func(columns int) *mask.Labels {
+		labels := discs(1)
+		for i := range 80 * columns {
+			y := 20 + i/columns
+			labels.Pix[y*width+101+y/4+i%columns] = 2
+		}
+		return labels
+	}
+	blue, red := color.NRGBA{B: 255, A: 255}, color.NRGBA{R: 255, A: 255}
+	for columns := 1; columns <= 3; columns++ {
+		want := withLine(columns)
+		expectForms(t, want, []form{
+			{"DAVIS", vt.JPEG(t, paint(want, davis), 75), 0.1, true},
+			{"blue beside white", vt.JPEG(t, paint(want, colors(grey(0), grey(255), blue)), 90), 0.1, false},
+			{"on white", vt.JPEG(t, paint(want, colors(grey(255), red, blue)), 75), 0.1, false},
+		})
+	}
+	for columns, level := range map[int]uint8{2: 110, 20: 230} {
+		_, err := firstPage(vt.JPEG(t, paint(withLine(columns), colors(grey(0), grey(255), grey(level))), 90))
+		vt.Refused(t, err, "PNG with hard edges")
+	}
+}
+
 func TestOrientationIsApplied(t *testing.T) {
 	stored, want := discs(1), mask.NewLabels(height, width)
 	for i, id := range stored.Pix {

@@ -186,7 +186,12 @@ func (p *picture) softRegions(background rgb, stats survey) (regions, error) {
 	if p.isPhotograph(s) {
 		return regions{}, errPhoto
 	}
-	return regions{labels: labels, colors: s.colors}, nil
+	if p.hasTwoPlateaus(s) {
+		return regions{}, errMerged
+	}
+	found := regions{labels: labels, colors: s.colors}
+	err := p.addThin(s, &found)
+	return found, err
 }
 
 // isPhotograph is true of a whole photograph, and of a cut-out that was flattened onto one colour.
