@@ -33,7 +33,8 @@ type Info struct {
 	Colour Colour
 	// RareMatrix names a matrix that only some builds of ffmpeg convert. Clear it to take Colour's instead.
 	RareMatrix string
-	// Deep means more than 8 bits a sample.
+	// Depth counts the bits of a sample, and Deep means more than 8.
+	Depth                int
 	Deep, Grey, HasAlpha bool
 	Fields               Fields
 	// Timecode is that of the first frame, or empty. It counts at TimecodeRate.

@@ -134,7 +134,8 @@ func (r report) describePixels(info *Info, video reportedStream, stated, contain
 	at := slices.IndexFunc(r.PixelFormats, func(f pixelFormat) bool { return f.Name == video.Pixels })
 	if at >= 0 && len(r.PixelFormats[at].Components) > 0 {
 		format := r.PixelFormats[at]
-		info.Deep, info.HasAlpha = format.Components[0].Depth > 8, format.Flags.Alpha != 0
+		info.Depth = format.Components[0].Depth
+		info.Deep, info.HasAlpha = info.Depth > 8, format.Flags.Alpha != 0
 		info.Grey = len(format.Components) < colours && format.Flags.Palette == 0
 		isYUV = len(format.Components) >= colours && format.Flags.RGB == 0 && !strings.HasPrefix(format.Name, "xyz")
 		if format.ChromaShiftX != format.ChromaShiftY {

@@ -53,6 +53,10 @@ func Mattes(labels *mask.Labels, outlines []Outline, pictures []*image.RGBA) []*
 	for i, outline := range outlines {
 		mattes[i] = estimate(labels, outline, pictures[i])
 	}
+	return settle(labels, outlines, mattes)
+}
+
+func settle(labels *mask.Labels, outlines []Outline, mattes []*image.Alpha) []*image.Alpha {
 	for i, outline := range outlines {
 		share(labels, outline, mattes[i], mattes)
 	}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/physeg/physeg/cmd/segment/internal/outdir"
 	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/internal/media/rle"
 )
@@ -50,10 +51,11 @@ type cocoImage struct {
 type cocoResult struct {
 	ImageID      int      `json:"image_id"`
 	CategoryID   int      `json:"category_id"`
-	TrackID      uint8    `json:"track_id"`
+	TrackID      int      `json:"track_id"`
 	Segmentation rle.Mask `json:"segmentation"`
-	Score        float32  `json:"score"`
-	Confidence   float32  `json:"confidence"`
+	// A dataset that is gathered from masks has neither of these.
+	Score      *float32 `json:"score,omitempty"`
+	Confidence *float32 `json:"confidence,omitempty"`
 }
 
 type cocoAnnotation struct {
@@ -62,20 +64,47 @@ type cocoAnnotation struct {
 	Area    int    `json:"area"`
 	Box     [4]int `json:"bbox"`
 	IsCrowd int    `json:"iscrowd"`
+	// Attributes is where Datumaro and CVAT look for the track.
+	Attributes struct {
+		TrackID int `json:"track_id"`
+	} `json:"attributes"`
+}
+
+func (r cocoResult) annotation(id int, box image.Rectangle) cocoAnnotation {
+	a := cocoAnnotation{ID: id, cocoResult: r, Area: r.Segmentation.Area(), Box: xywh(box)}
+	a.Attributes.TrackID = r.TrackID
+	return a
+}
+
+// cocoLists are the parts of a COCO file that grow.
+type cocoLists struct{ images, annotations *list }
+
+func newCOCOLists(dir *outdir.Dir) *cocoLists { return &cocoLists{newList(dir), newList(dir)} }
+
+func (l *cocoLists) parts(categories []category) []any {
+	return []any{
+		literal(`{"info":`), info, literal(`,"licenses":[],"categories":`), categories,
+		literal(`,"images":`), l.images, literal(`,"annotations":`), l.annotations, literal("}\n"),
+	}
+}
+
+func (l *cocoLists) Close() {
+	l.images.close()
+	l.annotations.close()
 }
 
 // cocoSink writes a dataset or, with resultsOnly, a list of results.
 type cocoSink struct {
-	run                 Run
-	file                string
-	categories          []category
-	categoryOf          map[uint8]int
-	images, annotations *list
-	resultsOnly         bool
+	*cocoLists
+	run         Run
+	file        string
+	categories  []category
+	categoryOf  map[uint8]int
+	resultsOnly bool
 }
 
 func newCOCOSink(run Run, file string, resultsOnly bool) *cocoSink {
-	s := &cocoSink{run: run, file: file, images: newList(run), annotations: newList(run), resultsOnly: resultsOnly}
+	s := &cocoSink{cocoLists: newCOCOLists(run.Dir), run: run, file: file, resultsOnly: resultsOnly}
 	s.categories, s.categoryOf = categorize(run.Objects)
 	return s
 }
@@ -98,15 +127,14 @@ func (s *cocoSink) Write(frame *Frame) error {
 }
 
 func (s *cocoSink) annotation(frame *Frame, object Object) any {
-	runs := rle.EncodeBox(frame.Labels, object.ID, object.Box)
 	result := cocoResult{
-		ImageID: frame.Index, CategoryID: s.categoryOf[object.ID], TrackID: object.ID,
-		Segmentation: runs, Score: object.Score, Confidence: object.Confidence,
+		ImageID: frame.Index, CategoryID: s.categoryOf[object.ID], TrackID: int(object.ID),
+		Segmentation: rle.EncodeBox(frame.Labels, object.ID, object.Box), Score: &object.Score, Confidence: &object.Confidence,
 	}
 	if s.resultsOnly {
 		return result
 	}
-	return cocoAnnotation{ID: s.annotations.length + 1, cocoResult: result, Area: runs.Area(), Box: xywh(object.Box)}
+	return result.annotation(s.annotations.length+1, object.Box)
 }
 
 func (s *cocoSink) Finish() error {
@@ -114,12 +142,52 @@ func (s *cocoSink) Finish() error {
 		if s.resultsOnly {
 			return writeJSON(w, s.annotations, literal("\n"))
 		}
-		return writeJSON(w, literal(`{"info":`), info, literal(`,"licenses":[],"categories":`), s.categories,
-			literal(`,"images":`), s.images, literal(`,"annotations":`), s.annotations, literal("}\n"))
+		return writeJSON(w, s.parts(s.categories)...)
 	})
 }
 
-func (s *cocoSink) Close() {
-	s.images.close()
-	s.annotations.close()
+// cocoLayout has a file for each split. Its ids run on through all of them.
+type cocoLayout struct {
+	*Dataset
+	splits              map[string]*cocoLists
+	images, annotations int
+}
+
+func cocoFile(split string) string { return "annotations/instances_" + split + ".json" }
+
+func (l *cocoLayout) add(v *datasetVideo, frame *Frame) (string, error) {
+	if l.splits[v.split] == nil {
+		l.splits[v.split] = newCOCOLists(l.dir)
+	}
+	lists, name := l.splits[v.split], v.stem(frame)+".jpg"
+	l.images++
+	err := lists.images.add(cocoImage{ID: l.images, FileName: name, Width: frame.Labels.Width, Height: frame.Labels.Height})
+	for _, object := range frame.Objects {
+		result := cocoResult{
+			ImageID: l.images, CategoryID: v.classOf[object.ID] + 1, TrackID: v.trackOf[object.ID],
+			Segmentation: rle.EncodeBox(frame.Labels, object.ID, object.Box),
+		}
+		l.annotations++
+		err = cmp.Or(err, lists.annotations.add(result.annotation(l.annotations, object.Box)))
+	}
+	return "images/" + v.split + "/" + name, l.dir.WriteError(cocoFile(v.split), err)
+}
+
+func (l *cocoLayout) finish() error {
+	var categories []category
+	for i, name := range l.Classes {
+		categories = append(categories, category{ID: i + 1, Name: name})
+	}
+	for split, lists := range l.splits {
+		if err := l.writeParts(cocoFile(split), lists.parts(categories)...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (l *cocoLayout) close() {
+	for _, lists := range l.splits {
+		lists.Close()
+	}
 }

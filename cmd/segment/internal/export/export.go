@@ -1,5 +1,5 @@
-// Package export turns a run's masks into what the next tool needs: videos, mattes, JSON and box lists. Each streams to
-// disk.
+// Package export turns a run's masks into what the next tool needs: videos, mattes, tables, annotations and datasets.
+// Each streams to disk.
 package export
 
 import (
@@ -25,8 +25,8 @@ type Frame struct {
 	// Again means that an earlier run has been through this frame, and written its files.
 	Again bool
 
-	// soft is the frame with its mattes, once a sink has needed them.
-	soft *Frame
+	// mattes is set if any of the kinds that are being written needs them.
+	mattes *mattes
 }
 
 func (f *Frame) find(id uint8) (Object, bool) {
@@ -46,8 +46,6 @@ type Object struct {
 	// enough.
 	Confidence float32
 	InDoubt    bool
-	// Matte covers only the part of the frame where it is not 0. Kind.Open fills it in for the soft kinds.
-	Matte *image.Alpha
 }
 
 // Run is what the frames belong to.
@@ -55,6 +53,7 @@ type Run struct {
 	Dir     *outdir.Dir
 	Source  *video.Source
 	Objects []prompt.Object
+	Style   Style
 }
 
 // writeFor stores a file of one frame, unless an earlier run did.
@@ -85,7 +84,8 @@ type Kind struct {
 	// PerFrame kinds are a folder with files for each frame.
 	PerFrame bool
 
-	open func(ctx context.Context, run Run, file string) (Sink, error)
+	isCutout bool
+	open     func(ctx context.Context, run Run, file string) (Sink, error)
 }
 
 // Overlay is the video with the objects tinted.
@@ -94,17 +94,26 @@ var Overlay = Kind{
 	Video: true, open: openOverlay,
 }
 
+// Result is the video with a style's effect and backdrop.
+var Result = Kind{
+	Name: "result", File: "result.mp4", About: "Finished video, with the effect and the backdrop",
+	Video: true, open: openResult,
+}
+
 // Optional lists the kinds that are written on request.
 var Optional = []Kind{
 	{
 		Name: "cutout", File: "cutout.webm", About: "Transparent video for browsers",
-		Soft: true, Video: true, open: cutoutIn(video.WebM),
+		Soft: true, Video: true, isCutout: true, open: cutoutIn(video.WebM),
 	},
 	{
 		Name: "prores", File: "cutout.mov", About: "Transparent video for editors",
-		Soft: true, Video: true, open: cutoutIn(video.ProRes),
+		Soft: true, Video: true, isCutout: true, open: cutoutIn(video.ProRes),
 	},
-	{Name: "rgba", File: "rgba", About: "Transparent PNG frames", Soft: true, PerFrame: true, open: openRGBA},
+	{
+		Name: "rgba", File: "rgba", About: "Transparent PNG frames",
+		Soft: true, PerFrame: true, isCutout: true, open: openRGBA,
+	},
 	{Name: "mattes", File: "mattes", About: "Grey mattes of each object", Soft: true, PerFrame: true, open: openMattes},
 	{
 		Name: "inverted", File: "inverted", About: "Grey mattes of the background",
@@ -115,6 +124,8 @@ var Optional = []Kind{
 	{Name: "coco-results", File: "coco-results.json", About: "COCO results, for scoring", open: openCOCOResults},
 	{Name: "vis", File: "vis.json", About: "YouTube-VIS dataset", open: openVIS},
 	{Name: "mot", File: "mot.txt", About: "MOTChallenge boxes", open: openMOT},
+	{Name: tableName, File: "measurements.csv", About: "Table of positions, sizes and speeds", open: openTable},
+	{Name: "paths", File: "paths.png", About: "Trajectories, drawn on the first frame", open: openPaths},
 }
 
 // Names lists the names of the optional kinds.
@@ -145,11 +156,47 @@ func Parse(names []string) ([]Kind, error) {
 	return kinds, nil
 }
 
-// Open starts writing this kind of result.
-func (k Kind) Open(ctx context.Context, run Run) (Sink, error) {
-	sink, err := k.open(ctx, run, k.File)
-	if err != nil || !k.Soft {
-		return sink, err
+// set shapes each frame once for all its sinks.
+type set struct {
+	sinks  []Sink
+	shaper shaper
+	soft   bool
+}
+
+// Open starts writing those kinds of result.
+func Open(ctx context.Context, run Run, kinds []Kind) (Sink, error) {
+	s := &set{shaper: shaper{Shape: run.Style.Shape}}
+	for _, kind := range kinds {
+		sink, err := kind.open(ctx, run, kind.File)
+		if err != nil {
+			s.Close()
+			return nil, err
+		}
+		s.sinks, s.soft = append(s.sinks, sink), s.soft || kind.Soft || (kind.Name == Result.Name && run.Style.Backdrop != "")
 	}
-	return softSink{sink}, nil
+	return s, nil
+}
+
+func (s *set) Write(frame *Frame) error {
+	if len(s.sinks) > 0 {
+		frame = s.shaper.shape(frame, s.soft)
+	}
+	return s.each(func(sink Sink) error { return sink.Write(frame) })
+}
+
+func (s *set) Finish() error { return s.each(Sink.Finish) }
+
+func (s *set) each(do func(Sink) error) error {
+	for _, sink := range s.sinks {
+		if err := do(sink); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *set) Close() {
+	for _, sink := range s.sinks {
+		sink.Close()
+	}
 }

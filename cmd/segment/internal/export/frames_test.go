@@ -35,7 +35,7 @@ func exportLabels(t *testing.T, kinds string, frames ...*mask.Labels) Run {
 	parsed, err := Parse(strings.Fields(kinds))
 	vt.Check(t, err)
 	for _, kind := range parsed {
-		sink, err := kind.Open(t.Context(), run)
+		sink, err := Open(t.Context(), run, []Kind{kind})
 		vt.Check(t, err)
 		reader, err := source.Forward(0)
 		vt.Check(t, err)

@@ -55,7 +55,7 @@ func openLabelMe(_ context.Context, run Run, folder string) (Sink, error) {
 func (s *labelMeSink) Write(frame *Frame) error {
 	picture := frame.Name + ".jpg"
 	err := s.run.writeFor(frame, s.folder+"/"+picture, func(w io.Writer) error {
-		return jpeg.Encode(w, frame.Image, &jpeg.Options{Quality: pictureQuality})
+		return jpeg.Encode(w, s.run.Source.InSRGB(frame.Frame), &jpeg.Options{Quality: pictureQuality})
 	})
 	if err != nil {
 		return err

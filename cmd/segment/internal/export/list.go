@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+
+	"github.com/physeg/physeg/cmd/segment/internal/outdir"
 )
 
 // list is a JSON array that grows on disk. Its first error sticks.
@@ -16,8 +18,8 @@ type list struct {
 	err      error
 }
 
-func newList(run Run) *list {
-	file, err := os.CreateTemp(run.Dir.Scratch(), "list-")
+func newList(dir *outdir.Dir) *list {
+	file, err := os.CreateTemp(dir.Scratch(), "list-")
 	return &list{file: file, buffered: bufio.NewWriter(file), err: err}
 }
 

@@ -6,34 +6,11 @@ import (
 	"image"
 	"image/png"
 	"io"
-	"slices"
+	"sync"
 
 	"github.com/physeg/physeg/internal/numeric/matting"
 	"github.com/physeg/physeg/video"
 )
-
-// softSink gives its sink frames whose objects have mattes.
-type softSink struct{ Sink }
-
-func (s softSink) Write(frame *Frame) error { return s.Sink.Write(frame.withMattes()) }
-
-// withMattes gives a copy of the frame whose objects have mattes. All the sinks of a frame share it.
-func (f *Frame) withMattes() *Frame {
-	if f.soft != nil {
-		return f.soft
-	}
-	outlines := make([]matting.Outline, len(f.Objects))
-	for i, object := range f.Objects {
-		outlines[i] = matting.Outline{ID: object.ID, Box: object.Box}
-	}
-	soft := *f
-	soft.Objects = slices.Clone(f.Objects)
-	for i, matte := range matting.Mattes(f.Labels, outlines, slices.Repeat([]*image.RGBA{f.Image}, len(outlines))) {
-		soft.Objects[i].Matte = matte
-	}
-	f.soft = &soft
-	return f.soft
-}
 
 // sequence writes a folder of PNG files with one for every frame, so that an editor can import it as a clip.
 type sequence struct {
@@ -81,11 +58,12 @@ func openMattes(_ context.Context, run Run, folder string) (Sink, error) {
 }
 
 func (s matteSink) Write(frame *Frame) error {
+	apart := sync.OnceValue(frame.mattes.apart)
 	for _, object := range s.run.Objects {
 		err := s.write(fmt.Sprintf("%s/%d", s.folder, object.ID), frame, func() (image.Image, error) {
 			clear(s.matte.Pix)
-			if found, ok := frame.find(object.ID); ok {
-				matting.Add(s.matte, found.Matte)
+			if matte, ok := apart()[object.ID]; ok {
+				matting.Add(s.matte, matte)
 			}
 			return s.grey(), nil
 		})
@@ -105,8 +83,7 @@ func openInverted(_ context.Context, run Run, folder string) (Sink, error) {
 
 func (s invertedSink) Write(frame *Frame) error {
 	return s.write(s.folder, frame, func() (image.Image, error) {
-		joinMattes(s.matte, frame)
-		for i, alpha := range s.matte.Pix {
+		for i, alpha := range frame.mattes.joined().Pix {
 			s.matte.Pix[i] = ^alpha
 		}
 		return s.grey(), nil
@@ -127,8 +104,7 @@ func openRGBA(ctx context.Context, run Run, folder string) (Sink, error) {
 
 func (s rgbaSink) Write(frame *Frame) error {
 	return s.write(s.folder, frame, func() (image.Image, error) {
-		joinMattes(s.matte, frame)
-		return s.cutter.Cut(frame.Frame, s.matte)
+		return s.cutter.Cut(frame.Frame, frame.mattes.joined())
 	})
 }
 

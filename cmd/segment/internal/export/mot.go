@@ -4,41 +4,24 @@ import (
 	"context"
 	"fmt"
 	"image"
-	"os"
-	"path/filepath"
 )
 
 // motSink writes MOTChallenge rows, which count frames and pixels from 1.
-type motSink struct {
-	run  Run
-	file string
-	rows *os.File
-}
+type motSink struct{ *textFile }
 
 func openMOT(_ context.Context, run Run, file string) (Sink, error) {
-	rows, err := os.Create(filepath.Join(run.Dir.Scratch(), file+".part"))
-	if err != nil {
-		return nil, run.Dir.WriteError(file, err)
-	}
-	return &motSink{run: run, file: file, rows: rows}, nil
+	text, err := createText(run, file)
+	return motSink{text}, err
 }
 
-func (s *motSink) Write(frame *Frame) error {
-	var rows []byte
+func (s motSink) Write(frame *Frame) error {
 	for _, o := range frame.Objects {
 		corner := o.Box.Min.Add(image.Pt(1, 1))
-		rows = fmt.Appendf(rows, "%d,%d,%d,%d,%d,%d,%.4f,-1,-1,-1\n",
+		_, err := fmt.Fprintf(s.text, "%d,%d,%d,%d,%d,%d,%.4f,-1,-1,-1\n",
 			frame.Index+1, o.ID, corner.X, corner.Y, o.Box.Dx(), o.Box.Dy(), o.Confidence)
+		if err != nil {
+			return s.run.Dir.WriteError(s.file, err)
+		}
 	}
-	_, err := s.rows.Write(rows)
-	return s.run.Dir.WriteError(s.file, err)
+	return nil
 }
-
-func (s *motSink) Finish() error {
-	if err := s.rows.Close(); err != nil {
-		return s.run.Dir.WriteError(s.file, err)
-	}
-	return s.run.Dir.Adopt(s.file, s.rows.Name())
-}
-
-func (s *motSink) Close() { _ = s.rows.Close() }

@@ -33,7 +33,7 @@ func openOverlay(ctx context.Context, run Run, file string) (Sink, error) {
 		return nil, run.Dir.WriteError(file, err)
 	}
 	return &videoSink{run: run, file: file, writer: writer, write: func(frame *Frame) error {
-		shrink(canvas, frame.Image, factor)
+		shrink(canvas, run.Source.InSRGB(frame.Frame), factor)
 		for _, object := range frame.Objects {
 			tint(canvas, frame.Labels, object, factor)
 		}

@@ -3,10 +3,8 @@ package export
 import (
 	"context"
 	"fmt"
-	"image"
 	"path/filepath"
 
-	"github.com/physeg/physeg/internal/numeric/matting"
 	"github.com/physeg/physeg/video"
 )
 
@@ -21,6 +19,8 @@ func (k Kind) Check(ctx context.Context) error {
 	switch {
 	case err == nil || ctx.Err() != nil:
 		return ctx.Err()
+	case k.Name == Result.Name:
+		return fmt.Errorf("cannot write %s: %w", k.File, err)
 	case k.Name == Overlay.Name:
 		return fmt.Errorf("cannot write %s: %w, or use --no-overlay", k.File, err)
 	}
@@ -57,18 +57,8 @@ func cutoutIn(format video.Format) func(context.Context, Run, string) (Sink, err
 		if err != nil {
 			return nil, run.Dir.WriteError(file, err)
 		}
-		matte := image.NewAlpha(image.Rectangle{Max: run.Source.Size})
 		return &videoSink{run: run, file: file, writer: writer, write: func(frame *Frame) error {
-			joinMattes(matte, frame)
-			return writer.Write(frame.Frame, matte)
+			return writer.Write(frame.Frame, frame.mattes.joined())
 		}}, nil
-	}
-}
-
-// joinMattes fills a matte of the frame's size with the sum of its objects' mattes.
-func joinMattes(matte *image.Alpha, frame *Frame) {
-	clear(matte.Pix)
-	for _, object := range frame.Objects {
-		matting.Add(matte, object.Matte)
 	}
 }

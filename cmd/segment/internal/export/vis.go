@@ -27,11 +27,11 @@ type visSink struct {
 }
 
 func openVIS(_ context.Context, run Run, file string) (Sink, error) {
-	s := &visSink{run: run, file: file, names: newList(run)}
+	s := &visSink{run: run, file: file, names: newList(run.Dir)}
 	for range run.Objects {
 		track := &visTrack{}
 		for i := range track.lists {
-			track.lists[i] = newList(run)
+			track.lists[i] = newList(run.Dir)
 		}
 		s.tracks = append(s.tracks, track)
 	}

@@ -19,21 +19,16 @@ type Output struct {
 
 	run       export.Run
 	withMasks bool
-	sinks     []export.Sink
+	exports   export.Sink
 }
 
 // OpenOutput starts the given kinds of result and, if withMasks is set, the masks and their review.
 func OpenOutput(ctx context.Context, run export.Run, withMasks bool, kinds []export.Kind) (*Output, error) {
-	o := &Output{Review: review.New(run.Objects), run: run, withMasks: withMasks}
-	for _, kind := range kinds {
-		sink, err := kind.Open(ctx, run)
-		if err != nil {
-			o.Close()
-			return nil, err
-		}
-		o.sinks = append(o.sinks, sink)
+	exports, err := export.Open(ctx, run, kinds)
+	if err != nil {
+		return nil, err
 	}
-	return o, nil
+	return &Output{Review: review.New(run.Objects), run: run, withMasks: withMasks, exports: exports}, nil
 }
 
 // Write takes a frame. Again means that an earlier run has been through it, so that only missing files are written.
@@ -48,21 +43,13 @@ func (o *Output) Write(frame *video.Frame, record Record, again bool) error {
 			return err
 		}
 	}
-	exported := &export.Frame{Frame: frame, Labels: record.Labels, Objects: record.Objects, Again: again}
-	for _, sink := range o.sinks {
-		if err := sink.Write(exported); err != nil {
-			return err
-		}
-	}
-	return nil
+	return o.exports.Write(&export.Frame{Frame: frame, Labels: record.Labels, Objects: record.Objects, Again: again})
 }
 
 // Finish puts the results in place. Again leaves the review of an earlier run as it is.
 func (o *Output) Finish(again bool) error {
-	for _, sink := range o.sinks {
-		if err := sink.Finish(); err != nil {
-			return err
-		}
+	if err := o.exports.Finish(); err != nil {
+		return err
 	}
 	if !o.withMasks || again && o.run.Dir.Has(review.File) {
 		return nil
@@ -71,11 +58,7 @@ func (o *Output) Finish(again bool) error {
 }
 
 // Close frees what is left, finished or not.
-func (o *Output) Close() {
-	for _, sink := range o.sinks {
-		sink.Close()
-	}
-}
+func (o *Output) Close() { o.exports.Close() }
 
 // resultNames lists the masks' folder, the files of the given kinds and the review.
 func resultNames(kinds ...export.Kind) []string {
@@ -87,4 +70,6 @@ func resultNames(kinds ...export.Kind) []string {
 }
 
 // EveryResultName lists all that a run may write.
-func EveryResultName() []string { return append(resultNames(export.Optional...), export.Overlay.File) }
+func EveryResultName() []string {
+	return append(resultNames(export.Optional...), export.Overlay.File, export.Result.File)
+}

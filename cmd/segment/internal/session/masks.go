@@ -35,7 +35,7 @@ func (s *Session) Matte(index int) (*image.Alpha, error) {
 	if err != nil {
 		return nil, err
 	}
-	return (&export.Frame{Frame: frame, Labels: masks.Labels, Objects: masks.Objects}).Alpha(), nil
+	return export.Shape{}.Alpha(&export.Frame{Frame: frame, Labels: masks.Labels, Objects: masks.Objects}), nil
 }
 
 func (s *Session) masks(p *plan, frame int) (Masks, error) {

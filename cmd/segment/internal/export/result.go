@@ -1,0 +1,138 @@
+package export
+
+import (
+	"context"
+	"errors"
+	"image"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/klauspost/compress/s2"
+
+	"github.com/physeg/physeg/internal/numeric/composite"
+	"github.com/physeg/physeg/internal/numeric/morph"
+	"github.com/physeg/physeg/video"
+)
+
+// An effect looks coverTime ahead and back for an object that it cannot see, within these numbers of frames.
+const coverTime, minCoverFrames, maxCoverFrames = time.Second, 5, 240
+
+// packed is a matte that has to wait. A second's worth at 4K would otherwise take gigabytes. The zero value is empty.
+type packed struct {
+	area image.Rectangle
+	data []byte
+}
+
+func pack(matte *image.Alpha) packed {
+	matte = morph.Trim(matte)
+	return packed{matte.Rect, slices.Clone(s2.Encode(nil, morph.Extend(matte, matte.Rect).Pix))}
+}
+
+func (p packed) unpack() *image.Alpha {
+	pix, _ := s2.Decode(nil, p.data) // it fails only for the zero value
+	return &image.Alpha{Pix: pix, Stride: p.area.Dx(), Rect: p.area}
+}
+
+// moment is what is kept of a frame.
+type moment struct {
+	frame     video.Frame
+	sightings map[uint8]sighting
+	masks     map[uint8]packed
+	matte     packed
+}
+
+// resultWriter holds frames back until it knows what comes after them.
+type resultWriter struct {
+	*video.EditWriter
+	run     Run
+	painter *painter
+	// moments[next] is the first that is not written. Up to reach of them before it are kept.
+	moments     []moment
+	next, reach int
+	began       time.Duration
+}
+
+func openResult(ctx context.Context, run Run, file string) (Sink, error) {
+	if !run.Style.HasResult() {
+		return nil, errors.New("choose an effect or a backdrop for " + file)
+	}
+	p, err := newPainter(ctx, run.Style, video.Options{Scratch: run.Dir.Scratch()})
+	if err != nil {
+		return nil, err
+	}
+	w := &resultWriter{run: run, painter: p}
+	if w.EditWriter, err = video.NewEditWriter(ctx, partPath(run, file), run.Source); err != nil {
+		p.close()
+		return nil, run.Dir.WriteError(file, err)
+	}
+	if run.Style.Effect != "" {
+		frames := math.Round(coverTime.Seconds() / run.Source.Interval().Seconds())
+		w.reach = int(max(minCoverFrames, min(frames, maxCoverFrames)))
+	}
+	return &videoSink{run: run, file: file, writer: w, write: w.add}, nil
+}
+
+func (w *resultWriter) add(frame *Frame) error {
+	m := moment{frame: video.Frame{Index: frame.Index, Time: frame.Time}}
+	if w.run.Style.Backdrop != "" {
+		m.matte = pack(frame.mattes.joined())
+	}
+	if w.run.Style.Effect != "" {
+		m.sightings, m.masks = map[uint8]sighting{}, map[uint8]packed{}
+		for _, object := range frame.Objects {
+			own := maskOf(frame.Labels, object, 0)
+			m.sightings[object.ID], m.masks[object.ID] = sightingOf(object, own), pack(own)
+		}
+	}
+	if w.moments == nil {
+		w.began = frame.Time
+	}
+	w.moments = append(w.moments, m)
+	return w.writeAllBut(w.reach)
+}
+
+func (w *resultWriter) writeAllBut(held int) error {
+	for len(w.moments)-w.next > held {
+		if err := w.Write(&w.moments[w.next].frame, w.paint); err != nil {
+			return err
+		}
+		if w.next < w.reach {
+			w.next++
+		} else {
+			w.moments = slices.Delete(w.moments, 0, 1)
+		}
+	}
+	return nil
+}
+
+func (w *resultWriter) paint(s *video.Samples) error {
+	now := w.moments[w.next]
+	on := canvas{composite.Picture{Size: s.Size, Planes: s.Planes, Peak: s.Peak}, w.run.Source.PixelAspect, s.Encode}
+	if w.run.Style.Backdrop != "" {
+		err := w.painter.paintBackdrop(on, morph.Extend(now.matte.unpack(), on.Bounds()), now.frame.Time-w.began)
+		if err != nil {
+			return err
+		}
+	}
+	for i := 0; i < len(w.run.Objects) && w.run.Style.Effect != ""; i++ {
+		id, c := w.run.Objects[i].ID, course{now: w.next, reach: w.reach}
+		for _, m := range w.moments {
+			c.sightings = append(c.sightings, m.sightings[id])
+		}
+		w.painter.paintEffect(on, now.masks[id].unpack(), c)
+	}
+	return nil
+}
+
+func (w *resultWriter) Finish() error {
+	if err := w.writeAllBut(0); err != nil {
+		return err
+	}
+	return w.EditWriter.Finish()
+}
+
+func (w *resultWriter) Close() {
+	w.EditWriter.Close()
+	w.painter.close()
+}
