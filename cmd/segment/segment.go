@@ -28,7 +28,7 @@ lists the frames that need a second look.
 Prompts repeat and mix. FRAME counts from 0 in the source, and defaults to --start.
 Each --box or --point is a new object unless @ID names one. An object that is first
 marked on a later frame is tracked backward too; marking it again corrects it from
-that frame on.`
+that frame on. @ID:NAME also names the object.`
 
 	segmentExamples = `  # Click, track and correct in a browser
   segment ui clip.mp4 --out out
@@ -44,6 +44,13 @@ that frame on.`
 
   # Correct object 2 from frame 90 on, replacing the earlier results
   segment clip.mp4 --mask first.png --box 90:400,120,80,160@2 --out out --force
+
+  # Hide a face, or put a picture behind a person, in out/result.mp4
+  segment clip.mp4 --box 410,90,80,100 --effect blur --out out
+  segment clip.mp4 --mask first.png --backdrop beach.jpg --out out
+
+  # Add a table of positions and speeds to a finished run, without tracking again
+  segment clip.mp4 --mask first.png --export csv,paths --scale 0.03mm --out out --resume
 
   # A transparent cut-out and COCO JSON for frames 100 to 250
   segment clip.mp4 --start 100 --end 250 --mask frame100.png --export cutout,coco --out out`
@@ -65,6 +72,9 @@ type promptFlag struct {
 
 func (f promptFlag) Set(text string) error {
 	spec, err := prompt.Parse(f.kind, text)
+	if err != nil && f.kind == prompt.Background && isBackdrop(text) {
+		return fmt.Errorf("it is a click on what is not the object; to replace the background, use --backdrop %s", text)
+	}
 	if err == nil {
 		*f.specs = append(*f.specs, spec)
 	}
@@ -109,8 +119,10 @@ func newSegmentCommand() *cobra.Command {
 	flags.StringVarP(&o.run.Out, "out", "o", "", "put the results in the folder `DIR`")
 	flags.StringSliceVar(&o.exports, "export", nil, "also write this `LIST`, from: "+strings.Join(export.Names(), ", "))
 	flags.BoolVar(&o.noOverlay, "no-overlay", false, "do not write overlay.mp4")
-	flags.IntVar(&o.run.Start, "start", 0, "the first `FRAME` to segment")
-	flags.IntVar(&o.run.End, "end", 0, "the last `FRAME` to segment (default: the video's last)")
+	addStyleFlags(cmd, &o.run.Style)
+	o.run.End = run.LastFrame
+	flags.Var(boundFlag{&o.run.Start, &o.run.StartTime}, "start", "the first frame to segment, or a time such as 00:02.5")
+	flags.Var(boundFlag{&o.run.End, &o.run.EndTime}, "end", "the last frame to segment, or a time (default: the end)")
 	flags.Var(rateFlag{&o.run.Rate}, "fps", rateUsage)
 	flags.BoolVar(&o.run.Force, "force", false, "replace earlier results in DIR")
 	flags.BoolVar(&o.run.Resume, "resume", false, "carry on with the run in DIR")
@@ -134,9 +146,6 @@ func explainDash(_ *cobra.Command, err error) error {
 // check completes o.run from the command line.
 func (o *segmentOptions) check(cmd *cobra.Command, args []string) error {
 	job := &o.run
-	if !cmd.Flags().Changed("end") {
-		job.End = run.LastFrame
-	}
 	if cmd.Flags().Changed("first-number") {
 		job.FirstNumber = &o.firstNumber
 	}
@@ -172,21 +181,24 @@ func (o *segmentOptions) check(cmd *cobra.Command, args []string) error {
 		return errors.New("--first-number is the number in the name of the video's first frame, such as 0 or 1")
 	case job.Start < 0 || job.Start > prompt.MaxFrame || job.End < job.Start:
 		return fmt.Errorf("--start counts from 0 up to %d, and --end cannot come before it", prompt.MaxFrame)
-	}
-	for _, spec := range job.Prompts {
-		if spec.Frame != prompt.FirstFrame && (spec.Frame < job.Start || spec.Frame > job.End) {
-			return fmt.Errorf("%s lies outside --start and --end; FRAME counts from the source's first frame", spec)
-		}
+	case job.StartTime != nil && job.EndTime != nil && *job.EndTime < *job.StartTime:
+		return errors.New("--end cannot come before --start")
 	}
 	if !o.noOverlay {
 		job.Exports = []export.Kind{export.Overlay}
 	}
+	if job.Style.HasResult() {
+		job.Exports = append(job.Exports, export.Result)
+	}
 	exports, exportErr := export.Parse(o.exports)
+	if exportErr == nil && job.Style.Scale != "" { // the table is all that it is for
+		exports, exportErr = export.Parse(append(o.exports, "csv"))
+	}
 	_, engineErr := o.engine.parse()
 	job.Input, job.Exports = args[0], append(job.Exports, exports...)
 	job.Stdin, job.Log, job.OpenEngine = cmd.InOrStdin(), cmd.ErrOrStderr(), o.engine.openForPipeline
 	job.Protect = []string{o.engine.model, o.engine.detector, o.engine.proposals}
-	return cmp.Or(exportErr, engineErr)
+	return cmp.Or(run.CheckFrames(job.Prompts, job.Start, job.End), exportErr, job.Style.Check(), engineErr)
 }
 
 func (o *segmentOptions) segment(cmd *cobra.Command, args []string) error {

@@ -80,7 +80,7 @@ func className(object prompt.Object) string {
 
 // Dataset writes the frames of any number of videos, with their masks, for training.
 type Dataset struct {
-	// Pictures counts those that are written to each split, and Doubtful those that are left out as such.
+	// Pictures counts those that are written to each split, and Doubtful those in doubt, whether written or left out.
 	Pictures map[string]int
 	Doubtful int
 	// Classes holds their names, in order.
@@ -142,14 +142,18 @@ func (d *Dataset) AddVideo(source *video.Source, objects []prompt.Object, split 
 		v.classOf[object.ID], v.trackOf[object.ID] = slices.Index(d.keys, ClassOf(object)), d.tracks
 	}
 	d.videos = append(d.videos, v)
-	seen := -1
+	first := -1
 	return func(frame *Frame) error {
-		if seen++; seen%max(1, d.options.Every) != 0 {
+		if first < 0 {
+			first = frame.Index
+		}
+		if (frame.Index-first)%max(1, d.options.Every) != 0 {
 			return nil
 		}
-		if d.options.SkipDoubtful && slices.ContainsFunc(frame.Objects, func(o Object) bool { return o.InDoubt }) {
-			d.Doubtful++
-			return nil
+		if slices.ContainsFunc(frame.Objects, func(o Object) bool { return o.InDoubt }) {
+			if d.Doubtful++; d.options.SkipDoubtful {
+				return nil
+			}
 		}
 		picture, err := d.layout.add(v, frame)
 		if err != nil {

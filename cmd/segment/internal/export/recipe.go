@@ -6,9 +6,9 @@ import (
 	"strings"
 )
 
-// Recipe spells the options of a style that change this kind of result. It is empty for a kind that they leave as the
-// first releases wrote it.
-func (k Kind) Recipe(s Style) string {
+// Recipe spells the options that change this kind of result: those of a style, and a folder's frame rate. It is empty
+// for a kind that they leave as the first releases wrote it.
+func (k Kind) Recipe(s Style, rate float64) string {
 	var words []string
 	add := func(name string, value any, isSet bool) {
 		if isSet {
@@ -21,6 +21,7 @@ func (k Kind) Recipe(s Style) string {
 	add("fill-holes", s.FillHoles, s.FillHoles)
 	add("min-area", s.MinArea, s.MinArea != 0)
 	add("scale", s.Scale, s.Scale != "" && k.Name == tableName)
+	add("fps", rate, rate != 0 && (k.Name == tableName || k.Video && k.Name != Overlay.Name))
 	add("dataset", s.Dataset, k.Name == OneDataset.Name)
 	if k.Name == Result.Name {
 		add("effect", s.Effect, true)

@@ -52,17 +52,19 @@ func (d *Dir) AddRecipes(more Recipes) error {
 type Origin struct {
 	// Path is absolute, or empty for a stream. Relative leads to the same from the results, for when both have moved.
 	Path, Relative string
-	// Bytes is the size of a file, or of a folder's first frame.
+	// Bytes is a file's size, or 0 for a folder.
 	Bytes int64
 	// Skip names a folder's files that are not frames.
 	Skip []string
 }
 
-// SetOrigin notes the source at a path, and the files that it was opened without. First is a folder's first frame.
-func (d *Dir) SetOrigin(path, first string, skip []string) error {
+// SetOrigin notes the source at a path, and the files that it was opened without.
+func (d *Dir) SetOrigin(path string, skip []string) error {
 	var origin Origin
-	if info, err := os.Stat(filepath.Join(path, first)); err == nil && info.Mode().IsRegular() && path != "-" {
-		origin.Path, origin.Bytes = resolved(path), info.Size()
+	if info, err := os.Stat(path); err == nil && (info.IsDir() || info.Mode().IsRegular()) && path != "-" {
+		if origin.Path = resolved(path); !info.IsDir() {
+			origin.Bytes = info.Size()
+		}
 		origin.Relative, _ = filepath.Rel(resolved(d.path), origin.Path) // the absolute path will do
 	}
 	for _, file := range skip {

@@ -116,7 +116,10 @@ func (d *Dir) Path(name string) string { return filepath.Join(d.path, filepath.F
 func (d *Dir) Scratch() string { return filepath.Join(d.path, Hidden, scratchName) }
 
 // State is a folder for what the next run may need.
-func (d *Dir) State() string { return filepath.Join(d.path, Hidden, stateName) }
+func (d *Dir) State() string { return StateIn(d.path) }
+
+// StateIn is State for a folder that is not open.
+func StateIn(folder string) string { return filepath.Join(folder, Hidden, stateName) }
 
 func exists(path string) bool {
 	_, err := os.Lstat(path)

@@ -83,3 +83,15 @@ func (d *Dir) rewriteLedger(records [][]byte) error {
 	_, err := d.ledger.Sync()
 	return err
 }
+
+// MoveAside keeps whatever is under the given names, as the user's.
+func (d *Dir) MoveAside(names ...string) error {
+	for _, name := range names {
+		if d.Has(name) {
+			if err := d.keep(name); err != nil {
+				return d.WriteError(name, err)
+			}
+		}
+	}
+	return nil
+}

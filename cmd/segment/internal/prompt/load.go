@@ -87,7 +87,11 @@ func Load(specs []Spec, clip Clip, note func(string)) (*Set, error) {
 	if err := assignIDs(drafts, note); err != nil {
 		return nil, err
 	}
-	return combine(drafts)
+	set, err := combine(drafts)
+	if err != nil {
+		return nil, err
+	}
+	return set, set.rename(specs)
 }
 
 // applyIDs gives the drafts of each prompt the ids that its file and its @ID state.

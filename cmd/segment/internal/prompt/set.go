@@ -1,6 +1,7 @@
 package prompt
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"slices"
@@ -17,7 +18,7 @@ type OnFrame struct {
 // Object is something to track.
 type Object struct {
 	ID uint8
-	// Name is its label in a prompt's file, if it has one.
+	// Name is its label in a prompt's file or after its id, if it has one.
 	Name string
 	// First is the frame of its first prompt.
 	First int
@@ -28,6 +29,31 @@ type Set struct {
 	// Objects are in order of id, and Prompts in order of frame and then id.
 	Objects []Object
 	Prompts []OnFrame
+	// Renamed holds the names that the command line gave. They can change without the masks doing so.
+	Renamed map[uint8]string
+
+	// asRead is Objects without those names.
+	asRead []Object
+}
+
+// rename applies the names of @ID:NAME.
+func (s *Set) rename(specs []Spec) error {
+	for _, spec := range specs {
+		if spec.Name == "" {
+			continue
+		}
+		if s.Renamed == nil {
+			s.Renamed, s.asRead = map[uint8]string{}, slices.Clone(s.Objects)
+		}
+		if other, ok := s.Renamed[spec.ID]; ok && other != spec.Name {
+			return fmt.Errorf("%s: object %d is named %q already; give it one name, or this another @ID", spec, spec.ID, other)
+		}
+		s.Renamed[spec.ID] = spec.Name
+	}
+	for i, object := range s.Objects {
+		s.Objects[i].Name = cmp.Or(s.Renamed[object.ID], object.Name)
+	}
+	return nil
 }
 
 // At gives the prompts on a frame, in a new slice.
@@ -47,7 +73,11 @@ func (s *Set) At(frame int) []mask.Prompt {
 // change.
 func (s *Set) Checksum() string {
 	hash := sha256.New()
-	_, _ = fmt.Fprint(hash, s.Objects) // a hash takes everything
+	objects := s.Objects
+	if s.asRead != nil {
+		objects = s.asRead
+	}
+	_, _ = fmt.Fprint(hash, objects) // a hash takes everything
 	for _, p := range s.Prompts {
 		_, _ = fmt.Fprint(hash, p.Frame, p.ID, p.Box, p.Points)
 		if p.Mask != nil {

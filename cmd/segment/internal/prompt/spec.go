@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/physeg/physeg/mask"
 )
@@ -38,7 +40,7 @@ var errFractions = errors.New("positions are pixels, not fractions of the frame:
 
 // Syntax spells the kind's argument.
 func (k Kind) Syntax() string {
-	return "[FRAME:]" + map[Kind]string{MaskFile: "FILE", Box: "X,Y,W,H", Click: "X,Y", Background: "X,Y"}[k] + "[@ID]"
+	return "[FRAME:]" + map[Kind]string{MaskFile: "FILE", Box: "X,Y,W,H", Click: "X,Y", Background: "X,Y"}[k] + "[@ID[:NAME]]"
 }
 
 // Spec is one prompt as the user typed it.
@@ -48,6 +50,8 @@ type Spec struct {
 	Frame int
 	// ID is 0 if none was given.
 	ID uint8
+	// Name is empty if none was given.
+	Name string
 	// Path is a file or folder of masks.
 	Path string
 
@@ -63,6 +67,13 @@ func Parse(kind Kind, text string) (Spec, error) {
 	isFile := func(path string) bool {
 		_, err := os.Lstat(path)
 		return kind == MaskFile && err == nil
+	}
+	if parts := namedForm.FindStringSubmatch(text); parts != nil && !isFile(text) {
+		if text, spec.Name = parts[1], strings.TrimSpace(parts[2]); spec.Name == "" || !utf8.ValidString(spec.Name) {
+			return Spec{}, errors.New("write a name in UTF-8 after @ID and its colon, as in @1:dog")
+		}
+	} else if _, name, ok := strings.Cut(text, "@"); ok && kind != MaskFile && !isWhole(name) {
+		return Spec{}, fmt.Errorf("write a number after @, and any name after that, as in @1:dog; ID runs from 1 to %d", mask.MaxID)
 	}
 	body, id, hasID := cutID(text)
 	frame, rest, hasColon := strings.Cut(text, ":")
@@ -89,6 +100,9 @@ func Parse(kind Kind, text string) (Spec, error) {
 	}
 	return spec, nil
 }
+
+// namedForm parts a prompt with an id from its name.
+var namedForm = regexp.MustCompile(`(?s)^(.*?@\d+):(.*)$`)
 
 func isWhole(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }
 

@@ -27,6 +27,15 @@ func Read(path string, size image.Point) (File, error) {
 	return file, nil
 }
 
+// ReadAnySize reads a file for frames of the size that it states.
+func ReadAnySize(path string) (File, error) {
+	var size struct{ Width, Height int }
+	data, _ := imagefile.ReadBytes(path) // Read reports each of these errors
+	text, _ := textfile.Decode(data)
+	_ = json.Unmarshal(text, &size)
+	return Read(path, image.Pt(size.Width, size.Height))
+}
+
 func parse(data []byte, size image.Point) (File, error) {
 	text, err := textfile.Decode(data)
 	if err != nil {

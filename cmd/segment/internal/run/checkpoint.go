@@ -23,8 +23,11 @@ const (
 func (r *run) statePath(name string) string { return filepath.Join(r.dir.State(), filepath.Base(name)) }
 
 // HasState reports whether the command has begun a run in a folder.
-func HasState(dir *outdir.Dir) bool {
-	_, err := os.Stat(filepath.Join(dir.State(), checkpointName))
+func HasState(dir *outdir.Dir) bool { return HasStateIn(dir.Path("")) }
+
+// HasStateIn is HasState for a folder that is not open.
+func HasStateIn(folder string) bool {
+	_, err := os.Stat(filepath.Join(outdir.StateIn(folder), checkpointName))
 	return err == nil
 }
 

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -215,10 +216,13 @@ func (r *run) trackForward(ctx context.Context, late []int) (*Summary, error) {
 	// An interrupt must not break the encoders under the frames that are still to be written.
 	sinkCtx, stopSinks := context.WithCancel(context.WithoutCancel(ctx))
 	defer stopSinks()
+	if err := cmp.Or(p.dropRestyled(), r.dir.SetOrigin(r.Input, r.promptFiles())); err != nil {
+		return nil, err
+	}
 	missing := slices.DeleteFunc(slices.Clone(r.Exports), func(kind export.Kind) bool {
 		return r.saved.Finished && !kind.PerFrame && r.dir.Has(kind.File)
 	})
-	exported := export.Run{Dir: r.dir, Source: r.source, Objects: r.prompts.Objects}
+	exported := export.Run{Dir: r.dir, Source: r.source, Objects: r.prompts.Objects, Style: r.Style}
 	if p.output, err = OpenOutput(sinkCtx, exported, true, missing); err != nil {
 		return nil, err
 	}

@@ -70,9 +70,12 @@ type Options struct {
 	PromptsFile string
 	// Start and End are the first and last frames to segment. The prompts lie between them.
 	Start, End int
+	// StartTime and EndTime, where they are set, decide those frames instead.
+	StartTime, EndTime *time.Duration
 
 	Out     string
 	Exports []export.Kind
+	Style   export.Style
 	// Force replaces earlier results, and Resume carries on from them.
 	Force, Resume bool
 	// Protect lists other files that the run reads, and so must not replace.
@@ -117,7 +120,7 @@ func Run(ctx context.Context, options Options) (*Summary, error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	r := &run{Options: options, stop: stop, log: &logger{out: options.Log}}
-	inputs := slices.Concat([]string{r.Input}, r.promptFiles(), r.Protect)
+	inputs := slices.Concat([]string{r.Input, r.Style.BackdropFile()}, r.promptFiles(), r.Protect)
 	if err := cmp.Or(ProtectInputs(r.Out, inputs), r.checkExports(ctx)); err != nil {
 		return nil, err
 	}
@@ -182,14 +185,14 @@ func ProtectInputs(out string, inputs []string) error {
 	return nil
 }
 
-// checkExports refuses a run that could not finish for want of an encoder.
+// checkExports refuses a run that could not finish for want of an encoder or a backdrop.
 func (r *run) checkExports(ctx context.Context) error {
 	for _, kind := range r.Exports {
 		if err := kind.Check(ctx); err != nil {
 			return err
 		}
 	}
-	return nil
+	return r.Style.TryBackdrop(ctx)
 }
 
 // loadPrompts reads the prompts of the command line, or of the file.
@@ -223,6 +226,9 @@ func (r *run) openInputs(ctx context.Context) (err error) {
 		Stdin: r.Stdin, Scratch: r.dir.Scratch(), Skip: r.promptFiles(), Rate: r.Rate, Log: r.log.note,
 	})
 	if err != nil {
+		return err
+	}
+	if err := r.resolveTimes(); err != nil {
 		return err
 	}
 	if err := r.loadPrompts(); err != nil {

@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -18,7 +19,8 @@ var masksKind = export.Kind{
 }
 
 func exportKinds() []export.Kind {
-	return slices.Concat([]export.Kind{masksKind, export.Overlay}, export.Optional)
+	return slices.Concat([]export.Kind{masksKind, export.Overlay, export.Result}, export.Optional,
+		[]export.Kind{export.OneDataset})
 }
 
 func findKind(name string) (export.Kind, error) {
@@ -43,6 +45,10 @@ func (s *Session) Export(name string, first, last int) error {
 	if last < first {
 		return errors.New("the last frame to export cannot come before the first")
 	}
+	style := s.currentStyle()
+	if kind.Name == export.Result.Name && !style.HasResult() {
+		return errors.New("choose an effect or a backdrop first")
+	}
 	if err := kind.Check(s.ctx); err != nil {
 		return err
 	}
@@ -50,7 +56,7 @@ func (s *Session) Export(name string, first, last int) error {
 		if err := j.track(append(j.forwardTo(last), j.backwardTo(first)...)); err != nil {
 			return err
 		}
-		return j.export(kind, first, last)
+		return j.export(kind, style, first, last)
 	})
 }
 
@@ -65,7 +71,7 @@ func (s *Session) ExportedFile(name string) (path string, ok bool) {
 	return s.dir.Path(kind.File), true
 }
 
-func (j *job) export(kind export.Kind, first, last int) error {
+func (j *job) export(kind export.Kind, style export.Style, first, last int) error {
 	j.report(func(p *Progress) {
 		p.Stage, p.Done, p.Total = stageExporting, 0, min(last, j.index.State().Frames-1)-first+1
 	})
@@ -78,7 +84,7 @@ func (j *job) export(kind export.Kind, first, last int) error {
 	if withMasks {
 		kinds = nil
 	}
-	target := export.Run{Dir: stage.Dir, Source: j.source, Objects: j.plan.objects}
+	target := export.Run{Dir: stage.Dir, Source: j.source, Objects: j.plan.objects, Style: style}
 	output, err := run.OpenOutput(j.ctx, target, withMasks, kinds)
 	if err != nil {
 		return err
@@ -90,7 +96,17 @@ func (j *job) export(kind export.Kind, first, last int) error {
 	if err := output.Finish(false); err != nil {
 		return err
 	}
-	return j.replace(kind, stage, exported{Prompts: j.plan.checksum, First: first, Last: output.Review.Frames.Last})
+	return j.replace(kind, stage, exported{
+		Prompts: j.plan.checksum, First: first, Last: output.Review.Frames.Last,
+		Recipe: j.recipe(kind, style),
+	})
+}
+
+func (s *Session) recipe(kind export.Kind, style export.Style) string {
+	if kind.Name == masksKind.Name {
+		return ""
+	}
+	return kind.Recipe(style, s.options.Rate)
 }
 
 // replace puts a finished export in the place of the earlier one.
@@ -98,7 +114,7 @@ func (j *job) replace(kind export.Kind, stage outdir.Stage, done exported) (err 
 	if err := j.withdraw(kind); err != nil {
 		return err
 	}
-	if err := stage.Publish(); err != nil {
+	if err := cmp.Or(j.dir.AddRecipes(outdir.Recipes{kind.File: done.Recipe}), stage.Publish()); err != nil {
 		return err
 	}
 	if done.Files, err = j.dir.Checksum(namesOf(kind)...); err != nil {

@@ -35,6 +35,7 @@ type manifest struct {
 	Inherited bool `json:",omitempty"`
 	// Exports is keyed by their names.
 	Exports map[string]exported
+	Styling styling
 }
 
 type exported struct {
@@ -43,6 +44,8 @@ type exported struct {
 	First, Last int
 	// Files is the folder's checksum of what was written, which tells it from what the command has put there since.
 	Files string
+	// Recipe spells the options that it was made with.
+	Recipe string
 }
 
 // readManifest refuses a folder whose results are not a session's.
@@ -145,6 +148,9 @@ func (s *Session) identifyVideo() (string, error) {
 // saveManifest needs s.mu. It is first called when there is work to keep, so that a mere look leaves no trace.
 func (s *Session) saveManifest() error {
 	if err := os.MkdirAll(s.storePath(""), 0o777); err != nil {
+		return err
+	}
+	if err := s.dir.SetOrigin(s.options.Input, nil); err != nil {
 		return err
 	}
 	return atomicfile.Write(

@@ -2,7 +2,6 @@ package session
 
 import (
 	"fmt"
-	"image"
 	"slices"
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
@@ -23,19 +22,6 @@ func (s *Session) Masks(frame int) (Masks, error) {
 		return Masks{}, err
 	}
 	return s.masks(s.currentPlan(), frame)
-}
-
-// Matte gives the transparency that the cut-out would have on a frame, with the masks that are shown there.
-func (s *Session) Matte(index int) (*image.Alpha, error) {
-	masks, err := s.Masks(index)
-	if err != nil {
-		return nil, err
-	}
-	frame, err := s.viewer.get(s.ctx, index, false)
-	if err != nil {
-		return nil, err
-	}
-	return export.Shape{}.Alpha(&export.Frame{Frame: frame, Labels: masks.Labels, Objects: masks.Objects}), nil
 }
 
 func (s *Session) masks(p *plan, frame int) (Masks, error) {

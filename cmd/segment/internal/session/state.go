@@ -28,6 +28,7 @@ type State struct {
 	Job     *Progress `json:"job"`
 	Out     string    `json:"out"`
 	Exports []Export  `json:"exports"`
+	Styling styling   `json:"styling"`
 	Notes   []Note    `json:"notes"`
 }
 
@@ -66,7 +67,7 @@ type Export struct {
 	About    string `json:"about"`
 	File     string `json:"file"`
 	IsFolder bool   `json:"isFolder"`
-	// Written means that frames First to Last are there, and Current that the prompts have not changed since.
+	// Written means that frames First to Last are there, and Current that the prompts and style are as then.
 	Written bool `json:"written"`
 	Current bool `json:"current"`
 	First   int  `json:"first"`
@@ -114,7 +115,7 @@ func (s *Session) State() State {
 		Revision: s.revision, CanUndo: len(s.history.undo) > 0, CanRedo: len(s.history.redo) > 0,
 		Objects: s.plan.shownObjects(), Marks: s.plan.marks(),
 		Forward: s.framesLeft(s.plan.forward, run.LastFrame),
-		Out:     s.options.Out, Exports: s.exports(), Notes: append([]Note{}, s.notes...),
+		Out:     s.options.Out, Exports: s.exports(), Styling: s.manifest.Styling, Notes: append([]Note{}, s.notes...),
 	}
 	for _, p := range s.plan.backward {
 		state.Backward = max(state.Backward, s.framesLeft(p, 0))
@@ -172,7 +173,8 @@ func (s *Session) exports() (exports []Export) {
 		done := s.manifest.Exports[kind.Name]
 		exports = append(exports, Export{
 			Name: kind.Name, About: kind.About, File: kind.File, IsFolder: kind.PerFrame,
-			Written: done.Prompts != "", Current: done.Prompts == s.plan.checksum, First: done.First, Last: done.Last,
+			Written: done.Prompts != "", First: done.First, Last: done.Last,
+			Current: done.Prompts == s.plan.checksum && done.Recipe == s.recipe(kind, s.styleOf(s.manifest.Styling)),
 		})
 	}
 	return exports

@@ -39,16 +39,19 @@ func routes(work *session.Session) http.Handler {
 	a, mux := api{work}, http.NewServeMux()
 	mux.Handle("GET /", pageFiles())
 	for pattern, answer := range map[string]handler{
-		"GET /api/state":          a.state,
-		"GET /api/timeline":       queued(1, a.timeline),
-		"GET /api/frames/{frame}": queued(4, a.frame),
-		"GET /api/masks/{frame}":  queued(2, a.masks),
-		"GET /api/mattes/{frame}": queued(1, a.matte),
-		"GET /results/{name}":     a.result,
-		"POST /api/edit":          queued(2, a.edit),
-		"POST /api/track":         a.track,
-		"POST /api/export":        a.export,
-		"POST /api/stop":          a.stop,
+		"GET /api/state":            a.state,
+		"GET /api/timeline":         queued(1, a.timeline),
+		"GET /api/frames/{frame}":   queued(4, a.frame),
+		"GET /api/masks/{frame}":    queued(2, a.masks),
+		"GET /api/mattes/{frame}":   queued(1, a.matte),
+		"GET /api/previews/{frame}": queued(1, a.preview),
+		"POST /api/style":           a.style,
+		"POST /api/backdrop":        queued(1, a.backdrop),
+		"GET /results/{name}":       a.result,
+		"POST /api/edit":            queued(2, a.edit),
+		"POST /api/track":           a.track,
+		"POST /api/export":          a.export,
+		"POST /api/stop":            a.stop,
 	} {
 		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 			if err := answer(w, r); err != nil {

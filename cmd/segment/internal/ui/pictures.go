@@ -84,7 +84,11 @@ func (a api) masks(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	masks, err := a.Masks(index)
+	find := a.Masks
+	if r.URL.Query().Has("shaped") {
+		find = a.ShapedMasks
+	}
+	masks, err := find(index)
 	if err != nil {
 		return err
 	}

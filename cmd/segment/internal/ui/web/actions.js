@@ -1,10 +1,10 @@
 // Sends what the user does to the server, and keeps the page in step with it.
 
-import { getState, getTimeline, postCommand, postEdit } from "./api.js";
-import { app, lastFrame, masksVersion, NEW_OBJECT, objectOf, report, update } from "./app.js";
+import { getState, getTimeline, postBackdrop, postCommand, postEdit } from "./api.js";
+import { app, lastFrame, masksVersion, NEW_OBJECT, objectOf, report, styledVersion, update } from "./app.js";
 import { goTo, hold, refresh, show } from "./player.js";
 
-/** @import { Edit, State } from "./api.js" */
+/** @import { Edit, State, Style } from "./api.js" */
 /** @import { Gesture } from "./app.js" */
 
 const BUSY_POLL_MS = 100;
@@ -123,8 +123,8 @@ export async function edit(details, gesture) {
     const id = selected === NEW_OBJECT && !isFirstInLine ? app.selected : selected;
     const { place, state, masks } = await postEdit({ revision: app.state.revision, frame, id, ...details });
     adopt(state);
-    if (app.shown?.frame === place.frame && app.view !== "cutout") {
-      update({ shown: { ...app.shown, shapes: masks, matte: null, version: masksVersion(state) } });
+    if (app.shown?.frame === place.frame && styledVersion() === "") {
+      update({ shown: { ...app.shown, shapes: masks, layer: null, styled: "", version: masksVersion(state) } });
     }
     const isHistory = details.action === "undo" || details.action === "redo";
     if (objectOf(place.id) && (isHistory || (gesture && app.selected === selected))) {
@@ -163,4 +163,16 @@ export function stop() {
 export function startExport(details) {
   update({ problems: [] });
   enqueue(async () => adopt(await postCommand("export", details)));
+}
+
+/** @param {Style} style */
+export function setStyle(style) {
+  update({ problems: [] });
+  return enqueue(async () => adopt(await postCommand("style", style)));
+}
+
+/** @param {File} file */
+export function sendBackdrop(file) {
+  update({ problems: [] });
+  return enqueue(async () => adopt(await postBackdrop(file)));
 }

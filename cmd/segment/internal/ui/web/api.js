@@ -36,6 +36,18 @@
  */
 
 /**
+ * @typedef {object} Style
+ * @property {string} effect
+ * @property {string} backdrop
+ * @property {number} grow
+ * @property {number} feather
+ * @property {number} minArea
+ * @property {boolean} fillHoles
+ * @property {string} scale
+ * @property {{format: string, every: number, skipDoubtful: boolean}} dataset
+ */
+
+/**
  * @typedef {object} Video
  * @property {string} name
  * @property {number} width
@@ -60,6 +72,7 @@
  * @property {Job | null} job
  * @property {string} out
  * @property {Export[]} exports
+ * @property {{style: Style, backdropName: string, uploads: number}} styling
  * @property {{id: number, text: string, failure: boolean}[]} notes
  */
 
@@ -81,11 +94,12 @@ export class NotFound extends Error {}
 
 /**
  * @param {string} path
- * @param {object} [body] makes it a POST
+ * @param {object} [body] makes it a POST, of JSON unless it is a Blob
  * @param {AbortSignal} [signal]
  */
 async function call(path, body, signal) {
-  const post = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+  const json = { headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+  const post = { method: "POST", ...(body instanceof Blob ? { body } : json) };
   const response = await fetch(`api/${path}`, body ? post : { signal }).catch(() => null);
   signal?.throwIfAborted();
   if (!response || response.status === 403) {
@@ -103,12 +117,16 @@ export const getState = async () => (await call("state")).json();
 
 /**
  * @param {number} frame
+ * @param {boolean} shaped asks for them as the exports would have them
  * @returns {Promise<Shape[]>}
  */
-export const getShapes = async (frame) => (await call(`masks/${frame}`)).json();
+export const getShapes = async (frame, shaped) => (await call(`masks/${frame}${shaped ? "?shaped" : ""}`)).json();
 
-/** @param {number} frame */
-export const getMatte = async (frame) => createImageBitmap(await (await call(`mattes/${frame}`)).blob());
+/**
+ * @param {"mattes" | "previews"} kind
+ * @param {number} frame
+ */
+export const getLayer = async (kind, frame) => createImageBitmap(await (await call(`${kind}/${frame}`)).blob());
 
 /**
  * @param {number} frame
@@ -142,8 +160,24 @@ export async function getTimeline() {
 export const postEdit = async (edit) => (await call("edit", edit)).json();
 
 /**
- * @param {"track" | "export" | "stop"} command
+ * @param {"track" | "export" | "stop" | "style"} command
  * @param {object} details
  * @returns {Promise<State>}
  */
 export const postCommand = async (command, details) => (await call(command, details)).json();
+
+/**
+ * @param {File} file
+ * @returns {Promise<State>}
+ */
+export async function postBackdrop(file) {
+  const partBytes = 200_000; // under the server's limit for a request
+  for (let offset = 0; ; offset += partBytes) {
+    const isLast = offset + partBytes >= file.size;
+    const query = `name=${encodeURIComponent(file.name)}&offset=${offset}${isLast ? "&last" : ""}`;
+    const state = await (await call(`backdrop?${query}`, file.slice(offset, offset + partBytes))).json();
+    if (isLast) {
+      return state;
+    }
+  }
+}

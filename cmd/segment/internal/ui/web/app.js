@@ -6,7 +6,7 @@ import { getState, Offline } from "./api.js";
 
 /**
  * @typedef {"add" | "remove" | "box" | "brush" | "eraser" | "pan"} Tool
- * @typedef {"masks" | "cutout" | "video"} View
+ * @typedef {"masks" | "cutout" | "result" | "video"} View
  * @typedef {{x: number, y: number}} Position
  */
 
@@ -16,7 +16,8 @@ import { getState, Offline } from "./api.js";
  * @property {number} frame
  * @property {Picture} picture
  * @property {Shape[]} shapes
- * @property {ImageBitmap | null} matte
+ * @property {ImageBitmap | null} layer the matte or the finished frame, if the view has one
+ * @property {string} styled what of the style it shows, from styledVersion()
  * @property {string} version that of the masks, from masksVersion()
  */
 
@@ -108,6 +109,12 @@ export const lastFrame = () => app.state.video.frames - 1;
 
 /** Changes whenever a frame's masks may have. */
 export const masksVersion = (state = app.state) => `${state.revision}/${state.tracked}/${state.video.renumbered}`;
+
+/** Names the view and the style where that is previewed, and is empty elsewhere. */
+export function styledVersion() {
+  const isPreview = app.view === "cutout" || app.view === "result" || (app.view === "masks" && app.panel === "export");
+  return isPreview ? `${app.view} ${JSON.stringify(app.state.styling)}` : "";
+}
 
 /** @param {number} id */
 export const objectOf = (id) => app.state.objects.find((object) => object.id === id);

@@ -20,7 +20,7 @@ export function hint(doubts) {
     return "Masks appear as they are made. You can look around meanwhile, or stop and correct.";
   }
   if (app.panel === "export" && objects.length > 0) {
-    return "Choose what to export. The Cut-out view previews the transparent ones.";
+    return "Choose what to export. The Cut-out and Result views preview it.";
   }
   if (TOOL_HINTS[app.tool]) {
     return TOOL_HINTS[app.tool];

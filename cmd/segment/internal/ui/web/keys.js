@@ -12,7 +12,7 @@ import { doubts, visit } from "./timeline.js";
 const LONG_STEP = 10;
 const BRUSH_STEP = 1.25;
 /** @type {View[]} */
-const VIEWS = ["masks", "cutout", "video"];
+const VIEWS = ["masks", "cutout", "result", "video"];
 
 /**
  * A key works only when its button would.
@@ -97,8 +97,9 @@ function keyName({ key, ctrlKey, metaKey, shiftKey, altKey }) {
 
 /** @param {KeyboardEvent} event */
 function belongsToAControl({ target, key }) {
-  const isButtonsOwn = key === " " && target instanceof HTMLButtonElement;
-  return isButtonsOwn || target instanceof HTMLInputElement || document.querySelector("dialog[open]") !== null;
+  const isButtonsOwn = key === " " && target instanceof Element && target.matches("button, summary");
+  const isField = target instanceof HTMLInputElement || target instanceof HTMLSelectElement;
+  return isButtonsOwn || isField || document.querySelector("dialog[open]") !== null;
 }
 
 export function startKeys() {

@@ -10,6 +10,7 @@ import { startObjects } from "./objects.js";
 import { show } from "./player.js";
 import { startPointer } from "./pointer.js";
 import { startStage } from "./stage.js";
+import { startStyle } from "./style.js";
 import { startTimeline } from "./timeline.js";
 
 /** Opens where this tab was before a reload, or else at the first mark. */
@@ -30,6 +31,7 @@ restorePlace();
 startControls();
 startObjects();
 startExports();
+startStyle();
 startTimeline();
 startStage();
 startPointer();

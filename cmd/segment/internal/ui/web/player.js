@@ -1,7 +1,7 @@
 // Brings the wanted frame and its masks to the screen together, and plays the video.
 
-import { getMatte, getShapes, NotFound } from "./api.js";
-import { app, lastFrame, masksVersion, report, update } from "./app.js";
+import { getLayer, getShapes, NotFound } from "./api.js";
+import { app, lastFrame, masksVersion, report, styledVersion, update } from "./app.js";
 import { dropSpares, pictureOf, readyPicture, sparePicture } from "./pictures.js";
 
 /** @import { Picture } from "./api.js" */
@@ -25,7 +25,7 @@ function isUpToDate() {
     shown?.frame === app.frame &&
     shown.version === masksVersion() &&
     (isPassing() || !shown.picture.reduced) &&
-    (app.view !== "cutout" || shown.matte !== null)
+    shown.styled === styledVersion()
   );
 }
 
@@ -69,10 +69,11 @@ async function load() {
   const { frame, playing } = app;
   const version = masksVersion();
   const revision = app.state.revision;
-  const [picture, shapes, matte] = await Promise.all([
+  const styled = styledVersion();
+  const [picture, shapes, layer] = await Promise.all([
     nextPicture(frame),
-    getShapes(frame),
-    app.view === "cutout" ? getMatte(frame) : null,
+    getShapes(frame, styled !== "" && app.view === "masks"),
+    app.view === "cutout" ? getLayer("mattes", frame) : app.view === "result" ? getLayer("previews", frame) : null,
   ]);
   lookAhead(frame, picture);
   if (playing) {
@@ -81,8 +82,8 @@ async function load() {
   // A mark goes on the frame that is on the screen, and its answer may have overtaken these masks.
   const isOvertaken = app.shown?.frame === app.frame && (frame !== app.frame || revision !== app.state.revision);
   if (!isOvertaken) {
-    app.shown?.matte?.close();
-    update({ shown: { frame, picture, shapes, matte, version } });
+    app.shown?.layer?.close();
+    update({ shown: { frame, picture, shapes, layer, version, styled } });
   }
 }
 

@@ -74,15 +74,16 @@ const chequer = chequerTile();
  * @param {Context} context
  * @param {Shown} shown
  */
-function drawPicture(context, { picture, matte }) {
+function drawPicture(context, { picture, layer, styled }) {
   const { width, height } = app.state.video;
-  inFrame(context, () => context.drawImage(picture.bitmap, 0, 0, width, height));
-  if (app.view !== "cutout" || !matte) {
+  const [view] = styled.split(" ");
+  inFrame(context, () => context.drawImage(layer && view === "result" ? layer : picture.bitmap, 0, 0, width, height));
+  if (!layer || view !== "cutout") {
     return;
   }
   const { left, top, scaleX, scaleY } = placement();
   context.globalCompositeOperation = "destination-in";
-  inFrame(context, () => context.drawImage(matte, 0, 0, width, height));
+  inFrame(context, () => context.drawImage(layer, 0, 0, width, height));
   context.globalCompositeOperation = "destination-over";
   context.fillStyle = context.createPattern(chequer, "repeat") ?? "grey";
   context.fillRect(left, top, width * scaleX, height * scaleY);
