@@ -3,7 +3,6 @@ package dataset_test
 import (
 	"errors"
 	"fmt"
-	"log"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,20 +12,6 @@ import (
 	"github.com/physeg/physeg/dataset"
 	fake "github.com/physeg/physeg/internal/testutil/datasettest"
 )
-
-func Example() {
-	d, err := dataset.Open("DAVIS", dataset.Options{Split: "train"})
-	if err != nil {
-		log.Fatal(err)
-	}
-	for _, name := range d.Names {
-		v, err := d.Video(name)
-		if err != nil {
-			log.Fatal(err)
-		}
-		fmt.Println(v.Name, len(v.Frames), len(v.Objects))
-	}
-}
 
 // describe spells out a dataset: each video's frames, with * on those not listed, and its objects as id@first.
 func describe(path string, options dataset.Options) string {

@@ -1,3 +1,5 @@
+//go:build cuda || physarum_cuda
+
 package cuda_test
 
 import (
@@ -20,5 +22,10 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(batch[0].Round(solutions[0].X))
+	columns, err := batch[0].Round(solutions[0].X)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(columns)
+	// Output: [1 0]
 }

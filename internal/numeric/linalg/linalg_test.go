@@ -46,18 +46,22 @@ func wantClose(t *testing.T, what string, got, want []float32, tolerance float64
 	}
 }
 
-func TestProductsDoNotDependOnAVX512(t *testing.T) {
+// The whole product takes the widest kernels that the processor has, and its panels never take those of AVX-512.
+func TestProductsDoNotDependOnTheirSplitOrOnAVX512(t *testing.T) {
 	rng, available := rand.New(rand.NewPCG(3, 4)), simd.AVX512
 	defer func() { simd.AVX512 = available }()
 	for range 200 {
 		m, n, k := 1+rng.IntN(70), 1+rng.IntN(90), 1+rng.IntN(300)
-		a, b, with := randomMatrix(rng, m, k), randomMatrix(rng, k, n), randomMatrix(rng, m, n)
-		without := clone(with)
+		a, b, whole := randomMatrix(rng, m, k), randomMatrix(rng, k, n), randomMatrix(rng, m, n)
+		split := clone(whole)
 		simd.AVX512 = available
-		MulAdd(with, a, b, 0.7)
+		MulAdd(whole, a, b, 0.7)
 		simd.AVX512 = false
-		MulAdd(without, a, b, 0.7)
-		wantClose(t, fmt.Sprintf("%dx%dx%d", m, n, k), with.Data, without.Data, 0)
+		for from := 0; from < n; from += panelCols {
+			to := min(n, from+panelCols)
+			MulAdd(split.Slice(0, m, from, to), a, b.Slice(0, k, from, to), 0.7)
+		}
+		wantClose(t, fmt.Sprintf("%dx%dx%d", m, n, k), whole.Data, split.Data, 0)
 	}
 }
 

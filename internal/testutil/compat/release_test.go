@@ -60,6 +60,15 @@ func eachRelease(t *testing.T, test func(t *testing.T, old, today build)) {
 	}
 }
 
+// lastRelease gives a folder with the source of the last release.
+func lastRelease(t *testing.T) (source string, today build) {
+	fields, source := strings.Fields(releaseList), t.TempDir()
+	checkOut(t, fields[len(fields)-1], source)
+	today, err := buildToday()
+	vt.Check(t, err)
+	return source, today
+}
+
 var buildToday = sync.OnceValues(func() (build, error) {
 	// Listing the source makes `go test` drop its cached result when any of it changes.
 	err := filepath.WalkDir(testenv.Root(), func(_ string, entry fs.DirEntry, err error) error {

@@ -27,7 +27,8 @@ func eachEngine(t *testing.T, test func(*testing.T)) {
 	}
 }
 
-// agreement returns a check of the default engine against ONNX Runtime.
+// agreement returns a check of the default engine against ONNX Runtime, and where it uses AVX-512, against its bits
+// without.
 func agreement(t *testing.T, tolerance float64) func(name string, rgb []float32, width, height int) {
 	t.Setenv(envEngine, "")
 	fast := open(t, 1)
@@ -37,6 +38,14 @@ func agreement(t *testing.T, tolerance float64) func(name string, rgb []float32,
 		var got, want Features
 		must(t, fast.Run(rgb, width, height, &got))
 		must(t, reference.Run(rgb, width, height, &want))
+		if simd.AVX512 {
+			var without Features
+			simd.AVX512 = false
+			err := fast.Run(rgb, width, height, &without)
+			if simd.AVX512 = true; err != nil || !slices.EqualFunc(got[:], without[:], slices.Equal) {
+				t.Errorf("%s, %dx%d: the features depend on AVX-512 (%v)", name, width, height, err)
+			}
+		}
 		worst := 0.0
 		for i := range want {
 			var difference, energy float64
@@ -72,24 +81,6 @@ func TestEnginesAgreeAtEveryWidthAndOnExtremes(t *testing.T) {
 		stripes[i] = float32(i/colours%side/2%2*2 - 1)
 	}
 	check("stripes", stripes, side, side)
-}
-
-func TestFeaturesDoNotDependOnAVX512(t *testing.T) {
-	backbone, available := open(t, 1), simd.AVX512
-	defer func() { simd.AVX512 = available }()
-	for k := range 18 {
-		width, height := 32*k+1, 32*(k%3)+1
-		var with, without Features
-		simd.AVX512 = available
-		must(t, backbone.Run(noise(width, height), width, height, &with))
-		simd.AVX512 = false
-		must(t, backbone.Run(noise(width, height), width, height, &without))
-		for i := range with {
-			if !slices.Equal(with[i], without[i]) {
-				t.Errorf("%dx%d: map %d differs", width, height, i)
-			}
-		}
-	}
 }
 
 func TestOpenRejectsUnknownSettings(t *testing.T) {
