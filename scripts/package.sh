@@ -36,7 +36,7 @@ go run ./scripts/fetch runtime backbone | while read -r folder; do
 done
 
 cp scripts/slurm-bench.sh "$prefix/share/physeg/"
-cp -R README.md LICENSE NOTICE docs "$doc/"
+cp -R README.md CHANGELOG.md CONTRIBUTING.md LICENSE NOTICE docs "$doc/"
 cat NOTICE LICENSE >"$doc/copyright"
 go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}' ./cmd/segment ./cmd/train |
 	sort -u | while read -r module folder; do

@@ -19,8 +19,8 @@ import (
 	"github.com/physeg/physeg/physarum"
 )
 
-// MaxItems is the most items that Fit and Soften take. The LP is dense, and takes seconds at this size.
-const MaxItems = 20
+// maxItems is the most items that Fit and Soften take. The LP is dense, and takes seconds at this size.
+const maxItems = 20
 
 // A Clustering is a dendrogram, and the relaxation that it was rounded from. In its matrices, and in their gradients,
 // a pair is one value that stands on both sides of the diagonal.
@@ -39,7 +39,7 @@ type Clustering struct {
 
 // Fit clusters items by their similarities, which must not be negative. The diagonal is ignored.
 //
-// The error wraps physarum.ErrShape unless there are 2 to MaxItems items, or physarum.ErrValue if a similarity is
+// The error wraps physarum.ErrShape unless there are 2 to 20 items, or physarum.ErrValue if a similarity is
 // negative or not finite.
 func Fit(similarity mat.Symmetric) (*Clustering, error) {
 	if err := checkSimilarity(similarity); err != nil {
@@ -62,8 +62,8 @@ func Fit(similarity mat.Symmetric) (*Clustering, error) {
 
 func checkSimilarity(similarity mat.Symmetric) error {
 	n := dimension(similarity)
-	if n < 2 || n > MaxItems {
-		return fmt.Errorf("%w: similarity has %d items, want 2 to %d", physarum.ErrShape, n, MaxItems)
+	if n < 2 || n > maxItems {
+		return fmt.Errorf("%w: similarity has %d items, want 2 to %d", physarum.ErrShape, n, maxItems)
 	}
 	for i := range n {
 		for j := range i {
