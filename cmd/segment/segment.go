@@ -28,7 +28,8 @@ lists the frames that need a second look.
 Prompts repeat and mix. FRAME counts from 0 in the source, and defaults to --start.
 Each --box or --point is a new object unless @ID names one. An object that is first
 marked on a later frame is tracked backward too; marking it again corrects it from
-that frame on. @ID:NAME also names the object.`
+that frame on, and mends the frames just before it on which it had slipped.
+@ID:NAME also names the object.`
 
 	segmentExamples = `  # Click, track and correct in a browser
   segment ui clip.mp4 --out out
@@ -42,8 +43,8 @@ that frame on. @ID:NAME also names the object.`
   # Two clicks on one object, and one beside it
   segment frames/ --point 300,200@1 --point 320,260@1 --background 380,240@1 --out out
 
-  # Correct object 2 from frame 90 on, replacing the earlier results
-  segment clip.mp4 --mask first.png --box 90:400,120,80,160@2 --out out --force
+  # Correct object 2 on frame 90, and say that object 1 leaves on frame 200
+  segment clip.mp4 --mask first.png --box 90:400,120,80,160@2 --absent 200@1 --out out --resume
 
   # Hide a face, or put a picture behind a person, in out/result.mp4
   segment clip.mp4 --box 410,90,80,100 --effect blur --out out
@@ -88,6 +89,18 @@ func (f promptFlag) Type() string { return f.kind.Syntax() }
 // GetSlice makes it a cobra.SliceValue, which tells shell completion that the flag repeats.
 func (f promptFlag) GetSlice() []string { return nil }
 
+type absentFlag struct{ list *[]run.Absent }
+
+func (f absentFlag) Set(text string) error {
+	absent, err := run.ParseAbsent(text)
+	*f.list = append(*f.list, absent)
+	return err
+}
+
+func (absentFlag) String() string     { return "" }
+func (absentFlag) Type() string       { return "FRAME@ID" }
+func (absentFlag) GetSlice() []string { return nil }
+
 func newSegmentCommand() *cobra.Command {
 	var o segmentOptions
 	cmd := &cobra.Command{
@@ -115,6 +128,8 @@ func newSegmentCommand() *cobra.Command {
 	addPrompt(prompt.Click, "a click on an object")
 	addPrompt(prompt.Background, "a click on what is not the object")
 	flags.IntVar(&o.firstNumber, "first-number", 0, "names of prompts call a video's first frame `N`: 0, or 1 as ffmpeg does")
+	flags.Var(absentFlag{&o.run.Absent}, "absent", "the object has left: it has no mask until its next prompt")
+	completeWith(cmd, "absent")
 	flags.StringVar(&o.run.PromptsFile, "prompts", "", "take all prompts from this `FILE`, as segment ui saves it")
 	flags.StringVarP(&o.run.Out, "out", "o", "", "put the results in the folder `DIR`")
 	flags.StringSliceVar(&o.exports, "export", nil, "also write this `LIST`, from: "+strings.Join(export.Names(), ", "))
@@ -125,7 +140,7 @@ func newSegmentCommand() *cobra.Command {
 	flags.Var(boundFlag{&o.run.End, &o.run.EndTime}, "end", "the last frame to segment, or a time (default: the end)")
 	flags.Var(rateFlag{&o.run.Rate}, "fps", rateUsage)
 	flags.BoolVar(&o.run.Force, "force", false, "replace earlier results in DIR")
-	flags.BoolVar(&o.run.Resume, "resume", false, "carry on with the run in DIR")
+	flags.BoolVar(&o.run.Resume, "resume", false, "carry on with the run in DIR, or add prompts or exports to it")
 	o.engine.register(cmd)
 	completeWith(cmd, "export", export.Names()...)
 	cobra.CheckErr(cmd.MarkFlagDirname("out"))
@@ -171,7 +186,7 @@ func (o *segmentOptions) check(cmd *cobra.Command, args []string) error {
 	case unmarked:
 		return errors.New("mark what to follow with --mask, --box or --point, " +
 			"or click on it in a browser: segment ui VIDEO --out DIR")
-	case len(job.Prompts) > 0 && job.PromptsFile != "":
+	case len(job.Prompts)+len(job.Absent) > 0 && job.PromptsFile != "":
 		return errors.New("--prompts holds all the prompts; add the others to that file, or leave it out")
 	case job.Out == "":
 		return errors.New("name a folder for the results with --out")
@@ -198,7 +213,7 @@ func (o *segmentOptions) check(cmd *cobra.Command, args []string) error {
 	job.Input, job.Exports = args[0], append(job.Exports, exports...)
 	job.Stdin, job.Log, job.OpenEngine = cmd.InOrStdin(), cmd.ErrOrStderr(), o.engine.openForPipeline
 	job.Protect = []string{o.engine.model, o.engine.detector, o.engine.proposals}
-	return cmp.Or(run.CheckFrames(job.Prompts, job.Start, job.End), exportErr, job.Style.Check(), engineErr)
+	return cmp.Or(job.CheckFrames(), exportErr, job.Style.Check(), engineErr)
 }
 
 func (o *segmentOptions) segment(cmd *cobra.Command, args []string) error {

@@ -16,6 +16,7 @@ import (
 	"github.com/physeg/physeg/cmd/segment/internal/review"
 	"github.com/physeg/physeg/cmd/segment/internal/run"
 	"github.com/physeg/physeg/cmd/segment/internal/session"
+	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/video"
 )
@@ -25,7 +26,7 @@ type finished struct {
 	folder  string
 	origin  outdir.Origin
 	objects []prompt.Object
-	// first and last are its frames. The last is run.LastFrame for the page's work.
+	// first and last are its frames. The last may be run.LastFrame for the page's work.
 	first, last int
 	// Exactly one of these is set: the review beside the masks' files, or the page's work if that has no such files.
 	report *review.Report
@@ -34,17 +35,17 @@ type finished struct {
 
 // masks gives those of a run's frames.
 type masks interface {
-	On(*video.Frame) (*run.Found, error)
+	On(*video.Frame) (*tracking.Found, error)
 	Close()
 }
 
 func findRun(folder, givenVideo string) (r *finished, err error) {
-	r = &finished{folder: folder, last: run.LastFrame}
+	r = &finished{folder: folder}
 	if r.work, err = session.Unexported(folder); err != nil {
 		return nil, err
 	}
 	if r.work != nil {
-		r.objects = r.work.Objects()
+		r.objects, r.first, r.last = r.work.Objects(), r.work.First, r.work.Last
 	} else if err := r.readReview(); err != nil {
 		return nil, err
 	}
@@ -100,8 +101,8 @@ func (r *finished) openMasks() (masks, error) {
 }
 
 // On reads a mask's file, so that the user's edits count.
-func (r *finished) On(frame *video.Frame) (*run.Found, error) {
-	path := filepath.Join(r.folder, run.MasksFolder, frame.Name+".png")
+func (r *finished) On(frame *video.Frame) (*tracking.Found, error) {
+	path := filepath.Join(r.folder, run.Masks.File, frame.Name+".png")
 	labels, err := mask.ReadLabels(path)
 	if err != nil {
 		return nil, fmt.Errorf("%w; mend it, or remove it and repeat the run with --resume", err)
@@ -110,7 +111,7 @@ func (r *finished) On(frame *video.Frame) (*run.Found, error) {
 		return nil, r.otherVideo(fmt.Sprintf("its frames are %dx%d, and %s is %dx%d", size.X, size.Y, path, labels.Width,
 			labels.Height))
 	}
-	found := &run.Found{Labels: labels, Objects: export.Measure(labels)}
+	found := &tracking.Found{Labels: labels, Objects: export.Measure(labels)}
 	for i, object := range found.Objects {
 		at := slices.IndexFunc(r.report.Objects, func(o review.Object) bool { return o.ID == object.ID })
 		if at < 0 {

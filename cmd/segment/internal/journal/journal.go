@@ -1,4 +1,4 @@
-// Package journal keeps records in a file that only grows, and reads them from either end in constant memory.
+// Package journal keeps records in a file that only grows, and reads them in constant memory.
 package journal
 
 import (
@@ -64,31 +64,38 @@ func (j *Journal) Truncate(mark int64) error {
 	return j.file.Truncate(mark)
 }
 
+// DropTornEnd drops what a kill left of an unfinished record, which would hide all later ones.
+func (j *Journal) DropTornEnd() error {
+	for cursor := j.From(0); ; {
+		switch _, err := cursor.Next(); {
+		case errors.Is(err, io.EOF):
+			return nil
+		case errors.Is(err, ErrDamaged):
+			return j.Truncate(cursor.Mark())
+		case err != nil:
+			return err
+		}
+	}
+}
+
 // Close closes the file. Only Sync promises that the records are stored.
 func (j *Journal) Close() { _ = j.file.Close() }
 
-// Cursor reads records in one direction.
+// Cursor reads records in order.
 type Cursor struct {
-	journal  *Journal
-	at       int64
-	backward bool
+	journal *Journal
+	at      int64
 }
 
 // From reads the records after a mark, oldest first.
 func (j *Journal) From(mark int64) *Cursor { return &Cursor{journal: j, at: mark} }
-
-// Backward reads the records newest first.
-func (j *Journal) Backward() *Cursor { return &Cursor{journal: j, at: j.size, backward: true} }
 
 // Mark returns a mark for the cursor's place.
 func (c *Cursor) Mark() int64 { return c.at }
 
 // Next gives a record, or io.EOF after the last.
 func (c *Cursor) Next() ([]byte, error) {
-	left, lengthAt := c.journal.size-c.at, c.at
-	if c.backward {
-		left, lengthAt = c.at, c.at-word
-	}
+	left := c.journal.size - c.at
 	if left == 0 {
 		return nil, io.EOF
 	}
@@ -96,25 +103,21 @@ func (c *Cursor) Next() ([]byte, error) {
 		return nil, ErrDamaged
 	}
 	var length [word]byte
-	if _, err := c.journal.file.ReadAt(length[:], lengthAt); err != nil {
+	if _, err := c.journal.file.ReadAt(length[:], c.at); err != nil {
 		return nil, err
 	}
 	size := int64(binary.BigEndian.Uint32(length[:])) + overhead
 	if size > left {
 		return nil, ErrDamaged
 	}
-	start, next := c.at, c.at+size
-	if c.backward {
-		start, next = c.at-size, c.at-size
-	}
 	record := make([]byte, size)
-	if _, err := c.journal.file.ReadAt(record, start); err != nil {
+	if _, err := c.journal.file.ReadAt(record, c.at); err != nil {
 		return nil, err
 	}
 	data := record[word : size-2*word]
 	if crc32.ChecksumIEEE(data) != binary.BigEndian.Uint32(record[size-2*word:]) {
 		return nil, ErrDamaged
 	}
-	c.at = next
+	c.at += size
 	return data, nil
 }

@@ -36,12 +36,14 @@ func TestReadTruncateAndDamage(t *testing.T) {
 	mark, err := j.Sync()
 	vt.Check(t, errors.Join(err, j.Append(nil), j.Append([]byte("three"))))
 	expect(t, j.From(mark), ";three;", io.EOF)
-	expect(t, open(t, path).Backward(), "three;;one;", io.EOF)
 
 	data := vt.Read(t, path)
 	expect(t, open(t, vt.Write(t, path+".torn", data[:len(data)-1])).From(0), "one;;", ErrDamaged)
+	mended := open(t, path+".torn")
+	vt.Check(t, errors.Join(mended.DropTornEnd(), mended.Append([]byte("four"))))
+	expect(t, mended.From(0), "one;;four;", io.EOF)
 	data[word]++
-	expect(t, open(t, vt.Write(t, path+".altered", data)).Backward(), "three;;", ErrDamaged)
+	expect(t, open(t, vt.Write(t, path+".altered", data)).From(0), "", ErrDamaged)
 
 	vt.Check(t, errors.Join(j.Truncate(mark), j.Append([]byte("two"))))
 	expect(t, open(t, path).From(0), "one;two;", io.EOF)

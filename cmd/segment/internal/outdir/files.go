@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"syscall"
 
-	"github.com/physeg/physeg/cmd/segment/internal/journal"
 	"github.com/physeg/physeg/internal/sys/atomicfile"
 )
 
@@ -47,7 +46,7 @@ func (d *Dir) Adopt(name, scratchPath string) error {
 
 // place moves a file that is safely on the disk to its name.
 func (d *Dir) place(name, scratchPath string, sum digest) (err error) {
-	if exists(d.Path(name)) {
+	if exists(d.Path(name)) && !d.IsOwn(name) {
 		err = d.keep(name)
 	}
 	if err == nil {
@@ -59,6 +58,9 @@ func (d *Dir) place(name, scratchPath string, sum digest) (err error) {
 	if err == nil {
 		err = os.Rename(scratchPath, d.Path(name))
 		d.changed(name)
+	}
+	if err == nil && d.written != nil {
+		d.written[name] = sum
 	}
 	if errors.Is(err, syscall.EXDEV) {
 		return fmt.Errorf("%s is linked to another disk; put all of --out there instead", filepath.Dir(d.Path(name)))
@@ -95,15 +97,19 @@ func (d *Dir) keep(name string) error {
 	return atomicfile.Rename(d.Path(name), target)
 }
 
-// Mark returns a mark for the files written so far, which from then on outlast a power cut. Before any it is 0.
-func (d *Dir) Mark() (int64, error) {
-	if err := d.syncFolders(); err != nil {
-		return 0, d.unwritable(err)
+// Sync makes the files written so far outlast a power cut.
+func (d *Dir) Sync() error {
+	err := d.syncFolders()
+	if err == nil {
+		_, err = d.ledger.Sync()
 	}
-	return d.ledger.Sync()
+	if err != nil {
+		return d.unwritable(err)
+	}
+	return nil
 }
 
-// changed notes the folders above a new name. They are synced at the next mark, as once a frame would be slow.
+// changed notes the folders above a new name. They are synced later, as once a frame would be slow.
 func (d *Dir) changed(name string) {
 	for name != "." {
 		name = path.Dir(name)
@@ -113,62 +119,11 @@ func (d *Dir) changed(name string) {
 
 func (d *Dir) syncFolders() error {
 	for folder := range d.unsynced {
-		// A folder that a rewind emptied is gone.
+		// A folder that was emptied is gone.
 		if err := atomicfile.SyncFolder(folder); err != nil && !errors.Is(err, os.ErrNotExist) {
 			return err
 		}
 	}
 	clear(d.unsynced)
 	return nil
-}
-
-// Rewind removes the files written after a mark. Any that have changed since are moved aside instead.
-func (d *Dir) Rewind(mark int64) error {
-	for cursor := d.ledger.From(mark); ; {
-		record, err := cursor.Next()
-		// A torn record is the last one, and its file never arrived.
-		if errors.Is(err, io.EOF) || errors.Is(err, journal.ErrDamaged) {
-			return d.ledger.Truncate(mark)
-		}
-		if err != nil {
-			return err
-		}
-		if len(record) > sha256.Size && filepath.IsLocal(string(record[sha256.Size:])) {
-			if err := d.remove(string(record[sha256.Size:]), digest(record)); err != nil {
-				return err
-			}
-		}
-	}
-}
-
-func (d *Dir) remove(name string, written digest) error {
-	info, err := os.Lstat(d.Path(name))
-	if errors.Is(err, os.ErrNotExist) {
-		return nil
-	}
-	if err != nil {
-		return err
-	}
-	if info.Mode().IsRegular() && d.matches(name, written) {
-		err = os.Remove(d.Path(name))
-	} else {
-		err = d.keep(name)
-	}
-	for dir := path.Dir(name); dir != "."; dir = path.Dir(dir) {
-		// Rmdir takes only a folder that is now empty, and no link to one.
-		if syscall.Rmdir(d.Path(dir)) != nil {
-			break
-		}
-	}
-	return err
-}
-
-func (d *Dir) matches(name string, written digest) bool {
-	file, err := os.Open(d.Path(name))
-	if err != nil {
-		return false
-	}
-	defer func() { _ = file.Close() }()
-	sum, err := digestOf(file)
-	return err == nil && sum == written
 }

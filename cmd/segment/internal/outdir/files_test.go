@@ -10,7 +10,7 @@ import (
 	vt "github.com/physeg/physeg/internal/testutil/videotest"
 )
 
-func TestAMarkSyncsEveryFolderThatGainedAName(t *testing.T) {
+func TestSyncCoversEveryFolderThatGainedAName(t *testing.T) {
 	parent := t.TempDir()
 	d, err := Open(filepath.Join(parent, "out"), func(string) {})
 	vt.Check(t, err)
@@ -20,7 +20,7 @@ func TestAMarkSyncsEveryFolderThatGainedAName(t *testing.T) {
 	if got := slices.Sorted(maps.Keys(d.unsynced)); !slices.Equal(got, want) {
 		t.Errorf("the folders to sync are %q, want %q", got, want)
 	}
-	if _, err := d.Mark(); err != nil || len(d.unsynced) > 0 {
-		t.Errorf("the mark gave %v and left %v", err, d.unsynced)
+	if err := d.Sync(); err != nil || len(d.unsynced) > 0 {
+		t.Errorf("syncing gave %v and left %v", err, d.unsynced)
 	}
 }

@@ -5,15 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"os"
 	"path/filepath"
 
 	"github.com/physeg/physeg/internal/sys/atomicfile"
 )
 
-// The names of the notes carry the versions of their formats.
-const recipesName, originName = "recipes-1.json", "origin-1.json"
+// originName carries the version of its format.
+const originName = "origin-1.json"
 
 func readNote(folder, name string, into any) error {
 	path := filepath.Join(folder, Hidden, name)
@@ -27,25 +26,6 @@ func readNote(folder, name string, into any) error {
 func (d *Dir) writeNote(name string, value any) error {
 	encode := func(w io.Writer) error { return json.NewEncoder(w).Encode(value) }
 	return d.WriteError(Hidden+"/"+name, atomicfile.Write(d.Path(Hidden+"/"+name), encode))
-}
-
-// Recipes says, by the results' names, what options each was made with. A result that has no entry had none.
-type Recipes map[string]string
-
-// Recipes gives none if their file is lost or damaged.
-func (d *Dir) Recipes() Recipes {
-	var recipes Recipes
-	if readNote(d.path, recipesName, &recipes) != nil || recipes == nil {
-		return Recipes{}
-	}
-	return recipes
-}
-
-// AddRecipes replaces those of the same names.
-func (d *Dir) AddRecipes(more Recipes) error {
-	recipes := d.Recipes()
-	maps.Copy(recipes, more)
-	return d.writeNote(recipesName, recipes)
 }
 
 // Origin says where a folder's frames came from, so that they can be found again.

@@ -21,7 +21,7 @@ const (
 
 	scratchName = "scratch"
 	lockName    = "lock"
-	stateName   = "state"
+	stateName   = "store"
 	// ledgerName carries the version of the ledger's format.
 	ledgerName = "written-1"
 )
@@ -32,6 +32,8 @@ type Dir struct {
 	note   func(string)
 	lock   *filelock.Lock
 	ledger *journal.Journal
+	// written holds the ledger's latest digest for each name, once that has been needed.
+	written map[string]digest
 	// made lists the folders that Open created, innermost first.
 	made []string
 	// unsynced holds the folders with names that may not be on the disk yet.
@@ -77,7 +79,10 @@ func (d *Dir) prepare() (err error) {
 		}
 	}
 	d.ledger, err = journal.Open(filepath.Join(d.path, Hidden, ledgerName))
-	return err
+	if err != nil {
+		return err
+	}
+	return d.ledger.DropTornEnd()
 }
 
 func (d *Dir) unwritable(err error) error {
@@ -94,7 +99,7 @@ func cause(err error) error {
 
 // Close clears the scratch folder and unlocks. A run that stored nothing leaves no trace.
 func (d *Dir) Close() {
-	_ = d.syncFolders()           // no checkpoint counts on what came after the last mark
+	_ = d.syncFolders()           // only Sync promises it
 	_ = os.RemoveAll(d.Scratch()) // the next Open tries again
 	if d.ledger != nil {
 		d.ledger.Close()

@@ -5,49 +5,116 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
+	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 
 	"github.com/physeg/physeg/cmd/segment/internal/journal"
 )
 
-// Withdraw removes what was written under the given names, files or folders. Files that have changed since are moved
-// aside instead. Earlier marks no longer hold afterwards.
-func (d *Dir) Withdraw(names ...string) error {
-	var kept [][]byte
+// latest gives the digest that each file was last written with.
+func (d *Dir) latest() (map[string]digest, error) {
+	if d.written != nil {
+		return d.written, nil
+	}
+	written := map[string]digest{}
 	err := d.eachWritten(func(file string, record []byte) error {
-		if isAmong(file, names) {
-			return d.remove(file, digest(record))
-		}
-		kept = append(kept, record)
+		written[file] = digest(record)
 		return nil
 	})
 	if err != nil {
+		return nil, fmt.Errorf("cannot read the list of results in %s: %w", d.path, err)
+	}
+	d.written = written
+	return written, nil
+}
+
+// IsOwn reports whether a file is as it was written here.
+func (d *Dir) IsOwn(name string) bool {
+	written, _ := d.latest() // without the list, every file counts as the user's
+	sum, isListed := written[name]
+	if info, err := os.Lstat(d.Path(name)); !isListed || err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	file, err := os.Open(d.Path(name))
+	if err != nil {
+		return false
+	}
+	defer func() { _ = file.Close() }()
+	now, err := digestOf(file)
+	return err == nil && now == sum
+}
+
+// Withdraw removes what was written under the given names, files or folders. Files that have changed since are moved
+// aside instead.
+func (d *Dir) Withdraw(names ...string) error {
+	if len(names) == 0 || d.IsBlank() {
+		return nil
+	}
+	written, err := d.latest()
+	if err != nil {
 		return err
 	}
+	var kept [][]byte
+	for _, file := range slices.Sorted(maps.Keys(written)) {
+		if sum := written[file]; !isAmong(file, names) {
+			kept = append(kept, append(sum[:], file...))
+		} else if err := d.remove(file); err != nil {
+			return err
+		}
+	}
+	d.written = nil
 	return d.rewriteLedger(kept)
 }
 
-// HasWritten reports whether any file that was written here is still there, whatever wrote it.
-func (d *Dir) HasWritten() (found bool, err error) {
-	err = d.eachWritten(func(file string, _ []byte) error {
-		found = found || exists(d.Path(file))
-		return nil
-	})
-	return found, err
+func (d *Dir) remove(name string) (err error) {
+	switch {
+	case d.IsOwn(name):
+		err = os.Remove(d.Path(name))
+	case exists(d.Path(name)):
+		err = d.keep(name)
+	}
+	for dir := path.Dir(name); dir != "."; dir = path.Dir(dir) {
+		// Rmdir takes only a folder that is now empty, and no link to one.
+		if syscall.Rmdir(d.Path(dir)) != nil {
+			break
+		}
+	}
+	return err
 }
 
-// Checksum identifies what was written under the given names. It reads none of the files.
-func (d *Dir) Checksum(names ...string) (string, error) {
-	hash := sha256.New()
-	err := d.eachWritten(func(file string, record []byte) error {
-		if isAmong(file, names) {
-			hash.Write(record)
+// IsBlank reports whether there is no record of any file written here.
+func (d *Dir) IsBlank() bool { return d.ledger.End() == 0 }
+
+// MoveAside moves files and folders out of the way, whoever wrote them.
+func (d *Dir) MoveAside(names ...string) error {
+	for _, name := range names {
+		if d.Has(name) {
+			if err := d.keep(name); err != nil {
+				return d.WriteError(name, err)
+			}
+		}
+	}
+	return nil
+}
+
+// Count gives how many of the files that were written under the given names are still there, and how many are gone.
+func (d *Dir) Count(names ...string) (there, gone int, err error) {
+	err = d.eachWritten(func(file string, _ []byte) error {
+		switch {
+		case !isAmong(file, names):
+		case exists(d.Path(file)):
+			there++
+		default:
+			gone++
 		}
 		return nil
 	})
-	return fmt.Sprintf("%x", hash.Sum(nil)), err
+	return there, gone, err
 }
 
 func isAmong(file string, names []string) bool {
@@ -82,16 +149,4 @@ func (d *Dir) rewriteLedger(records [][]byte) error {
 	}
 	_, err := d.ledger.Sync()
 	return err
-}
-
-// MoveAside keeps whatever is under the given names, as the user's.
-func (d *Dir) MoveAside(names ...string) error {
-	for _, name := range names {
-		if d.Has(name) {
-			if err := d.keep(name); err != nil {
-				return d.WriteError(name, err)
-			}
-		}
-	}
-	return nil
 }

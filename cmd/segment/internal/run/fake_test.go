@@ -34,7 +34,10 @@ type fakeEngine struct {
 	restoreErr error
 	// cuts holds the first frame of each new shot, and doubts the frames on which every object is in doubt.
 	cuts, doubts []int
-	hidden       func(frame int, id uint8) bool
+	// Going forward, object 1 slips 20 pixels down on frame slipsOn, and is in doubt on forwardDoubts.
+	slipsOn       int
+	forwardDoubts []int
+	hidden        func(frame int, id uint8) bool
 }
 
 type fakeTracker struct {
@@ -56,7 +59,9 @@ func (e *fakeEngine) NewTracker() Tracker {
 
 func (e *fakeEngine) Restore(r io.Reader) (Tracker, error) {
 	tracker := e.NewTracker()
-	return tracker, errors.Join(e.restoreErr, json.NewDecoder(r).Decode(tracker))
+	err := e.restoreErr
+	e.restoreErr = nil // its own snapshots are good
+	return tracker, errors.Join(err, json.NewDecoder(r).Decode(tracker))
 }
 
 func (f *fakeTracker) Save(w io.Writer) error { return json.NewEncoder(w).Encode(f) }
@@ -75,6 +80,10 @@ func (f *fakeTracker) Step(_ context.Context, frame detector.Frame, prompts []ma
 	for id, box := range f.Boxes {
 		f.Boxes[id] = box.Add(image.Pt(max(-1, min(1, frame.Index-f.Last)), 0))
 	}
+	isForward := frame.Index > f.Last && len(f.Boxes) > 0
+	if isForward && frame.Index == f.engine.slipsOn {
+		f.Boxes[1] = f.Boxes[1].Add(image.Pt(0, 20))
+	}
 	for _, p := range prompts {
 		f.Boxes[p.ID] = p.Box
 		if p.Mask != nil {
@@ -92,8 +101,10 @@ func (f *fakeTracker) Step(_ context.Context, frame detector.Frame, prompts []ma
 		}
 		if box := boxes[id].Intersect(frame.Image.Rect); !box.Empty() {
 			fill(result.Labels.Pix, size.X, box, id)
+			inDoubt := slices.Contains(f.engine.doubts, frame.Index) ||
+				id == 1 && isForward && slices.Contains(f.engine.forwardDoubts, frame.Index)
 			result.Objects = append(result.Objects, export.Object{
-				ID: id, Score: 0.5, Confidence: 0.5, InDoubt: slices.Contains(f.engine.doubts, frame.Index), Box: box,
+				ID: id, Score: 0.5, Confidence: 0.5, InDoubt: inDoubt, Box: box,
 			})
 		}
 	}

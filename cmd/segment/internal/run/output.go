@@ -1,25 +1,47 @@
 package run
 
 import (
+	"bytes"
 	"context"
+	"fmt"
 	"io"
+	"os"
+	"slices"
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
+	"github.com/physeg/physeg/cmd/segment/internal/outdir"
 	"github.com/physeg/physeg/cmd/segment/internal/review"
+	"github.com/physeg/physeg/cmd/segment/internal/tracking"
+	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/video"
 )
 
-// MasksFolder holds the masks, within the results.
-const MasksFolder = "masks"
+// Masks stands for what the command always writes: the masks and their review.
+var Masks = export.Kind{Name: "masks", File: "masks", About: "A mask picture for each frame", PerFrame: true}
+
+// Kinds lists every kind of result, with the masks first.
+func Kinds() []export.Kind { return append(commandKinds(), export.OneDataset) }
+
+func commandKinds() []export.Kind {
+	return slices.Concat([]export.Kind{Masks, export.Overlay, export.Result}, export.Optional)
+}
+
+// Recipe spells the options that a kind of result depends on, beside the masks.
+func Recipe(kind export.Kind, style export.Style, rate float64) string {
+	if kind.Name == Masks.Name {
+		return ""
+	}
+	return kind.Recipe(style, rate)
+}
 
 // Output writes results from the records of frames, which it takes in the source's order.
 type Output struct {
 	// Review covers the frames so far.
 	Review *review.Report
 
-	run       export.Run
-	withMasks bool
-	exports   export.Sink
+	run                    export.Run
+	withMasks, withExports bool
+	exports                export.Sink
 }
 
 // OpenOutput starts the given kinds of result and, if withMasks is set, the masks and their review.
@@ -28,22 +50,43 @@ func OpenOutput(ctx context.Context, run export.Run, withMasks bool, kinds []exp
 	if err != nil {
 		return nil, err
 	}
-	return &Output{Review: review.New(run.Objects), run: run, withMasks: withMasks, exports: exports}, nil
+	return &Output{Review: review.New(run.Objects), run: run, withMasks: withMasks, withExports: len(kinds) > 0, exports: exports}, nil
 }
 
 // Write takes a frame. Again means that an earlier run has been through it, so that only missing files are written.
-func (o *Output) Write(frame *video.Frame, record Record, again bool) error {
+func (o *Output) Write(frame *video.Frame, record tracking.Record, again bool) error {
 	o.Review.Add(frame.Index, record.Review())
-	if name := MasksFolder + "/" + frame.Name + ".png"; o.withMasks && (!again || !o.run.Dir.Has(name)) {
-		err := o.run.Dir.Write(name, func(w io.Writer) error {
-			_, err := w.Write(record.PNG)
-			return err
-		})
-		if err != nil {
+	if o.withMasks {
+		if err := o.writeMask(Masks.File+"/"+frame.Name+".png", record, again); err != nil {
 			return err
 		}
 	}
 	return o.exports.Write(&export.Frame{Frame: frame, Labels: record.Labels, Objects: record.Objects, Again: again})
+}
+
+// writeMask leaves an earlier run's mask as it is. If the user has changed it, no export may pass over that.
+func (o *Output) writeMask(name string, record tracking.Record, again bool) error {
+	if path := o.run.Dir.Path(name); again && o.run.Dir.Has(name) {
+		if data, _ := os.ReadFile(path); bytes.Equal(data, record.PNG) {
+			return nil
+		}
+		labels, err := mask.ReadLabels(path)
+		switch {
+		case err == nil && labels.Width == record.Labels.Width && bytes.Equal(labels.Pix, record.Labels.Pix):
+			return nil
+		case o.run.Dir.IsOwn(name):
+		case !o.withExports:
+			return nil
+		default:
+			return refusal{fmt.Errorf("%s is edited or damaged, and the exports would not match it; "+
+				"move it out of %s to have it written again, and to track from an edit, add it there as --mask FRAME:FILE",
+				path, o.run.Dir.Path(Masks.File))}
+		}
+	}
+	return o.run.Dir.Write(name, func(w io.Writer) error {
+		_, err := w.Write(record.PNG)
+		return err
+	})
 }
 
 // Finish puts the results in place. Again leaves the review of an earlier run as it is.
@@ -62,14 +105,28 @@ func (o *Output) Close() { o.exports.Close() }
 
 // resultNames lists the masks' folder, the files of the given kinds and the review.
 func resultNames(kinds ...export.Kind) []string {
-	names := []string{MasksFolder}
+	return slices.Concat([]string{Masks.File}, NamesOf(kinds...), []string{review.File})
+}
+
+// NamesOf lists the files and folders that make up some kinds of result.
+func NamesOf(kinds ...export.Kind) (names []string) {
 	for _, kind := range kinds {
-		names = append(names, kind.File)
+		if names = append(names, kind.File); kind.Name == Masks.Name {
+			names = append(names, review.File)
+		}
 	}
-	return append(names, review.File)
+	return names
 }
 
 // EveryResultName lists all that a run may write.
-func EveryResultName() []string {
-	return append(resultNames(export.Optional...), export.Overlay.File, export.Result.File)
+func EveryResultName() []string { return NamesOf(commandKinds()...) }
+
+// Written names the kinds of which a folder has written a file that is still there.
+func Written(dir *outdir.Dir) (names []string) {
+	for _, kind := range Kinds() {
+		if there, _, _ := dir.Count(kind.File); there > 0 { // a list that cannot be read vouches for none
+			names = append(names, kind.Name)
+		}
+	}
+	return names
 }

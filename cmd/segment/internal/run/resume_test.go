@@ -12,9 +12,9 @@ import (
 	"slices"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
+	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 	vt "github.com/physeg/physeg/internal/testutil/videotest"
 )
 
@@ -23,12 +23,12 @@ const twoPassSteps = 13
 
 func twoPasses(t *testing.T, input string) job {
 	t.Helper()
-	return newJob(t, input, "0,0,4,4", "4:30,10,4,4", "6:40,0,4,4@1").exporting(t, "coco", "mot", "mattes")
+	return newJob(t, input, "0,0,4,4", "4:30,10,4,4", "6:6,0,4,5@1").exporting(t, "coco", "mot", "mattes")
 }
 
 func unbroken(t *testing.T, j job) map[string]string {
 	t.Helper()
-	j.Out, j.engine = t.TempDir(), &fakeEngine{}
+	j.Out, j.engine = t.TempDir(), &fakeEngine{slipsOn: j.engine.slipsOn, forwardDoubts: j.engine.forwardDoubts}
 	j.mustRun(t)
 	return j.results(t)
 }
@@ -71,11 +71,11 @@ func TestResumeAfterAnInterruptRepeatsNothing(t *testing.T) {
 func TestResumeAfterAFailure(t *testing.T) {
 	input := vt.Folder(t, 8)
 	want := unbroken(t, twoPasses(t, input))
-	// With checkpoints far apart, files lie beyond the last one, as they do after a kill.
-	for _, gap := range []time.Duration{time.Nanosecond, time.Hour} {
+	// With snapshots far apart, masks lie beyond the last one, as they do after a kill.
+	for _, gap := range []int{1, 100} {
 		for _, step := range []int{3, 10} {
 			j := twoPasses(t, input)
-			j.saveEvery = gap
+			j.snapshots = tracking.SnapshotPolicy{Gap: gap}
 			j.engine.onStep = func(steps int) error {
 				if steps == step {
 					return syscall.ENOSPC
@@ -84,7 +84,7 @@ func TestResumeAfterAFailure(t *testing.T) {
 			}
 			j.refused(t, "free some space", "--resume")
 			j.engine, j.Resume = &fakeEngine{}, true
-			if j.mustRun(t); gap == time.Nanosecond && j.engine.steps != twoPassSteps-step+1 {
+			if j.mustRun(t); gap == 1 && j.engine.steps != twoPassSteps-step+1 {
 				t.Errorf("%d more steps after failing at %d", j.engine.steps, step)
 			}
 			j.expectResults(t, want)
@@ -121,7 +121,7 @@ func TestResumeGivesAWholeOverlay(t *testing.T) {
 func TestResumeWithAnUnusableSnapshotGoesOnFromTheMasks(t *testing.T) {
 	input := vt.Folder(t, 8)
 	want := unbroken(t, twoPasses(t, input))
-	for step, reminders := range map[int]int{1: 1, 3: 2, 5: 2, 9: 2, 11: 3} {
+	for step, reminders := range map[int]int{1: 1, 3: 2, 9: 2, 11: 3} {
 		j := twoPasses(t, input).interrupt(t, step)
 		j.engine.restoreErr = ErrSnapshot
 		if j.mustRun(t); j.engine.steps != twoPassSteps-step+reminders {
@@ -153,28 +153,6 @@ func TestAnObjectOutOfViewOutlastsItsSnapshot(t *testing.T) {
 	}
 }
 
-func TestCheckpointsOfEachVersionOpen(t *testing.T) {
-	const old = `{"Version":%d,"Settings":{%s"another video":"64x48","other prompts":"p",` +
-		`"another --start or --end":"2 9","another model, version or tracking option":"model=m"},` +
-		`"Pass":1,"Frames":4,"Journal":50,"Files":60,"Snapshot":"s","Finished":false}`
-	want := checkpoint{
-		Settings: settings{Video: "64x48", Prompts: "p", Start: 2, End: 9, Engine: "model=m origin=file"},
-		position: position{Pass: 1, Frames: 4, Journal: 50, Files: 60, Snapshot: "s"},
-	}
-	today, err := want.encode()
-	vt.Check(t, err)
-	for i, data := range [][]byte{
-		fmt.Appendf(nil, old, 1, ""), fmt.Appendf(nil, old, 2, `"another way of decoding frames":"corrected",`), today,
-	} {
-		want.OtherPixels = i == 0
-		if got, err := decodeCheckpoint(data); err != nil || *got != want {
-			t.Errorf("version %d gives %+v, %v", i+1, got, err)
-		}
-	}
-	_, err = decodeCheckpoint(bytes.Replace(today, []byte(`"Frames":4`), []byte(`"Frames":3`), 1))
-	vt.Refused(t, err, "damaged")
-}
-
 func TestResumeAfterMendingAFrame(t *testing.T) {
 	j := twoPasses(t, vt.Folder(t, 8))
 	want := unbroken(t, j)
@@ -195,14 +173,68 @@ func TestResumingAFinishedRunOnlyAddsWhatIsMissing(t *testing.T) {
 	j.exporting(t, "mot").mustRun(t)
 	j.exporting(t, "mattes").mustRun(t)
 	vt.Check(t, errors.Join(os.Remove(j.path("masks/00002.png")), os.Remove(j.path("mattes/2/00001.png"))))
-	want["masks/00005.png"] = "touched up"
-	vt.Write(t, j.path("masks/00005.png"), []byte("touched up"))
 	if j.mustRun(t); j.engine.steps != twoPassSteps {
 		t.Errorf("%d steps in all", j.engine.steps)
 	}
 	j.expectResults(t, want)
+}
+
+func TestNoExportPassesOverAnEditedMask(t *testing.T) {
+	j := newJob(t, vt.Folder(t, 4), "0,0,4,4")
+	j.mustRun(t)
+	j.Resume = true
+	original := vt.Read(t, j.path("masks/00002.png"))
+	for _, edit := range [][]byte{vt.Read(t, j.path("masks/00001.png")), original[:40]} {
+		vt.Write(t, j.path("masks/00002.png"), edit)
+		j.exporting(t, "coco").refused(t, "masks/00002.png is edited or damaged")
+		if j.mustRun(t); j.results(t)["masks/00002.png"] != string(edit) || j.results(t)["coco.json"] != "" {
+			t.Error("the edit was lost, or passed over")
+		}
+	}
+	picture, err := png.Decode(bytes.NewReader(original))
+	vt.Check(t, err)
+	vt.Write(t, j.path("masks/00002.png"), append(vt.PNG(t, picture), 0)) // saved again, with the same pixels
+	j.exporting(t, "coco").mustRun(t)
+}
+
+func TestResumeCarriesOnInAFolderThatHasGrown(t *testing.T) {
+	j := twoPasses(t, vt.Folder(t, 8))
+	j.mustRun(t)
+	j.Input, j.Resume = vt.Folder(t, 11), true
+	want := unbroken(t, j)
+	if summary := j.exporting(t).mustRun(t); summary.Reused != 8 {
+		t.Errorf("%+v", summary)
+	}
+	j.expectResults(t, want)
 	j.Input = vt.Folder(t, 9)
-	j.refused(t, "shorter video")
+	j.refused(t, "longer video")
+	j.expectResults(t, want)
+}
+
+func TestResumeCarriesOnAfterAVideoBrokeOff(t *testing.T) {
+	for name, options := range map[string]string{"a.mkv": "-c:v mjpeg", "a.ts": "-c:v mpeg2video -bf 2 -q:v 2"} {
+		data := vt.Read(t, vt.Make(t, name, 40, options))
+		for _, input := range []string{"-", filepath.Join(t.TempDir(), name)} {
+			j := newJob(t, input, "0,0,4,4").exporting(t, "mot")
+			feed := func(data []byte) {
+				if j.Stdin = bytes.NewReader(data); input != "-" {
+					vt.Write(t, input, data)
+				}
+			}
+			feed(data)
+			want := unbroken(t, j)
+			feed(data[:len(data)*3/5])
+			if summary, err := j.run(t.Context()); summary == nil || summary.Frames == 40 {
+				t.Fatalf("%s: %+v, %v", name, summary, err)
+			}
+			feed(data)
+			j.Resume = true
+			if summary := j.mustRun(t); summary.Reused < 10 {
+				t.Errorf("%s: %+v", name, summary)
+			}
+			j.expectResults(t, want)
+		}
+	}
 }
 
 func TestALaterVersionFinishesTheRun(t *testing.T) {
@@ -228,7 +260,7 @@ func TestResumeRefusesOtherInputsAndSettings(t *testing.T) {
 		before := j.results(t)
 		for word, change := range map[string]func(*job){
 			"frame 00002 differs": func(j *job) { j.Input = altered },
-			"other prompts":       func(j *job) { j.Prompts = slices.Clone(j.Prompts[:2]) },
+			"other prompts":       func(j *job) { j.Prompts = slices.Clone(j.Prompts[:1]) },
 			"--end":               func(j *job) { j.End = 6 },
 			"another model":       func(j *job) { j.engine = &fakeEngine{fingerprint: "model=other"} },
 		} {
@@ -237,9 +269,12 @@ func TestResumeRefusesOtherInputsAndSettings(t *testing.T) {
 			other.refused(t, word, "--force")
 			j.expectResults(t, before)
 		}
-		vt.Write(t, j.path(".physeg/state/checkpoint.json"), []byte(`{"Version":99}`))
-		if step == 9 {
-			j.refused(t, "later version")
-		}
+		manifest := j.path(".physeg/store/manifest.json")
+		vt.Write(t, manifest, bytes.Replace(vt.Read(t, manifest), []byte(`"Start":0`), []byte(`"Start":1`), 1))
+		j.refused(t, "manifest.json is damaged", "--force")
+		vt.Write(t, manifest, []byte(`{"Version":99}`))
+		j.refused(t, "later version")
+		j.Resume, j.Force = false, true
+		j.mustRun(t)
 	}
 }

@@ -4,11 +4,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"image"
-	"path/filepath"
 	"strings"
 	"testing"
 
-	"github.com/physeg/physeg/cmd/segment/internal/journal"
 	"github.com/physeg/physeg/cmd/segment/internal/review"
 	vt "github.com/physeg/physeg/internal/testutil/videotest"
 )
@@ -36,19 +34,6 @@ func TestReviewIsInTheSourcesOrderAndSurvivesResuming(t *testing.T) {
 		if !strings.Contains(log.String(), "object 1: in doubt on 1-2, 6; absent on 8-9") {
 			t.Errorf("the run ended with %q", &log)
 		}
-	}
-}
-
-func TestRecordsOfVersion1GetAConfidence(t *testing.T) {
-	copied := vt.Write(t, filepath.Join(t.TempDir(), "pass"), vt.Read(t, "testdata/journal-version-1"))
-	records, err := journal.Open(copied)
-	vt.Check(t, err)
-	defer records.Close()
-	record, err := ReadRecord(records.Backward())
-	vt.Check(t, err)
-	object := record.Objects[0]
-	if record.Name != "00003" || object.Score == 0 || object.Confidence != object.Score || object.Box.Empty() {
-		t.Errorf("frame %s has %+v", record.Name, object)
 	}
 }
 

@@ -184,3 +184,39 @@ func TestOneRunAtATime(t *testing.T) {
 	j.mustRun(t)
 	vt.Refused(t, err, "another run")
 }
+
+func TestForceWithoutTheRecordLeavesNoEarlierResultAmongTheNew(t *testing.T) {
+	j := newJob(t, vt.Folder(t, 4), "1,1,2,2").exporting(t, "mot", "mattes")
+	j.mustRun(t)
+	before := j.results(t)
+	vt.Check(t, os.RemoveAll(j.path(".physeg")))
+	j.Force, j.End, j.Exports = true, 1, nil
+	want := unbroken(t, j)
+	for name, content := range before {
+		want["kept/"+name] = content
+	}
+	j.mustRun(t)
+	j.expectResults(t, want)
+}
+
+func TestAForcedRunThatFailsEarlyErasesNothing(t *testing.T) {
+	film := vt.Read(t, vt.Make(t, "a.mkv", 5, ""))
+	j := newJob(t, "-", "1,1,2,2").exporting(t, "mot")
+	j.Stdin = bytes.NewReader(film)
+	j.mustRun(t)
+	before := j.results(t)
+	for _, boxes := range [][]string{{"5:1,1,2,2"}, {"1,1,2,2", "5:1,1,2,2@1"}, {"1,1,2,2", "5:9,9,2,2"}} {
+		forced := newJob(t, "-", boxes...)
+		forced.Out, forced.Force, forced.Stdin = j.Out, true, bytes.NewReader(film)
+		forced.refused(t, "no frame 5")
+		j.expectResults(t, before)
+	}
+	j.Resume, j.Stdin, j.engine = true, bytes.NewReader(film), &fakeEngine{}
+	if j.mustRun(t); j.engine.steps != 0 {
+		t.Errorf("the stored masks were lost: %d steps", j.engine.steps)
+	}
+	j.Resume, j.Force, j.Stdin = false, true, bytes.NewReader(film)
+	j.engine.onStep = func(int) error { return errors.New("a bad prompt") }
+	j.refused(t, "a bad prompt")
+	j.expectResults(t, before)
+}

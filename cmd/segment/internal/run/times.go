@@ -39,14 +39,20 @@ func (r *run) resolveTimes() error {
 		span = fmt.Sprintf("the frames from %d on", r.Start)
 	}
 	r.log.note("taking " + span)
-	return CheckFrames(r.Prompts, r.Start, r.End)
+	return r.CheckFrames()
 }
 
 // CheckFrames refuses a prompt on a frame that is not segmented.
-func CheckFrames(specs []prompt.Spec, start, end int) error {
-	for _, spec := range specs {
-		if spec.Frame != prompt.FirstFrame && (spec.Frame < start || spec.Frame > end) {
-			return fmt.Errorf("%s lies outside --start and --end; FRAME counts from the source's first frame", spec)
+func (o *Options) CheckFrames() error {
+	const outside = "%s lies outside --start and --end; FRAME counts from the source's first frame"
+	for _, spec := range o.Prompts {
+		if spec.Frame != prompt.FirstFrame && (spec.Frame < o.Start || spec.Frame > o.End) {
+			return fmt.Errorf(outside, spec)
+		}
+	}
+	for _, absent := range o.Absent {
+		if absent.Frame < o.Start || absent.Frame > o.End {
+			return fmt.Errorf(outside, absent)
 		}
 	}
 	return nil

@@ -10,6 +10,7 @@ import (
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
 	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
+	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 	"github.com/physeg/physeg/internal/media/rle"
 	"github.com/physeg/physeg/mask"
 )
@@ -44,7 +45,7 @@ type sketch struct {
 }
 
 // draw turns a click, box or stroke into a mask. That mask is the prompt, so what is tracked is just what was shown.
-func (s *Session) draw(p *plan, file promptfile.File, edit Edit) (promptfile.File, error) {
+func (s *Session) draw(p *tracking.Plan, file promptfile.File, edit Edit) (promptfile.File, error) {
 	k, err := s.sketchOf(p, edit.Frame, edit.ID)
 	if err != nil {
 		return file, err
@@ -79,14 +80,14 @@ func withMask(file promptfile.File, frame int, k *sketch) promptfile.File {
 }
 
 // sketchOf starts from the object's prompt on the frame, or else from the mask that it is shown with.
-func (s *Session) sketchOf(p *plan, frame int, id uint8) (*sketch, error) {
-	marked, _ := p.file.Find(frame, id)
+func (s *Session) sketchOf(p *tracking.Plan, frame int, id uint8) (*sketch, error) {
+	marked, _ := p.File.Find(frame, id)
 	k := &sketch{Drawing: drawingOf(marked), id: id}
 	if marked.Mask != nil {
 		k.labels, k.shown = marked.Mask.Labels(id), marked.Mask.Bounds()
 		return k, nil
 	}
-	masks, err := s.masks(p, frame)
+	masks, err := s.store.Masks(p, frame)
 	if err != nil {
 		return nil, err
 	}

@@ -3,10 +3,10 @@ package session
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"strings"
 
 	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
+	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -93,12 +93,12 @@ func (s *Session) Edit(edit Edit) (Place, error) {
 	var err error
 	switch edit.Action {
 	case Undo:
-		next, err = travel(&past.undo, &past.redo, p.file)
+		next, err = travel(&past.undo, &past.redo, p.File)
 	case Redo:
-		next, err = travel(&past.redo, &past.undo, p.file)
+		next, err = travel(&past.redo, &past.undo, p.File)
 	default:
 		next, err = s.apply(p, edit)
-		past = past.after(change{file: p.file, place: next.place})
+		past = past.after(change{file: p.File, place: next.place})
 	}
 	if err != nil {
 		return Place{}, err
@@ -114,33 +114,33 @@ func (s *Session) Edit(edit Edit) (Place, error) {
 // It needs s.editing.
 func (s *Session) takeOutsideEdit() error {
 	if !s.promptsChanged() {
-		return nil
+		return s.restorePrompts()
 	}
 	file, err := s.readPrompts()
 	if err != nil {
 		return fmt.Errorf("%w; another program changed that file: mend it or move it away, then try again", err)
 	}
 	s.mu.Lock()
-	past := s.history.after(change{file: s.plan.file})
+	past := s.history.after(change{file: s.plan.File})
 	s.mu.Unlock()
 	s.adopt(file, past)
-	return nil
+	return s.keepPrompts(file)
 }
 
 // adopt makes prompts the current ones. Tracking for others stops, but an export goes on with those that it began with.
 func (s *Session) adopt(file promptfile.File, past history) {
-	p := newPlan(file)
+	p := tracking.NewPlan(file)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.plan, s.history = p, past
 	s.revision++
-	if s.job != nil && s.job.progress.Export == "" && !maps.Equal(s.job.plan.needs(), p.needs()) {
+	if s.job != nil && s.job.progress.Export == "" && !s.job.plan.SameTracking(p) {
 		s.job.cancel()
 	}
 }
 
-func (s *Session) apply(p *plan, edit Edit) (next change, err error) {
-	file := p.file
+func (s *Session) apply(p *tracking.Plan, edit Edit) (next change, err error) {
+	file := p.File
 	if err := s.checkFrame(edit.Frame); err != nil {
 		return next, err
 	}
@@ -181,7 +181,7 @@ func (s *Session) apply(p *plan, edit Edit) (next change, err error) {
 func (s *Session) freeID(file promptfile.File) (uint8, error) {
 	for _, mayBeSeen := range []bool{false, true} {
 		for id := uint8(1); id <= mask.MaxID; id++ {
-			if !file.Has(id) && (mayBeSeen || !s.legs.hasSeen(id)) {
+			if !file.Has(id) && (mayBeSeen || !s.store.HasSeen(id)) {
 				return id, nil
 			}
 		}

@@ -94,7 +94,7 @@ func TestOtherWorkIsRefused(t *testing.T) {
 		t.Error("a mere look left a folder behind")
 	}
 	vt.Write(t, u.path("masks/00000.png"), []byte("mine"))
-	vt.Refused(t, u.reopen(), "not made in the browser", "--out")
+	vt.Refused(t, u.reopen(), "record is gone", "--out")
 	vt.Check(t, os.RemoveAll(u.path("masks")))
 	vt.Check(t, u.reopen())
 	u.box(0, 0, 0, 0)
@@ -104,6 +104,8 @@ func TestOtherWorkIsRefused(t *testing.T) {
 	u.engine = &fakeEngine{fingerprint: "quality=best"}
 	vt.Refused(t, u.reopen(), "tracking option", PromptsName)
 	u.engine, u.options.Input = &fakeEngine{}, vt.Folder(t, 4)
+	vt.Check(t, u.reopen()) // the folder has grown
+	vt.Write(t, u.options.Input+"/00000.png", vt.PNG(t, vt.Scene(9)))
 	vt.Refused(t, u.reopen(), "another video")
 	u.options.Input = "-"
 	vt.Refused(t, u.reopen(), "save it as a file")

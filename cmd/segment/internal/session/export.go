@@ -1,30 +1,20 @@
 package session
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
+	"time"
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
 	"github.com/physeg/physeg/cmd/segment/internal/outdir"
-	"github.com/physeg/physeg/cmd/segment/internal/review"
 	"github.com/physeg/physeg/cmd/segment/internal/run"
+	"github.com/physeg/physeg/cmd/segment/internal/tracking"
+	"github.com/physeg/physeg/video"
 )
 
-// masksKind stands for what the command always writes.
-var masksKind = export.Kind{
-	Name: "masks", File: run.MasksFolder, About: "A mask picture for each frame", PerFrame: true,
-}
-
-func exportKinds() []export.Kind {
-	return slices.Concat([]export.Kind{masksKind, export.Overlay, export.Result}, export.Optional,
-		[]export.Kind{export.OneDataset})
-}
-
 func findKind(name string) (export.Kind, error) {
-	kinds := exportKinds()
+	kinds := run.Kinds()
 	at := slices.IndexFunc(kinds, func(kind export.Kind) bool { return kind.Name == name })
 	if at < 0 {
 		return export.Kind{}, fmt.Errorf("there is no export %q", name)
@@ -53,7 +43,10 @@ func (s *Session) Export(name string, first, last int) error {
 		return err
 	}
 	return s.start(name, func(j *job) error {
-		if err := j.track(append(j.forwardTo(last), j.backwardTo(first)...)); err != nil {
+		// A correction beyond the range mends it too, if the frames between are tracked.
+		reached := max(last, j.store.Reached(j.plan))
+		stretches := append(j.store.Forward(j.plan, last), j.store.Backward(j.plan, first)...)
+		if err := j.track(stretches, func(frame int) bool { return first < frame && frame <= reached }, true); err != nil {
 			return err
 		}
 		return j.export(kind, style, first, last)
@@ -63,9 +56,7 @@ func (s *Session) Export(name string, first, last int) error {
 // ExportedFile gives the path of an export that is one finished file.
 func (s *Session) ExportedFile(name string) (path string, ok bool) {
 	kind, err := findKind(name)
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if err != nil || kind.PerFrame || s.manifest.Exports[name].Prompts == "" {
+	if done, isKnown := s.store.Manifest().Exports[name]; err != nil || kind.PerFrame || !isKnown || done.Unfinished {
 		return "", false
 	}
 	return s.dir.Path(kind.File), true
@@ -80,99 +71,81 @@ func (j *job) export(kind export.Kind, style export.Style, first, last int) erro
 		return err
 	}
 	defer stage.Close()
-	withMasks, kinds := kind.Name == masksKind.Name, []export.Kind{kind}
+	withMasks, kinds := kind.Name == run.Masks.Name, []export.Kind{kind}
 	if withMasks {
 		kinds = nil
 	}
-	target := export.Run{Dir: stage.Dir, Source: j.source, Objects: j.plan.objects, Style: style}
+	target := export.Run{Dir: stage.Dir, Source: j.source, Objects: j.plan.Objects, Style: style}
 	output, err := run.OpenOutput(j.ctx, target, withMasks, kinds)
 	if err != nil {
 		return err
 	}
 	defer output.Close()
-	if err := j.feed(output, first, last); err != nil {
+	err = j.scheduler(func(tracking.Stage, *video.Frame) {}).Deliver(j.ctx, first, last,
+		func(frame *video.Frame, record tracking.Record, _ bool) error {
+			j.report(func(p *Progress) { p.Done++ })
+			return output.Write(frame, record, false)
+		})
+	if _, differs := errors.AsType[tracking.MismatchError](err); differs {
+		return fmt.Errorf("cannot export the work in %s: %w; %s", j.options.Out, err, j.howToMove())
+	}
+	if err == nil && output.Review.Frames == nil {
+		err = fmt.Errorf("frame %d: %w", first, ErrNoFrame)
+	}
+	if err != nil {
 		return err
 	}
 	if err := output.Finish(false); err != nil {
 		return err
 	}
-	return j.replace(kind, stage, exported{
-		Prompts: j.plan.checksum, First: first, Last: output.Review.Frames.Last,
-		Recipe: j.recipe(kind, style),
+	return j.replace(kind, stage, tracking.Exported{
+		Prompts: j.plan.Checksum, Recipe: run.Recipe(kind, style, j.options.Rate),
+		First: first, Last: output.Review.Frames.Last,
 	})
 }
 
-func (s *Session) recipe(kind export.Kind, style export.Style) string {
-	if kind.Name == masksKind.Name {
-		return ""
-	}
-	return kind.Recipe(style, s.options.Rate)
-}
-
 // replace puts a finished export in the place of the earlier one.
-func (j *job) replace(kind export.Kind, stage outdir.Stage, done exported) (err error) {
-	if err := j.withdraw(kind); err != nil {
+func (j *job) replace(kind export.Kind, stage outdir.Stage, done tracking.Exported) error {
+	if err := j.store.Save(func(m *tracking.Manifest) { delete(m.Exports, kind.Name) }); err != nil {
 		return err
 	}
-	if err := cmp.Or(j.dir.AddRecipes(outdir.Recipes{kind.File: done.Recipe}), stage.Publish()); err != nil {
+	if err := j.dir.Withdraw(run.NamesOf(kind)...); err != nil {
 		return err
 	}
-	if done.Files, err = j.dir.Checksum(namesOf(kind)...); err != nil {
+	if err := stage.Publish(); err != nil {
 		return err
 	}
-	return j.recordExport(kind, done)
-}
-
-func (j *job) feed(output *run.Output, first, last int) error {
-	reader, err := j.source.Seek(j.index, first)
-	if err != nil {
-		return err
-	}
-	defer reader.Close()
-	var recorder run.Recorder
-	for next, frame := first, j.source.NewFrame(); next <= last; next++ {
-		j.user.yield()
-		if err := errors.Join(j.ctx.Err(), reader.Next(frame)); errors.Is(err, io.EOF) && next > first {
-			break
-		} else if err != nil {
-			return err
-		}
-		found, err := j.final(j.plan, frame)
-		if err != nil {
-			return err
-		}
-		record, err := recorder.Record(frame, found)
-		if err != nil {
-			return err
-		}
-		if err := output.Write(frame, record, false); err != nil {
-			return err
-		}
-		j.report(func(p *Progress) { p.Done++ })
-	}
-	return j.ctx.Err()
-}
-
-// withdraw removes the session's earlier export of a kind. If the command has run in this folder too, the files may be
-// its own, so they are left for the folder to move aside.
-func (j *job) withdraw(kind export.Kind) error {
-	if err := j.recordExport(kind, exported{}); err != nil || run.HasState(j.dir) {
-		return err
-	}
-	return j.dir.Withdraw(namesOf(kind)...)
-}
-
-// namesOf lists the files and folders that make up an export.
-func namesOf(kind export.Kind) []string {
-	if kind.Name == masksKind.Name {
-		return []string{kind.File, review.File}
-	}
-	return []string{kind.File}
-}
-
-func (j *job) recordExport(kind export.Kind, done exported) error {
 	j.mu.Lock()
-	defer j.mu.Unlock()
-	j.manifest.Exports[kind.Name] = done
-	return j.saveManifest()
+	delete(j.gone, kind.Name)
+	j.mu.Unlock()
+	return j.store.Save(func(m *tracking.Manifest) { m.Exports[kind.Name] = done })
+}
+
+// lookShare bounds the time spent on looking for the exports' files, of which there can be many thousands.
+const lookShare = 100
+
+// exports needs s.mu.
+func (s *Session) exports() (exports []Export) {
+	known := s.store.Manifest().Exports
+	if began := time.Now(); s.job == nil && began.After(s.lookAgain) {
+		s.gone = map[string]bool{}
+		for _, kind := range run.Kinds() {
+			if _, isKnown := known[kind.Name]; isKnown {
+				there, gone, _ := s.dir.Count(run.NamesOf(kind)...) // a list that cannot be read vouches for none
+				s.gone[kind.Name] = there == 0 || gone > 0
+			}
+		}
+		s.lookAgain = time.Now().Add(lookShare * time.Since(began))
+	}
+	for _, kind := range run.Kinds() {
+		done, isKnown := known[kind.Name]
+		written := isKnown && !done.Unfinished && !s.gone[kind.Name]
+		exports = append(exports, Export{
+			Name: kind.Name, About: kind.About, File: kind.File, IsFolder: kind.PerFrame,
+			Written: written, First: done.First, Last: done.Last,
+			Current: written && done.Prompts == s.plan.Checksum &&
+				done.Recipe == run.Recipe(kind, s.styleOf(s.styling), s.options.Rate),
+		})
+	}
+	return exports
 }

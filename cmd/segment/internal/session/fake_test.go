@@ -20,7 +20,7 @@ import (
 	"github.com/physeg/physeg/mask"
 )
 
-// The fake trackers see a cut before cutFrame, and are in doubt on doubtFrame.
+// The fake trackers see a cut before cutFrame, and going forward are in doubt on doubtFrame.
 const cutFrame, doubtFrame = 3, 5
 
 // fakeEngine outlines a box as itself and a click as a square. Its trackers move all labels by a pixel with each step,
@@ -84,12 +84,13 @@ func (f *fakeTracker) Step(_ context.Context, frame detector.Frame, prompts []ma
 			}
 		}
 	}
+	inDoubt := frame.Index == doubtFrame && f.Last < doubtFrame
 	f.Labels, f.Last = &mask.Labels{Pix: slices.Clone(result.Labels.Pix)}, frame.Index
 	for _, id := range result.Labels.IDs() {
 		box := rle.Encode(result.Labels, id).Bounds()
 		result.Objects = append(
 			result.Objects,
-			export.Object{ID: id, Box: box, Confidence: 0.5, InDoubt: frame.Index == doubtFrame},
+			export.Object{ID: id, Box: box, Confidence: 0.5, InDoubt: inDoubt},
 		)
 	}
 	return result, nil
@@ -186,18 +187,24 @@ func (u *user) expectBox(frame int, id uint8, want image.Rectangle, outdated boo
 	}
 }
 
-// runCommand tracks from the session's prompts as the command does.
-func (u *user) runCommand(out string) {
-	u.t.Helper()
-	_, err := run.Run(u.t.Context(), run.Options{
+// command tracks from the session's prompts.
+func (u *user) command(out string) run.Options {
+	return run.Options{
 		Input:       u.options.Input,
 		PromptsFile: u.path(PromptsName),
 		End:         run.LastFrame,
 		Out:         out,
 		Force:       true,
 		Log:         io.Discard,
-		OpenEngine:  func(context.Context, func(string)) (run.Engine, error) { return &fakeEngine{}, nil },
-	})
+		OpenEngine: func(context.Context, func(string)) (run.Engine, error) {
+			return &fakeEngine{fingerprint: "quality=fast"}, nil
+		},
+	}
+}
+
+func (u *user) runCommand(out string) {
+	u.t.Helper()
+	_, err := run.Run(u.t.Context(), u.command(out))
 	vt.Check(u.t, err)
 }
 

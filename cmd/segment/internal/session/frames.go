@@ -147,6 +147,26 @@ func (c *frameCache) close() {
 	c.source.Close()
 }
 
+// cachedFrames lends a cache's frames to a job, pixels and all.
+type cachedFrames struct {
+	*frameCache
+	ctx      context.Context
+	backward bool
+}
+
+func (c cachedFrames) Read(index int, into *video.Frame) error {
+	frame, err := c.get(c.ctx, index, c.backward)
+	if errors.Is(err, ErrNoFrame) {
+		return io.EOF
+	}
+	if err == nil {
+		*into = *frame
+	}
+	return err
+}
+
+func (c cachedFrames) Close() { c.closeReader() }
+
 func (s *Session) checkFrame(index int) error {
 	if index < 0 || index >= s.index.State().Frames {
 		return fmt.Errorf("frame %d: %w", index, ErrNoFrame)

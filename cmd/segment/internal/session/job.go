@@ -6,15 +6,15 @@ import (
 	"fmt"
 	"sync"
 	"syscall"
+	"time"
+
+	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 )
 
-// The stages of a job.
+// The stages of a job, beside those of package tracking.
 const (
-	stageStarting   = "starting"
-	stageCatchingUp = "catching up"
-	stageForward    = "tracking forward"
-	stageBackward   = "tracking backward"
-	stageExporting  = "exporting"
+	stageStarting  = "starting"
+	stageExporting = "exporting"
 )
 
 // ErrBusy means that a job is under way.
@@ -35,11 +35,10 @@ type Progress struct {
 // job tracks or exports in the background, for the plan that it began with. There is one at a time.
 type job struct {
 	*Session
-	plan      *plan
-	inherited bool
-	ctx       context.Context
-	cancel    context.CancelFunc
-	done      chan struct{}
+	plan   *tracking.Plan
+	ctx    context.Context
+	cancel context.CancelFunc
+	done   chan struct{}
 
 	reporting sync.Mutex
 	progress  Progress
@@ -61,9 +60,12 @@ func (s *Session) runningJob() *job {
 func (s *Session) start(export string, work func(*job) error) error {
 	s.editing.Lock()
 	err := s.takeOutsideEdit()
+	if p := s.currentPlan(); err == nil && !s.isKept && len(p.Objects) > 0 {
+		err = s.keepPrompts(p.File)
+	}
 	s.editing.Unlock()
 	if err != nil {
-		return err
+		return withRemedy(err)
 	}
 	if earlier := s.runningJob(); earlier != nil && earlier.ctx.Err() != nil {
 		<-earlier.done
@@ -75,13 +77,10 @@ func (s *Session) start(export string, work func(*job) error) error {
 		return ErrBusy
 	case s.ctx.Err() != nil:
 		return s.ctx.Err()
-	case len(s.plan.objects) == 0:
+	case len(s.plan.Objects) == 0:
 		return errors.New("nothing is marked yet; click on an object first")
 	}
-	if err := s.saveManifest(); err != nil {
-		return withRemedy(err)
-	}
-	j := &job{Session: s, plan: s.plan, inherited: s.manifest.Inherited, done: make(chan struct{})}
+	j := &job{Session: s, plan: s.plan, done: make(chan struct{})}
 	j.progress = Progress{Export: export, Stage: stageStarting, Frame: -1}
 	j.ctx, j.cancel = context.WithCancel(s.ctx)
 	s.job = j
@@ -90,7 +89,7 @@ func (s *Session) start(export string, work func(*job) error) error {
 }
 
 func (j *job) run(work func(*job) error) {
-	err := j.legs.prune(j.plan.needs())
+	err := j.store.Prune(j.plan)
 	if err == nil {
 		err = j.withSource(work)
 	}
@@ -100,7 +99,7 @@ func (j *job) run(work func(*job) error) {
 	j.cancel()
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	j.job = nil
+	j.job, j.lookAgain = nil, time.Time{}
 	close(j.done)
 }
 

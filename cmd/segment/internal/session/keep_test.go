@@ -1,15 +1,19 @@
 package session
 
 import (
-	"context"
-	"io"
+	"image"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/cmd/segment/internal/run"
+	"github.com/physeg/physeg/internal/media/rle"
+	"github.com/physeg/physeg/internal/testutil/datasettest"
 	vt "github.com/physeg/physeg/internal/testutil/videotest"
+	"github.com/physeg/physeg/mask"
 )
 
 func markedUser(t *testing.T) *user {
@@ -23,14 +27,61 @@ func TestTheCommandRefusesToClearThePagesExports(t *testing.T) {
 	u := markedUser(t)
 	u.export("coco")
 	u.quit()
-	for _, resume := range []bool{false, true} {
-		_, err := run.Run(t.Context(), run.Options{
-			Input: u.options.Input, PromptsFile: u.path(PromptsName), End: run.LastFrame,
-			Out: u.options.Out, Resume: resume, Log: io.Discard,
-			OpenEngine: func(context.Context, func(string)) (run.Engine, error) { return &fakeEngine{}, nil },
-		})
-		vt.Refused(t, err, "holds results", "--force")
-		vt.Read(t, u.path("coco.json"))
+	options := u.command(u.options.Out)
+	options.Force = false
+	_, err := run.Run(t.Context(), options)
+	vt.Refused(t, err, "holds results", "--force")
+	vt.Read(t, u.path("coco.json"))
+}
+
+func TestThePageAndTheCommandCarryOnEachOthersWork(t *testing.T) {
+	u := newUser(t, vt.Folder(t, 6))
+	u.quit()
+	labels := mask.NewLabels(vt.Width, vt.Height)
+	labels.Pix[0] = 1
+	first := filepath.Join(t.TempDir(), "first.png")
+	datasettest.WriteMask(t, labels, first)
+	plain := u.command(u.options.Out)
+	plain.PromptsFile, plain.Prompts = "", []prompt.Spec{{Kind: prompt.MaskFile, Frame: prompt.FirstFrame, Path: first}}
+	_, err := run.Run(t.Context(), plain)
+	vt.Check(t, err)
+
+	vt.Check(t, u.reopen())
+	u.expectBox(5, 1, image.Rect(5, 0, 6, 1), false)
+	if state := u.State(); state.Forward != 0 || !state.Exports[0].Current || u.dir.Has(PromptsName) {
+		t.Errorf("the page shows %+v", state)
+	}
+	u.box(4, 1, 20, 20)
+	u.trackAll()
+	u.quit()
+
+	plain.Force, plain.Resume = false, true
+	_, err = run.Run(t.Context(), plain)
+	vt.Refused(t, err, "segment ui", "--prompts "+u.path(PromptsName))
+	again := u.command(u.options.Out)
+	again.Force, again.Resume = false, true
+	summary, err := run.Run(t.Context(), again)
+	if vt.Check(t, err); summary.Reused != 6 {
+		t.Errorf("%+v", summary)
+	}
+	corrected, err := mask.ReadLabels(u.path("masks/00005.png"))
+	if vt.Check(t, err); rle.Encode(corrected, 1).Bounds() != square(21, 20) {
+		t.Error("the masks lack the correction")
+	}
+}
+
+func TestMarksOutlastTheirFile(t *testing.T) {
+	u := markedUser(t)
+	marks := string(vt.Read(t, u.path(PromptsName)))
+	vt.Check(t, os.Remove(u.path(PromptsName)))
+	if u.State(); string(vt.Read(t, u.path(PromptsName))) != marks {
+		t.Error("the open page did not write them again")
+	}
+	u.quit()
+	vt.Check(t, os.Remove(u.path(PromptsName)))
+	u.options.Log = func(string) {}
+	if vt.Check(t, u.reopen()); string(vt.Read(t, u.path(PromptsName))) != marks {
+		t.Error("a restart did not write them again")
 	}
 }
 
@@ -75,7 +126,7 @@ func TestAFailedReplaceKeepsTheEarlierExport(t *testing.T) {
 	for name, file := range files {
 		before := vt.Read(t, u.path(file))
 		u.export(name)
-		if !slices.Equal(vt.Read(t, u.path(file)), before) || u.manifest.Exports[name].Prompts == "" {
+		if !slices.Equal(vt.Read(t, u.path(file)), before) || u.store.Manifest().Exports[name].Prompts == "" {
 			t.Errorf("%s was lost", name)
 		}
 	}
@@ -104,7 +155,7 @@ func TestHugePromptsAreNeitherReadNorReplaced(t *testing.T) {
 	vt.Refused(t, u.reopen(), PromptsName, "larger")
 }
 
-func TestTheCommandsResultsAreNotShownAsExports(t *testing.T) {
+func TestTheCommandsResultsAreCurrentOnlyForItsPrompts(t *testing.T) {
 	u := markedUser(t)
 	u.export("masks")
 	marks := vt.Read(t, u.path(PromptsName))
@@ -113,7 +164,7 @@ func TestTheCommandsResultsAreNotShownAsExports(t *testing.T) {
 	u.runCommand(u.options.Out)
 	vt.Write(t, u.path(PromptsName), marks)
 	vt.Check(t, u.reopen())
-	if masks := u.State().Exports[0]; masks.Written || masks.Current {
+	if masks := u.State().Exports[0]; masks.Current {
 		t.Errorf("%+v", masks)
 	}
 }
@@ -121,7 +172,7 @@ func TestTheCommandsResultsAreNotShownAsExports(t *testing.T) {
 func TestWithoutTheStoreTheMarksCanBeMoved(t *testing.T) {
 	u := markedUser(t)
 	u.export("mot")
-	store := u.storePath("")
+	store := u.dir.State()
 	u.quit()
 	vt.Check(t, os.RemoveAll(store))
 	vt.Refused(t, u.reopen(), "copy "+u.path(PromptsName))

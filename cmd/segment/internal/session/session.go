@@ -1,32 +1,27 @@
 // Package session is the work behind segment ui: prompts that are edited one at a time, tracked on request and
 // exported.
-//
-// It makes the passes that package run makes, so its masks are those of the command. To make a correction cheap it
-// stores each pass in legs, named by the prompts that decide them, and saves the tracker now and then along the way.
 package session
 
 import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"image"
 	"os"
-	"path/filepath"
 	"sync"
+	"time"
 
 	"github.com/physeg/physeg/cmd/segment/internal/outdir"
 	"github.com/physeg/physeg/cmd/segment/internal/run"
+	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/video"
 )
 
 const (
 	// PromptsName is the prompts' file among the results.
-	PromptsName = "prompts.json"
-	// storeName is the session's folder within outdir.Hidden.
-	storeName = "ui"
-	maxNotes  = 20
+	PromptsName = tracking.PromptsName
+	maxNotes    = 20
 )
 
 // Engine tracks, and outlines a prompt as track.Engine does.
@@ -50,17 +45,16 @@ type Options struct {
 
 // Session is safe for concurrent use.
 type Session struct {
-	options   Options
-	ctx       context.Context
-	stop      context.CancelFunc
-	workers   sync.WaitGroup
-	engine    Engine
-	viewer    *frameCache
-	index     *video.Index
-	legs      *legStore
-	snapshots snapshotStore
-	proxies   proxyStore
-	user      attention
+	options Options
+	ctx     context.Context
+	stop    context.CancelFunc
+	workers sync.WaitGroup
+	engine  Engine
+	viewer  *frameCache
+	index   *video.Index
+	store   *tracking.Store
+	proxies proxyStore
+	user    attention
 
 	// These are for the job under way.
 	dir       *outdir.Dir
@@ -71,14 +65,19 @@ type Session struct {
 	editing sync.Mutex
 	// saved is the prompts' file as it was last read or written.
 	saved []byte
+	// isKept means that the store has the prompts too, and isImported that they stand in for an old run's.
+	isKept, isImported bool
 
 	mu       sync.Mutex
-	plan     *plan
+	plan     *tracking.Plan
 	history  history
 	revision int
-	manifest manifest
-	job      *job
-	notes    []Note
+	// gone holds the exports that have lost files, as of a look that is due again at lookAgain.
+	gone      map[string]bool
+	lookAgain time.Time
+	styling   styling
+	job       *job
+	notes     []Note
 }
 
 // Open takes the folder of results, and shows the work that is already there. The session lasts until ctx ends or
@@ -105,9 +104,6 @@ func (s *Session) open() (err error) {
 	if s.dir, err = outdir.Open(s.options.Out, s.remark); err != nil {
 		return err
 	}
-	if err := s.readManifest(); err != nil {
-		return err
-	}
 	engineOpened := make(chan error, 1)
 	go func() {
 		engine, err := s.options.OpenEngine(s.ctx, s.options.Log)
@@ -122,18 +118,7 @@ func (s *Session) open() (err error) {
 	if err := cmp.Or(err, <-engineOpened); err != nil {
 		return err
 	}
-	if err := s.checkManifest(); err != nil {
-		return err
-	}
-	file, err := s.readPrompts()
-	if err != nil {
-		return err
-	}
-	s.plan, s.snapshots = newPlan(file), snapshotStore{folder: s.storePath("")}
-	if s.legs, err = openLegs(s.storePath("")); err != nil {
-		return fmt.Errorf("cannot read the masks in %s: %w", s.storePath(""), err)
-	}
-	return nil
+	return s.openStore()
 }
 
 func (s *Session) openSource(ctx context.Context) (*video.Source, error) {
@@ -158,10 +143,6 @@ func (s *Session) openViewer() error {
 	return err
 }
 
-func (s *Session) storePath(name string) string {
-	return filepath.Join(s.options.Out, outdir.Hidden, storeName, name)
-}
-
 // Size is that of the frames.
 func (s *Session) Size() image.Point { return s.viewer.source.Size }
 
@@ -182,7 +163,7 @@ func (s *Session) Close() {
 	}
 }
 
-func (s *Session) currentPlan() *plan {
+func (s *Session) currentPlan() *tracking.Plan {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.plan

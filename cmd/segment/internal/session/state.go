@@ -8,6 +8,7 @@ import (
 
 	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
 	"github.com/physeg/physeg/cmd/segment/internal/run"
+	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 	"github.com/physeg/physeg/internal/media/palette"
 )
 
@@ -103,6 +104,10 @@ func (s *Session) note(note Note) {
 
 // State is cheap enough to be asked for many times a second.
 func (s *Session) State() State {
+	if s.editing.TryLock() {
+		_ = s.restorePrompts() // the next edit reports it, and the store has them meanwhile
+		s.editing.Unlock()
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	counted, source := s.index.State(), s.viewer.source
@@ -113,33 +118,37 @@ func (s *Session) State() State {
 			Proxies: s.proxies.count(), Renumbered: counted.Revisions,
 		},
 		Revision: s.revision, CanUndo: len(s.history.undo) > 0, CanRedo: len(s.history.redo) > 0,
-		Objects: s.plan.shownObjects(), Marks: s.plan.marks(),
-		Forward: s.framesLeft(s.plan.forward, run.LastFrame),
-		Out:     s.options.Out, Exports: s.exports(), Styling: s.manifest.Styling, Notes: append([]Note{}, s.notes...),
+		Objects: shownObjects(s.plan.File), Marks: marksOf(s.plan.File),
+		Forward: s.framesIn(s.store.Forward(s.plan, run.LastFrame)), Tracked: s.store.Changes(),
+		Out: s.options.Out, Exports: s.exports(), Styling: s.styling, Notes: append([]Note{}, s.notes...),
 	}
-	for _, p := range s.plan.backward {
-		state.Backward = max(state.Backward, s.framesLeft(p, 0))
+	for _, stretch := range s.store.Backward(s.plan, 0) {
+		state.Backward = max(state.Backward, stretch.Frames(counted.Frames))
 	}
+	state.Backward += s.store.ToMend(s.plan)
 	if s.job != nil {
 		s.job.report(func(p *Progress) { state.Job = new(*p) })
 	}
-	s.legs.mu.RLock()
-	defer s.legs.mu.RUnlock()
-	state.Tracked = s.legs.changes
 	return state
 }
 
-func (s *Session) framesLeft(p pass, last int) (frames int) {
-	for _, lacking := range s.missing(p, last) {
-		frames += lacking.frames(s.index.State().Frames)
-	}
-	return frames
+// Timeline shows the whole video at a glance.
+func (s *Session) Timeline() tracking.Timeline {
+	return s.store.Timeline(s.currentPlan(), s.index.State().Frames)
 }
 
-func (p *plan) shownObjects() []Object {
+// Masks gives the best that is known of a frame.
+func (s *Session) Masks(frame int) (tracking.Masks, error) {
+	if err := s.checkFrame(frame); err != nil {
+		return tracking.Masks{}, err
+	}
+	return s.store.Masks(s.currentPlan(), frame)
+}
+
+func shownObjects(file promptfile.File) []Object {
 	css := func(c color.RGBA) string { return fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B) }
 	objects := []Object{}
-	for _, o := range p.file.Objects {
+	for _, o := range file.Objects {
 		objects = append(
 			objects,
 			Object{Object: o, Color: css(palette.Color(o.ID)), TextColor: css(palette.Text(o.ID))},
@@ -148,9 +157,9 @@ func (p *plan) shownObjects() []Object {
 	return objects
 }
 
-func (p *plan) marks() []Mark {
+func marksOf(file promptfile.File) []Mark {
 	marks := []Mark{}
-	for _, marked := range p.file.Prompts {
+	for _, marked := range file.Prompts {
 		marks = append(
 			marks,
 			Mark{Frame: marked.Frame, ID: marked.ID, Absent: marked.Absent, Hints: drawingOf(marked).Hints},
@@ -166,16 +175,4 @@ func drawingOf(marked promptfile.Prompt) promptfile.Drawing {
 	drawing := *marked.DrawnFrom
 	drawing.Points = slices.Clone(drawing.Points)
 	return drawing
-}
-
-func (s *Session) exports() (exports []Export) {
-	for _, kind := range exportKinds() {
-		done := s.manifest.Exports[kind.Name]
-		exports = append(exports, Export{
-			Name: kind.Name, About: kind.About, File: kind.File, IsFolder: kind.PerFrame,
-			Written: done.Prompts != "", First: done.First, Last: done.Last,
-			Current: done.Prompts == s.plan.checksum && done.Recipe == s.recipe(kind, s.styleOf(s.manifest.Styling)),
-		})
-	}
-	return exports
 }

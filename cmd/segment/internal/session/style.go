@@ -12,11 +12,14 @@ import (
 	"strings"
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
+	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 	"github.com/physeg/physeg/video"
 )
 
 // uploaded as a style's backdrop means the file that the page has sent. No path ever comes from a request.
 const uploaded = "file"
+
+const stylingName = "styling.json"
 
 // styling is the page's choices for its exports.
 type styling struct {
@@ -30,7 +33,7 @@ var plainExtension = regexp.MustCompile(`^\.[a-z0-9]{1,8}$`)
 
 // backdropPath keeps the extension, by which some formats are known.
 func (s *Session) backdropPath(name string) string {
-	return s.storePath("backdrop" + plainExtension.FindString(strings.ToLower(filepath.Ext(name))))
+	return s.store.Path("backdrop" + plainExtension.FindString(strings.ToLower(filepath.Ext(name))))
 }
 
 // styleOf gives the style that the exports take.
@@ -46,14 +49,14 @@ func (s *Session) styleOf(chosen styling) export.Style {
 func (s *Session) currentStyle() export.Style {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.styleOf(s.manifest.Styling)
+	return s.styleOf(s.styling)
 }
 
 // SetStyle changes the previews, and the exports that start from now on.
 func (s *Session) SetStyle(style export.Style) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	chosen := s.manifest.Styling
+	chosen := s.styling
 	if style.BackdropFile() != "" && (style.Backdrop != uploaded || chosen.BackdropName == "") {
 		return errors.New("choose a file for the backdrop first")
 	}
@@ -64,8 +67,8 @@ func (s *Session) SetStyle(style export.Style) error {
 	if err := cmp.Or(style.Check(), style.Dataset.Check()); err != nil {
 		return err
 	}
-	s.manifest.Styling = chosen
-	return s.saveManifest()
+	s.styling = chosen
+	return s.store.Write(stylingName, s.styling)
 }
 
 // Upload takes a part of a backdrop's file. With the last one, that becomes the style's backdrop.
@@ -82,15 +85,15 @@ func (s *Session) Upload(name string, offset int64, data []byte, isLast bool) er
 	if s.job != nil { // it may be reading the earlier file
 		return ErrBusy
 	}
-	chosen := &s.manifest.Styling
-	if err := cmp.Or(s.saveManifest(), os.RemoveAll(s.backdropPath(chosen.BackdropName))); err != nil {
+	chosen := &s.styling
+	if err := os.RemoveAll(s.backdropPath(chosen.BackdropName)); err != nil {
 		return err
 	}
 	if err := os.Rename(part, s.backdropPath(name)); err != nil {
 		return err
 	}
 	chosen.Style.Backdrop, chosen.BackdropName, chosen.Uploads = uploaded, cmp.Or(name, uploaded), chosen.Uploads+1
-	return s.saveManifest()
+	return s.store.Write(stylingName, s.styling)
 }
 
 func appendAt(path string, offset int64, data []byte) error {
@@ -123,7 +126,7 @@ func (s *Session) shownFrame(ctx context.Context, index int) (*export.Frame, err
 }
 
 // ShapedMasks gives a frame's masks as the exports would have them.
-func (s *Session) ShapedMasks(index int) (Masks, error) {
+func (s *Session) ShapedMasks(index int) (tracking.Masks, error) {
 	masks, err := s.Masks(index)
 	if err == nil {
 		masks.Labels, masks.Objects = s.currentStyle().Apply(masks.Labels, masks.Objects)

@@ -1,19 +1,20 @@
 package session
 
 import (
-	"fmt"
 	"image"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
 	"github.com/physeg/physeg/cmd/segment/internal/run"
 	vt "github.com/physeg/physeg/internal/testutil/videotest"
 )
+
+// These are package tracking's.
+const indexSuffix, masksSuffix, snapshotSuffix, spareLegs = ".index", ".masks", ".tracker", 16
 
 func square(x, y int) image.Rectangle { return image.Rect(x, y, x+4, y+4) }
 
@@ -68,12 +69,12 @@ func TestACorrectionTracksOnlyFromItsFrame(t *testing.T) {
 	if states := u.Timeline().Lanes[0].States; states[20:] != "ssoooooooo" || u.State().Forward != 8 {
 		t.Errorf("the timeline is %s, with %d frames left", states, u.State().Forward)
 	}
-	if steps := u.trackAll(); steps != 30-snapshotGap {
+	if steps := u.await(u.Track(true, false)); steps != 30-snapshots.Gap {
 		t.Errorf("the correction took %d steps", steps)
 	}
 	u.expectBox(23, 1, square(1, 10), false)
 	u.box(22, 1, 0, 20)
-	if steps := u.trackAll(); steps != 8 {
+	if steps := u.await(u.Track(true, false)); steps != 8 {
 		t.Errorf("correcting that frame again took %d steps", steps)
 	}
 	u.do(Edit{Action: Undo})
@@ -81,6 +82,27 @@ func TestACorrectionTracksOnlyFromItsFrame(t *testing.T) {
 	u.expectBox(29, 1, square(29, 0), false)
 	u.do(Edit{Action: Redo})
 	u.expectBox(29, 1, square(7, 10), false)
+}
+
+func TestTrackingBackwardMendsTheDoubtBeforeACorrection(t *testing.T) {
+	u := newUser(t, vt.Folder(t, 8))
+	u.box(0, 0, 0, 0)
+	u.trackAll()
+	u.box(doubtFrame+1, 1, 10, 20)
+	u.await(u.Track(true, false))
+	u.expectBox(doubtFrame, 1, square(doubtFrame, 0), false)
+	if state := u.State(); state.Forward != 0 || state.Backward != 1 {
+		t.Errorf("%d frames are left forward, and %d backward", state.Forward, state.Backward)
+	}
+	u.await(u.Track(false, true))
+	u.expectBox(doubtFrame, 1, square(11, 20), false)
+	u.expectBox(doubtFrame-1, 1, square(doubtFrame-1, 0), false)
+	if states := u.Timeline().Lanes[0].States; states != "ssssssss" || u.State().Backward != 0 {
+		t.Errorf("the timeline is %s", states)
+	}
+	u.expectTheCommandsMasks()
+	u.do(Edit{Action: Undo})
+	u.expectBox(doubtFrame, 1, square(doubtFrame, 0), false)
 }
 
 func TestACorrectionSparesAnotherObjectsWayBack(t *testing.T) {
@@ -109,7 +131,7 @@ func TestTimeline(t *testing.T) {
 	u.await(u.Track(false, true))
 	timeline := u.Timeline()
 	lane := timeline.Lanes[0]
-	if lane.States != "hhassdssssaa" || lane.Confidence[4] != 50 || !slices.Equal(timeline.Cuts, []int{cutFrame}) {
+	if lane.States != "hhasssssssaa" || lane.Confidence[4] != 50 || !slices.Equal(timeline.Cuts, []int{cutFrame}) {
 		t.Errorf("%+v", timeline)
 	}
 }
@@ -118,7 +140,7 @@ func TestStoppingKeepsEveryFrame(t *testing.T) {
 	for name, interrupt := range map[string]func(*user){
 		"stop":   func(u *user) { u.runningJob().cancel() },
 		"ctrl-c": func(u *user) { u.stop() },
-		"edit":   func(u *user) { u.box(9, 1, 0, 10) },
+		"edit":   func(u *user) { u.box(9, 1, 8, 0) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			u := newUser(t, vt.Folder(t, 10))
@@ -139,7 +161,7 @@ func TestStoppingKeepsEveryFrame(t *testing.T) {
 }
 
 func (u *user) stored(suffix string) []string {
-	paths, err := filepath.Glob(filepath.Join(u.options.Out, ".physeg", storeName, "*"+suffix))
+	paths, err := filepath.Glob(filepath.Join(u.options.Out, ".physeg", "store", "*"+suffix))
 	vt.Check(u.t, err)
 	return paths
 }
@@ -173,20 +195,6 @@ func TestTheStoreIsBounded(t *testing.T) {
 	if legs := len(u.stored(masksSuffix)); legs != spareLegs+1 {
 		t.Errorf("%d legs are stored", legs)
 	}
-
-	store, current := snapshotStore{folder: t.TempDir()}, leg{direction: forward, key: "now"}
-	vt.Write(t, store.path(snapshot{leg: leg{direction: forward, key: "old"}, frames: 500}), []byte{0})
-	for _, frames := range []int{100, 110, 200, 201} {
-		vt.Write(t, store.path(snapshot{leg: current, frames: frames}), []byte{0})
-	}
-	vt.Check(t, store.thin(map[leg]int{current: 1000}, snapshot{leg: current, frames: 201}, 3))
-	var left []string
-	for _, saved := range store.list() {
-		left = append(left, fmt.Sprint(saved.frames))
-	}
-	if got := strings.Join(left, " "); got != "100 200 201" {
-		t.Errorf("the snapshots left are %s", got)
-	}
 }
 
 func TestExportsTrackWhatTheyNeedAndKeepTheUsersFiles(t *testing.T) {
@@ -217,15 +225,5 @@ func TestExportsTrackWhatTheyNeedAndKeepTheUsersFiles(t *testing.T) {
 	}
 	if path, ok := u.ExportedFile("mot"); !ok || len(vt.Read(t, path)) == 0 {
 		t.Error("another export took mot.txt away")
-	}
-
-	u.quit()
-	u.runCommand(u.options.Out)
-	commands := vt.Read(t, u.path("masks/00009.png"))
-	vt.Check(t, u.reopen())
-	u.box(9, 1, 30, 30)
-	u.export("masks")
-	if !slices.Equal(vt.Read(t, u.path("kept-3/masks/00009.png")), commands) {
-		t.Error("the command's mask was not kept")
 	}
 }

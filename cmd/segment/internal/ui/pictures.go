@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/physeg/physeg/cmd/segment/internal/session"
+	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -50,7 +51,7 @@ type shape struct {
 	Rows [][]int `json:"rows"`
 }
 
-func shapesOf(masks session.Masks) []shape {
+func shapesOf(masks tracking.Masks) []shape {
 	shapes := []shape{}
 	for _, o := range masks.Objects {
 		shapes = append(shapes, shape{

@@ -1,18 +1,13 @@
-package run
+package tracking
 
 import (
 	"cmp"
-	"context"
-	"fmt"
 	"image"
 	"slices"
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
-	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
 	"github.com/physeg/physeg/cmd/segment/internal/review"
-	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/mask"
-	"github.com/physeg/physeg/video"
 )
 
 // Found is what one pass, or all of them together, found on a frame.
@@ -24,29 +19,8 @@ type Found struct {
 	StartsShot, EndsShot bool
 }
 
-// Nothing is a frame without objects.
-func Nothing(size image.Point) *Found { return &Found{Labels: mask.NewLabels(size.X, size.Y)} }
-
-// Step tracks one frame of a source. It is not interrupted, so that the tracker can always be saved afterwards.
-func Step(
-	ctx context.Context,
-	t Tracker,
-	source *video.Source,
-	frame *video.Frame,
-	prompts []mask.Prompt,
-) (*Result, error) {
-	input := detector.Frame{Image: frame.Image, Video: source.Name, Name: frame.Name, Index: frame.Index}
-	result, err := t.Step(context.WithoutCancel(ctx), input, prompts)
-	if err != nil {
-		return nil, fmt.Errorf("frame %d: %w", frame.Index, err)
-	}
-	return result, nil
-}
-
-// Found takes over the result of a pass in the given direction.
-func (r *Result) Found(backward bool) *Found {
-	return &Found{Labels: r.Labels, Objects: r.Objects, StartsShot: r.Cut && !backward, EndsShot: r.Cut && backward}
-}
+// nothing is a frame without objects.
+func nothing(size image.Point) *Found { return &Found{Labels: mask.NewLabels(size.X, size.Y)} }
 
 // Review is the part that says where to look.
 func (f *Found) Review() review.Frame {
@@ -78,18 +52,7 @@ func (f *Found) Remove(test func(id uint8) bool) {
 	})
 }
 
-// Merge joins the passes over a frame: the forward one, then the backward ones in the order of their first frames. Each
-// takes only the pixels that those before it leave free. The passes are used up.
-func Merge(frame int, absences promptfile.Absences, forward *Found, backward ...*Found) *Found {
-	isAbsent := func(id uint8) bool { return absences.Hide(frame, id) }
-	forward.Remove(isAbsent)
-	for _, below := range backward {
-		below.Remove(isAbsent)
-		forward.underlay(below)
-	}
-	return forward
-}
-
+// underlay gives the objects of another pass the pixels that are still free.
 func (f *Found) underlay(below *Found) {
 	f.StartsShot, f.EndsShot = f.StartsShot || below.StartsShot, f.EndsShot || below.EndsShot
 	for _, object := range below.Objects {

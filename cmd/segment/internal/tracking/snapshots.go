@@ -1,7 +1,8 @@
-package session
+package tracking
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -9,15 +10,21 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/physeg/physeg/cmd/segment/internal/run"
 	"github.com/physeg/physeg/internal/sys/atomicfile"
 )
 
-const (
-	snapshotSuffix = ".tracker"
-	// snapshotBytes bounds the saved trackers. Past it they thin out, and a correction has further to catch up.
-	snapshotBytes = 512 << 20
-)
+const snapshotSuffix = ".tracker"
+
+// SnapshotPolicy says how often the tracker is saved. The further apart the snapshots, the longer a correction takes to
+// catch up.
+type SnapshotPolicy struct {
+	// They are Gap frames apart, or further if they would take more than 1/Share of the time.
+	Gap, Share int
+	// BeforePrompts adds one before each frame with prompts, which is likely to be corrected again.
+	BeforePrompts bool
+	// Past Bytes, they thin out.
+	Bytes int64
+}
 
 // snapshot is a tracker that was saved after the first frames of a leg.
 type snapshot struct {
@@ -52,22 +59,34 @@ func (s snapshotStore) list() []snapshot {
 }
 
 // restore gives the latest tracker of a pass that has not yet passed a frame, and the frame that it takes next.
-func (s snapshotStore) restore(engine run.Engine, p pass, frame int) (tracker run.Tracker, next int) {
+// Refused means that the engine would not take a later one.
+func (s snapshotStore) restore(engine Engine, p pass, frame int) (tracker Tracker, next int, refused bool) {
 	usable := slices.DeleteFunc(s.list(), func(saved snapshot) bool {
 		at := slices.Index(p, saved.leg)
 		return at < 0 || saved.frames > min(p.length(at), saved.offset(frame))
 	})
 	slices.SortFunc(usable, func(a, b snapshot) int { return (b.next() - a.next()) * p[0].direction })
 	for _, saved := range usable {
-		if tracker, err := s.read(engine, saved); err == nil {
-			return tracker, saved.next()
+		tracker, err := s.read(engine, saved)
+		if err == nil {
+			return tracker, saved.next(), refused
 		}
+		refused = refused || errors.Is(err, ErrSnapshot)
 		_ = os.Remove(s.path(saved)) // it is of no use, and an earlier one serves
 	}
-	return engine.NewTracker(), p[0].from
+	return engine.NewTracker(), p[0].from, refused
 }
 
-func (s snapshotStore) read(engine run.Engine, saved snapshot) (run.Tracker, error) {
+// drop removes the snapshots that have seen more than a leg's first frames.
+func (s snapshotStore) drop(l leg, frames int) {
+	for _, saved := range s.list() {
+		if saved.leg == l && saved.frames > frames {
+			_ = os.Remove(s.path(saved))
+		}
+	}
+}
+
+func (s snapshotStore) read(engine Engine, saved snapshot) (Tracker, error) {
 	file, err := os.Open(s.path(saved))
 	if err != nil {
 		return nil, err
@@ -76,7 +95,7 @@ func (s snapshotStore) read(engine run.Engine, saved snapshot) (run.Tracker, err
 	return engine.Restore(file)
 }
 
-func (s snapshotStore) save(tracker run.Tracker, saved snapshot) error {
+func (s snapshotStore) save(tracker Tracker, saved snapshot) error {
 	return atomicfile.Write(s.path(saved), tracker.Save)
 }
 

@@ -1,4 +1,4 @@
-package session
+package tracking
 
 import (
 	"cmp"
@@ -15,14 +15,13 @@ import (
 
 	"github.com/physeg/physeg/cmd/segment/internal/journal"
 	"github.com/physeg/physeg/cmd/segment/internal/review"
-	"github.com/physeg/physeg/cmd/segment/internal/run"
 )
 
 const (
 	masksSuffix = ".masks"
 	indexSuffix = ".index"
 	// spareLegs is how many legs keep masks that the prompts no longer call for, to be shown meanwhile and for undo.
-	spareLegs = 8
+	spareLegs = 16
 )
 
 // entry is a frame's line in a leg's index, which lets the timeline do without the masks.
@@ -31,6 +30,8 @@ type entry struct {
 	Mark      int64
 	IndexMark int64 `json:"-"`
 	review.Frame
+	// Closes marks the last entry of a mend.
+	Closes bool `json:",omitempty"`
 }
 
 // storedLeg is what has been tracked of a leg: a journal of records, and a journal of entries.
@@ -60,7 +61,7 @@ func (l *storedLeg) at(frame int) *entry {
 // legStore holds the legs. Only one goroutine at a time may change it.
 type legStore struct {
 	folder   string
-	recorder run.Recorder
+	recorder recorder
 
 	mu   sync.RWMutex
 	legs map[leg]*storedLeg
@@ -68,12 +69,10 @@ type legStore struct {
 	changes int
 }
 
-func openLegs(folder string) (*legStore, error) {
-	s := &legStore{folder: folder, legs: map[leg]*storedLeg{}}
-	files, err := os.ReadDir(folder)
-	if errors.Is(err, os.ErrNotExist) {
-		return s, nil
-	}
+func newLegs(folder string) *legStore { return &legStore{folder: folder, legs: map[leg]*storedLeg{}} }
+
+func (s *legStore) loadAll() error {
+	files, err := os.ReadDir(s.folder)
 	for _, file := range files {
 		name, isIndex := strings.CutSuffix(file.Name(), indexSuffix)
 		var l leg
@@ -81,7 +80,7 @@ func openLegs(folder string) (*legStore, error) {
 			err = errors.Join(err, s.load(l))
 		}
 	}
-	return s, err
+	return err
 }
 
 func (s *legStore) path(l leg, suffix string) string { return filepath.Join(s.folder, l.name()+suffix) }
@@ -140,26 +139,31 @@ func isTorn(err error) bool {
 }
 
 // readRecord needs s.mu, and a frame that the leg has.
-func (s *legStore) readRecord(l *storedLeg, frame int) (record run.Record, err error) {
+func (s *legStore) readRecord(l *storedLeg, frame int) (record Record, err error) {
 	err = s.with(l.leg, masksSuffix, func(masks *journal.Journal) error {
-		record, err = run.ReadRecord(masks.From(l.at(frame).Mark))
+		record, err = readRecord(masks.From(l.at(frame).Mark))
 		return err
 	})
-	if err != nil {
-		err = fmt.Errorf("cannot read frame %d from %s: %w; if that lasts, remove the file, start again and track",
-			frame, s.path(l.leg, masksSuffix), err)
-	}
-	return record, err
+	return record, s.readError(l.leg, frame, err)
 }
 
-// entry and record give what a leg has stored of a frame, which it must have.
-func (s *legStore) entry(l leg, frame int) entry {
+func (s *legStore) readError(l leg, frame int, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot read frame %d from %s: %w; if that lasts, remove the file, and its frames are tracked again",
+		frame, s.path(l, masksSuffix), err)
+}
+
+// entry gives nil for a frame that the leg does not have.
+func (s *legStore) entry(l leg, frame int) *entry {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
-	return *s.legs[l].at(frame)
+	return s.legs[l].at(frame)
 }
 
-func (s *legStore) record(l leg, frame int) (run.Record, error) {
+// record needs a frame that the leg has.
+func (s *legStore) record(l leg, frame int) (Record, error) {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
 	return s.readRecord(s.legs[l], frame)
@@ -175,12 +179,40 @@ func (s *legStore) count(l leg) int {
 	return 0
 }
 
+// lacking gives the first frame of a pass that has not been tracked.
+func (s *legStore) lacking(p pass) int {
+	for i, l := range p {
+		if tracked := s.count(l); tracked < p.length(i) {
+			return l.frame(tracked)
+		}
+	}
+	return -1 // only a backward pass has an end
+}
+
+func (l *storedLeg) isClosed() bool { return l != nil && l.entries[len(l.entries)-1].Closes }
+
+func (s *legStore) isClosed(l leg) bool {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return s.legs[l].isClosed()
+}
+
+// shorten keeps a leg's first frames.
+func (s *legStore) shorten(l leg, frames int) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.legs[l] == nil {
+		return nil
+	}
+	return s.truncate(s.legs[l], frames)
+}
+
 // append stores the leg's next frame.
-func (s *legStore) append(l leg, record run.Record) error {
-	e := entry{Frame: record.Review()}
+func (s *legStore) append(l leg, record Record, closes bool) error {
+	e := entry{Frame: record.Review(), Closes: closes}
 	err := s.with(l, masksSuffix, func(masks *journal.Journal) error {
 		e.Mark = masks.End()
-		return s.recorder.Append(masks, record)
+		return s.recorder.append(masks, record)
 	})
 	if err != nil {
 		return err
@@ -231,6 +263,11 @@ func (s *legStore) newestFirst() []*storedLeg {
 	return legs
 }
 
+// passesNewestFirst leaves out the mends. It needs s.mu.
+func (s *legStore) passesNewestFirst() []*storedLeg {
+	return slices.DeleteFunc(s.newestFirst(), func(l *storedLeg) bool { return strings.HasPrefix(l.key, mendPrefix) })
+}
+
 // prune cuts all but the newest spare legs down to what a plan needs.
 func (s *legStore) prune(needs map[leg]int) error {
 	s.mu.Lock()
@@ -265,9 +302,9 @@ func (s *legStore) truncate(l *storedLeg, frames int) error {
 	})
 }
 
-// hasSeen reports whether any stored mask has that id.
-func (s *legStore) hasSeen(id uint8) bool {
-	s.mu.RLock()
-	defer s.mu.RUnlock()
-	return slices.ContainsFunc(s.newestFirst(), func(l *storedLeg) bool { return l.seen[id] })
+// HasSeen reports whether any stored mask has that id.
+func (s *Store) HasSeen(id uint8) bool {
+	s.legs.mu.RLock()
+	defer s.legs.mu.RUnlock()
+	return slices.ContainsFunc(s.legs.newestFirst(), func(l *storedLeg) bool { return l.seen[id] })
 }

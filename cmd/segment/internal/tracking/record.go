@@ -1,11 +1,10 @@
-package run
+package tracking
 
 import (
 	"bytes"
 	"cmp"
 	"compress/flate"
 	"encoding/gob"
-	"fmt"
 	"image"
 	"image/png"
 
@@ -13,7 +12,6 @@ import (
 	"github.com/physeg/physeg/cmd/segment/internal/journal"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/track"
-	"github.com/physeg/physeg/video"
 )
 
 // recordVersion is in each record, since a run that an earlier release began has both kinds in one journal.
@@ -47,21 +45,21 @@ type storedObject struct {
 	Box               image.Rectangle
 }
 
-// Recorder appends records to journals, reusing its buffers.
-type Recorder struct {
+// recorder appends records to journals, reusing its buffers.
+type recorder struct {
 	compressor  *flate.Writer
 	png, buffer bytes.Buffer
 }
 
-// Record makes a frame's record, which lasts until the next is made.
-func (r *Recorder) Record(frame *video.Frame, found *Found) (Record, error) {
+// record encodes a frame's masks. The result lasts until the next is made.
+func (r *recorder) record(name string, checksum uint32, found *Found) (Record, error) {
 	r.png.Reset()
 	err := found.Labels.WritePNG(&r.png)
-	return Record{Name: frame.Name, Checksum: frame.Checksum(), PNG: r.png.Bytes(), Found: found}, err
+	return Record{Name: name, Checksum: checksum, PNG: r.png.Bytes(), Found: found}, err
 }
 
-// Append stores a record.
-func (r *Recorder) Append(to *journal.Journal, record Record) (err error) {
+// append stores a record.
+func (r *recorder) append(to *journal.Journal, record Record) (err error) {
 	stored := storedRecord{
 		Version: recordVersion, Name: record.Name, Checksum: record.Checksum, PNG: record.PNG,
 		StartsShot: record.StartsShot, EndsShot: record.EndsShot,
@@ -84,8 +82,8 @@ func (r *Recorder) Append(to *journal.Journal, record Record) (err error) {
 	return to.Append(r.buffer.Bytes())
 }
 
-// ReadRecord reads the next record.
-func ReadRecord(cursor *journal.Cursor) (Record, error) {
+// readRecord reads the next record.
+func readRecord(cursor *journal.Cursor) (Record, error) {
 	stored, err := readStored(cursor)
 	if err != nil {
 		return Record{}, err
@@ -125,12 +123,4 @@ func (s storedRecord) found() *Found {
 		})
 	}
 	return found
-}
-
-// Check refuses a record that was made from another picture.
-func (r Record) Check(frame *video.Frame) error {
-	if r.Name != frame.Name || r.Checksum != frame.Checksum() {
-		return fmt.Errorf("it was made with another video: frame %s differs", frame.Name)
-	}
-	return nil
 }

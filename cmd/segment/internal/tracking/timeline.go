@@ -1,4 +1,4 @@
-package session
+package tracking
 
 import (
 	"math"
@@ -35,18 +35,17 @@ type Lane struct {
 }
 
 // Timeline reads no masks.
-func (s *Session) Timeline() Timeline {
-	p, frames := s.currentPlan(), s.index.State().Frames
+func (s *Store) Timeline(p *Plan, frames int) Timeline {
 	s.legs.mu.RLock()
 	defer s.legs.mu.RUnlock()
 	timeline := Timeline{Lanes: []Lane{}, Cuts: s.cuts(p, frames)}
-	for _, object := range p.objects {
+	for _, object := range p.Objects {
 		timeline.Lanes = append(timeline.Lanes, s.lane(p, object, frames))
 	}
 	return timeline
 }
 
-func (s *Session) cuts(p *plan, frames int) []int {
+func (s *Store) cuts(p *Plan, frames int) []int {
 	report := review.New(nil)
 	for frame := range frames {
 		var merged review.Frame
@@ -61,11 +60,16 @@ func (s *Session) cuts(p *plan, frames int) []int {
 	return report.Cuts
 }
 
-func (s *Session) lane(p *plan, object prompt.Object, frames int) Lane {
+func (s *Store) lane(p *Plan, object prompt.Object, frames int) Lane {
 	states, confidence := make([]byte, frames), make([]byte, frames)
-	earlier := slices.DeleteFunc(s.legs.newestFirst(), func(l *storedLeg) bool { return !l.seen[object.ID] })
+	earlier := slices.DeleteFunc(s.legs.passesNewestFirst(), func(l *storedLeg) bool { return !l.seen[object.ID] })
 	for frame := range frames {
 		e := s.legs.legs[p.legFor(object, frame)].at(frame)
+		for _, l := range s.mendsAt(p, frame) {
+			if state, _ := l.at(frame).state(object.ID); state != absent {
+				e = l.at(frame)
+			}
+		}
 		switch {
 		case p.absences.Hide(frame, object.ID):
 			states[frame] = hidden

@@ -1,0 +1,143 @@
+package run
+
+import (
+	"fmt"
+	"image"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
+	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
+	"github.com/physeg/physeg/cmd/segment/internal/tracking"
+	"github.com/physeg/physeg/internal/media/rle"
+	"github.com/physeg/physeg/internal/sys/cli"
+	"github.com/physeg/physeg/mask"
+)
+
+// Absent says that an object is not in view from a frame on.
+type Absent struct {
+	Frame int
+	ID    uint8
+}
+
+// ParseAbsent reads FRAME@ID.
+func ParseAbsent(text string) (Absent, error) {
+	left, right, _ := strings.Cut(text, "@")
+	frame, frameErr := strconv.Atoi(left)
+	id, idErr := strconv.Atoi(right)
+	if frameErr != nil || idErr != nil || frame < 0 || frame >= prompt.MaxFrame || id < 1 || id > mask.MaxID {
+		return Absent{}, fmt.Errorf("write FRAME@ID, such as 90@2, with an ID from 1 to %d", mask.MaxID)
+	}
+	return Absent{Frame: frame, ID: uint8(id)}, nil
+}
+
+func (a Absent) String() string { return fmt.Sprintf("--absent %d@%d", a.Frame, a.ID) }
+
+// loadPrompts plans the passes for the prompts of the command line, or of the file.
+func (r *run) loadPrompts() error {
+	load := r.loadFile
+	if r.PromptsFile == "" {
+		load = r.loadFlags
+	}
+	file, set, err := load()
+	if err != nil {
+		return err
+	}
+	r.plan, r.oldChecksum = tracking.NewPlan(file), set.Checksum()
+	if absences := file.Absences(); len(absences) > 0 {
+		r.oldChecksum += fmt.Sprint(absences)
+	}
+	var objects []string
+	for _, object := range r.plan.Objects {
+		text := fmt.Sprint(object.ID)
+		if object.Name != "" {
+			text += fmt.Sprintf(" %q", object.Name)
+		}
+		if object.First != r.Start {
+			text += fmt.Sprintf(" (marked on frame %d)", object.First)
+		}
+		objects = append(objects, text)
+	}
+	r.log.note(fmt.Sprintf("found %s: id %s", cli.Count(len(objects), "object"), strings.Join(objects, ", ")))
+	return nil
+}
+
+func (r *run) loadFile() (file promptfile.File, set *prompt.Set, err error) {
+	if file, err = promptfile.Read(r.PromptsFile, r.source.Size); err != nil {
+		return file, nil, err
+	}
+	switch set, err = file.Set(); {
+	case err != nil:
+		err = fmt.Errorf("%s: %w", r.PromptsFile, err)
+	case len(set.Prompts) == 0:
+		err = fmt.Errorf("%s marks no object; mark one in segment ui", r.PromptsFile)
+	case set.Prompts[0].Frame < r.Start || set.Prompts[len(set.Prompts)-1].Frame > r.End:
+		err = fmt.Errorf("%s has prompts on frames %d to %d; widen --start and --end to take them in",
+			r.PromptsFile, set.Prompts[0].Frame, set.Prompts[len(set.Prompts)-1].Frame)
+	}
+	return file, set, err
+}
+
+func (r *run) loadFlags() (file promptfile.File, set *prompt.Set, err error) {
+	clip := prompt.ClipOf(r.source, r.Start, r.End)
+	clip.FirstNumber = r.FirstNumber
+	if set, err = prompt.Load(r.Prompts, clip, r.log.note); err != nil {
+		return file, nil, err
+	}
+	file = fileOf(set, r.source.Size)
+	for _, absent := range r.Absent {
+		at := slices.IndexFunc(set.Objects, func(o prompt.Object) bool { return o.ID == absent.ID })
+		switch other, isTaken := file.Find(absent.Frame, absent.ID); {
+		case at < 0:
+			return file, nil, fmt.Errorf("%s: no prompt marks an object %d; name one of the ids that are marked", absent, absent.ID)
+		case isTaken && !other.Absent:
+			return file, nil, fmt.Errorf("%s: that object is marked on that frame; give the first frame without it", absent)
+		case absent.Frame < set.Objects[at].First:
+			r.log.note(fmt.Sprintf("%s comes before the object's first prompt, so it has no mask up to that frame", absent))
+		}
+		file = file.WithPrompt(promptfile.Prompt{Frame: absent.Frame, ID: absent.ID, Absent: true})
+	}
+	return file, set, nil
+}
+
+// fileOf gives prompts in the form in which they are stored.
+func fileOf(set *prompt.Set, size image.Point) promptfile.File {
+	file := promptfile.New(size)
+	for _, object := range set.Objects {
+		file.Objects = append(file.Objects, promptfile.Object{ID: object.ID, Name: object.Name})
+	}
+	for _, p := range set.Prompts {
+		stored := promptfile.Prompt{Frame: p.Frame, ID: p.ID}
+		if p.Mask != nil {
+			stored.Mask = new(rle.Encode(p.Mask, p.ID))
+		}
+		if !p.Box.Empty() {
+			stored.Box = []int{p.Box.Min.X, p.Box.Min.Y, p.Box.Dx(), p.Box.Dy()}
+		}
+		for _, point := range p.Points {
+			stored.Points = append(stored.Points, promptfile.Point(point))
+		}
+		file.Prompts = append(file.Prompts, stored)
+	}
+	return file
+}
+
+// firstDropped finds an earlier prompt that the run's own do not carry on. A correction may be changed, and dropped
+// while it has not been tracked. An object's first prompt says what it is, and may only gain clicks.
+func (r *run) firstDropped(earlier *tracking.Plan) (promptfile.Prompt, bool) {
+	reached := r.store.Reached(earlier)
+	for _, was := range earlier.File.Prompts {
+		is, found := r.plan.File.Find(was.Frame, was.ID)
+		isFirst := slices.ContainsFunc(earlier.Objects, func(o prompt.Object) bool {
+			return o.ID == was.ID && o.First == was.Frame
+		})
+		isKept := reflect.DeepEqual(was.Mask, is.Mask) && slices.Equal(was.Box, is.Box) &&
+			!slices.ContainsFunc(was.Points, func(p promptfile.Point) bool { return !slices.Contains(is.Points, p) })
+		if isFirst && !isKept || !found && !was.Absent && was.Frame < reached {
+			return was, true
+		}
+	}
+	return promptfile.Prompt{}, false
+}
