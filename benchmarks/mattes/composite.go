@@ -15,8 +15,8 @@ const (
 	// inset is the share of a neighbourhood that the annotation must cover. It keeps the old background out of a
 	// cut-out.
 	inset, insetRadius = 0.75, 2
-	// drift is how far the cut-out moves each frame, in the photograph's pixels.
-	drift = 3.3
+	// The cut-out moves this far each frame, in the photograph's pixels.
+	brisk, slow = 3.3, 0.3
 	// grain is the noise's deviation, in levels.
 	grain       = 2
 	jpegQuality = 92
@@ -35,14 +35,15 @@ type composite struct {
 	front, back photo
 	height      int
 	// blur is the radius in pixels of the alpha's ramp.
-	blur int
+	blur  int
+	drift float64
 }
 
 // frame gives a picture as a camera would store it, and its true alpha.
 func (c composite) frame(index int) (*image.RGBA, *plane.Plane, error) {
 	source := mask.Window{Step: 1, Width: c.front.truth.Width, Height: c.front.truth.Height}
 	step := float64(source.Height) / float64(c.height)
-	view := mask.Window{X: drift * float64(index), Step: step, Width: c.height * 16 / 9, Height: c.height}
+	view := mask.Window{X: c.drift * float64(index), Step: step, Width: c.height * 16 / 9, Height: c.height}
 	outline := plane.FromLabels(c.front.truth, object, source).Blur(insetRadius).On(view)
 	alpha := outline.Threshold(inset).Blur(c.blur)
 

@@ -1,5 +1,6 @@
 // Command mattes measures the alpha error of track.Result.Matte on composites whose alpha is known, and checks on real
-// footage that a matte keeps to the annotated outline as well as its mask does.
+// footage that a matte keeps to the annotated outline as well as its mask does. On the same composites it measures
+// flicker, and what a new backdrop keeps of the old background and of the object.
 //
 //	go run ./benchmarks/mattes DAVIS_FOLDER
 package main
@@ -36,6 +37,7 @@ func main() { cli.Main(newCommand()) }
 func newCommand() *cobra.Command {
 	var options dataset.Options
 	var heights []int
+	var parts []string
 	cmd := &cobra.Command{
 		Use:   "mattes DATASET",
 		Short: "Measure the alpha error of mattes",
@@ -51,14 +53,23 @@ func newCommand() *cobra.Command {
 			}
 			defer func() { _ = engine.Close() }() // the figures do not depend on it
 			b := bench{engine: engine, videos: videos, out: cmd.OutOrStdout()}
-			if err := b.reportComposites(cmd.Context(), heights); err != nil {
-				return err
+			reports := map[string]func(context.Context, []int) error{
+				"error": b.reportComposites, "real": b.reportReal, "backdrop": b.reportBackdrops, "flicker": b.reportFlicker,
 			}
-			return b.reportReal(cmd.Context())
+			for _, part := range parts {
+				if reports[part] == nil {
+					return cli.Usagef("there is no part %q; see --help", part)
+				}
+				if err := reports[part](cmd.Context(), heights); err != nil {
+					return err
+				}
+			}
+			return nil
 		},
 	}
 	cmd.Flags().StringVar(&options.Split, "split", "", "the dataset's split (default: val)")
 	cmd.Flags().IntSliceVar(&heights, "heights", []int{480, 1080, 2160}, "the composites' heights")
+	cmd.Flags().StringSliceVar(&parts, "parts", []string{"error", "real", "backdrop", "flicker"}, "what to measure")
 	return cmd
 }
 
@@ -111,14 +122,22 @@ type bench struct {
 	out    io.Writer
 }
 
+// composites lays each video's object over the next video.
+func (b bench) composites(height, blur int, drift float64) (all []composite) {
+	for i, front := range b.videos {
+		back := b.videos[(i+1)%len(b.videos)]
+		all = append(all, composite{front: front[0], back: back[0], height: height, blur: blur, drift: drift})
+	}
+	return all
+}
+
 func (b bench) reportComposites(ctx context.Context, heights []int) error {
 	cli.Printf(b.out, "| Height | Edge, px | Mask's error, px | Matte's error, px | Stained, %% | Processor, ms |")
 	cli.Printf(b.out, "|--:|--:|--:|--:|--:|--:|")
 	for _, height := range heights {
 		for _, blur := range []int{1, int(softShare * float64(height))} {
 			var sums errorSums
-			for i, front := range b.videos {
-				c := composite{front: front[0], back: b.videos[(i+1)%len(b.videos)][0], height: height, blur: blur}
+			for _, c := range b.composites(height, blur, brisk) {
 				result, _, truth, err := b.track(ctx, c)
 				if err != nil {
 					return err
@@ -160,7 +179,7 @@ func (b bench) track(ctx context.Context, c composite) (*track.Result, *image.RG
 }
 
 // reportReal scores masks, and mattes cut at one half, against the annotations.
-func (b bench) reportReal(ctx context.Context) error {
+func (b bench) reportReal(ctx context.Context, _ []int) error {
 	var scores [2][]eval.Score
 	for _, frames := range b.videos {
 		tracker := b.engine.NewTracker()

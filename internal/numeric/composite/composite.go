@@ -4,6 +4,7 @@ package composite
 
 import (
 	"image"
+	"math"
 	"slices"
 
 	"github.com/physeg/physeg/internal/numeric/morph"
@@ -20,6 +21,9 @@ type Picture struct {
 
 // Bounds starts at the origin.
 func (p Picture) Bounds() image.Rectangle { return image.Rectangle{Max: p.Size} }
+
+// side is that of a square of the same area.
+func (p Picture) side() float64 { return math.Sqrt(float64(p.Size.X * p.Size.Y)) }
 
 func (p Picture) rows(y int) (rows [3][]uint16) {
 	for c, plane := range p.Planes {
@@ -76,9 +80,11 @@ func Blurred(p Picture, area image.Rectangle, side int) Paint {
 	return f.smoothly()
 }
 
-// BlurredBehind paints what lies behind a matte of the picture's size, with a blur whose deviation is about twice that
-// side. The objects have no part in it, nor have the pixels beside them, so they leave no halo.
-func BlurredBehind(p Picture, matte *image.Alpha, side int) Paint {
+// BlurredBehind paints what lies behind a matte of the picture's size, blurred by about a sixtieth of that. The objects
+// have no part in it, nor have the pixels beside them, so they leave no halo.
+func BlurredBehind(p Picture, matte *image.Alpha) Paint {
+	const cellsAcross = 130 // the blur's deviation is two cells
+	side := max(2, int(math.Round(p.side()/cellsAcross)))
 	near := morph.Blur(morph.Trim(matte), side, p.Bounds())
 	f := gather(p, p.Bounds(), side, morph.Extend(near, p.Bounds()), &weights{0: 1})
 	if !slices.ContainsFunc(f.cells, func(c cell) bool { return c[3] > 0 }) { // the objects leave too little

@@ -50,7 +50,7 @@ func clean(p Picture, matte *image.Alpha, opaqueToo bool, bleed *image.Alpha) {
 	if bounds.Empty() {
 		return
 	}
-	reach := max(1, int(math.Round(edgeShare*math.Sqrt(float64(p.Size.X*p.Size.Y)))))
+	reach := max(1, int(math.Round(edgeShare*p.side())))
 	area := bounds.Inset(-context - reach).Intersect(p.Bounds())
 	own := solid(morph.Extend(matte, area))
 	depth := morph.Blur(own, reach, area)

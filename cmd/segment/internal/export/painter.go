@@ -11,12 +11,8 @@ import (
 	"github.com/physeg/physeg/video"
 )
 
-const (
-	// dimShare of the background's brightness is left by dim.
-	dimShare = 0.35
-	// A blurred backdrop is worked out on cells of this share of the frame's size. The blur is twice as wide.
-	backdropCellShare = 1.0 / 110
-)
+// dimShare of the background's brightness is left by dim.
+const dimShare = 0.35
 
 // canvas is a frame that is painted on.
 type canvas struct {
@@ -55,7 +51,7 @@ func (p *painter) paintBackdrop(on canvas, matte *image.Alpha, at time.Duration)
 		composite.Behind(on.Picture, matte, composite.Faded(on.Picture, dimShare, on.encode(color.RGBA{})))
 		return nil
 	case word(p.style.Backdrop) == blur:
-		paint = composite.BlurredBehind(on.Picture, matte, max(2, int(backdropCellShare*sizeOf(on.Bounds())+0.5)))
+		paint = composite.BlurredBehind(on.Picture, matte)
 	case p.file == nil:
 		paint = composite.Flat(on.encode(colour))
 	default:
