@@ -7,7 +7,8 @@ import (
 	"strings"
 )
 
-const minFPS, maxFPS = 0.01, 1000
+// The least rate suits a time-lapse of a frame a day.
+const minFPS, maxFPS = 0.00001, 1000
 
 // ntscRates maps the usual roundings of the NTSC rates to the rates themselves, which editors must get exactly.
 var ntscRates = map[float64]float64{
@@ -25,7 +26,7 @@ func (f rateFlag) Set(text string) error {
 		rate /= parseOrNaN(under)
 	}
 	if !(rate >= minFPS && rate <= maxFPS) {
-		return fmt.Errorf("give a rate from %v to %v, such as 25, 29.97 or 24000/1001", minFPS, maxFPS)
+		return fmt.Errorf("give a rate from %.5f to %v, such as 25, 29.97 or 24000/1001", minFPS, maxFPS)
 	}
 	if exact, ok := ntscRates[rate]; ok {
 		rate = exact

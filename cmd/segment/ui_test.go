@@ -207,9 +207,38 @@ func (f *uiFlow) useASecondTab() {
 	vt.Check(f, second.Err())
 }
 
-func (f *uiFlow) exportAndPlay() {
+// choose sets one of the style's controls.
+func (f *uiFlow) choose(name, value string) {
+	f.Eval(fmt.Sprintf(`Object.assign($("#style-%s"), { value: %q }).dispatchEvent(new Event("change", { bubbles: true }))`,
+		name, value), new(bool))
+}
+
+func (f *uiFlow) previewTheStyle() {
+	f.goTo(2)
 	f.Click("[data-panel=export]")
-	for _, name := range append(export.Names(), "masks", "overlay") {
+	above := middleOfSquare(2).Sub(image.Pt(0, 13))
+	f.choose("grow", "8")
+	f.Until(covers(1, above))
+	f.choose("grow", "")
+	f.Until("!" + covers(1, above))
+	f.choose("backdrop", "colour")
+	f.Until("(" + colorAt(beside) + ")[1] > 160")
+	f.Eval(`await (async () => {
+		const canvas = Object.assign(document.createElement("canvas"), { width: 9, height: 9 });
+		Object.assign(canvas.getContext("2d"), { fillStyle: "yellow" }).fillRect(0, 0, 9, 9);
+		const files = new DataTransfer();
+		files.items.add(new File([await new Promise((done) => canvas.toBlob(done)), new Uint8Array(5e5)], "a b.png"));
+		return Object.assign($("#style-file"), { files: files.files }).dispatchEvent(new Event("change", { bubbles: true }));
+	})()`, new(bool))
+	f.Until("(" + colorAt(beside) + ")[0] > 230")
+	f.choose("effect", "fill")
+	f.Until("(" + colorAt(middleOfSquare(2)) + ")[0] < 30")
+	f.expect(`app.problems`, []string{})
+	f.Click("[data-view=masks]")
+}
+
+func (f *uiFlow) exportAndPlay() {
+	for _, name := range append(export.Names(), "masks", "overlay", "result", "dataset") {
 		f.Click("#export-" + name + " button")
 		f.Until(fmt.Sprintf(`$("#export-%s .done") && !app.state.job || app.problems.length > 0`, name))
 		f.expect(`app.problems`, []string{})
@@ -277,10 +306,15 @@ func TestUIInChromium(t *testing.T) {
 	f.expectTheWork()
 
 	f.end(syscall.SIGKILL)
+	if stdout, stderr, _ := runCommand(t, "dataset", f.out, "--format", "davis", "--out", t.TempDir()); !strings.Contains(
+		stdout, fmt.Sprint(uiFrames, " pictures")) {
+		t.Errorf("a dataset of work that is not exported: %s%s", stdout, stderr)
+	}
 	f.Until(`$("#problems").textContent.includes("run the same command again")`)
 	f.serve()
 	f.Open(f.address)
 	f.expectTheWork()
+	f.previewTheStyle()
 	f.exportAndPlay()
 	if code := f.end(syscall.SIGINT); code != cli.ExitInterrupted {
 		t.Errorf("exit %d after Ctrl-C", code)

@@ -15,14 +15,14 @@ const (
 	// the two sides are taken from beyond that.
 	edgeShare = 1.0 / 400
 	// slack is how much more of the background a pixel may hold than the matte says.
-	slack = 2
+	slack = 3
 	// alike, as a share of the peak, is the difference under which two colours cannot be told apart.
 	alike = 0.02
 )
 
 // inFront and behind give a say only to the pixels well within one side.
 var inFront, behind = func() (front, back weights) {
-	const steepness, least = 8, 1e-6
+	const steepness, least = 24, 1e-9
 	for alpha := 1; alpha <= opaque; alpha++ {
 		front[alpha] = float32(max(least, math.Pow(float64(alpha)/opaque, steepness)))
 		back[opaque-alpha] = front[alpha]

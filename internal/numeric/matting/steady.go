@@ -12,7 +12,7 @@ const (
 	// memory is the most frames that a still edge is averaged over.
 	memory = 24
 	// A pixel is still while the colours around it have changed by less than stillChange levels, and moving from
-	// movingChange on. Those are means over the square of changeRadius, which averages out a camera's noise.
+	// movingChange on. Those are means over a square of changeRadius for each cell, which averages out a camera's noise.
 	stillChange, movingChange, changeRadius = 4, 10, 2
 	// An object moves as a whole once that share of its edge does, and then none of it is steadied: a part that is like
 	// its background would otherwise lag.
@@ -74,13 +74,17 @@ func (p *past) steady(matte *image.Alpha, picture *image.RGBA, distance int) *pa
 	var band []bandPixel
 	var edge, moving float32
 	both, near := p.area.Intersect(next.area), morph.Blur(matte, distance, matte.Rect)
+	changes := newLazyGrid(both.Dx()/cellSide+1, both.Dy()/cellSide+1, func(column, row int) float32 {
+		middle := both.Min.Add(image.Pt(column*cellSide+cellSide/2, row*cellSide+cellSide/2))
+		return next.changeSince(p, image.Rect(0, 0, 1, 1).Add(middle).Inset(-changeRadius).Intersect(both))
+	})
 	for y := both.Min.Y; y < both.Max.Y; y++ {
 		for x := both.Min.X; x < both.Max.X; x++ {
 			i := matte.PixOffset(x, y)
 			if near.Pix[i] == 0 || near.Pix[i] == opaque {
 				continue
 			}
-			change := next.changeSince(p, image.Rect(x, y, x+1, y+1).Inset(-changeRadius).Intersect(both))
+			change := *changes.at((x-both.Min.X)/cellSide, (y-both.Min.Y)/cellSide)
 			stillness := plane.Clamp((movingChange-change)/(movingChange-stillChange), 0, 1)
 			band = append(band, bandPixel{i, &p.row(y)[x-p.area.Min.X], stillness})
 			if matte.Pix[i] > 0 && matte.Pix[i] < opaque {

@@ -14,7 +14,6 @@ import (
 
 	"github.com/physeg/physeg/cmd/segment/internal/outdir"
 	"github.com/physeg/physeg/cmd/segment/internal/prompt"
-	"github.com/physeg/physeg/internal/media/rle"
 	vt "github.com/physeg/physeg/internal/testutil/videotest"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/video"
@@ -25,33 +24,64 @@ var namedAndNot = []prompt.Object{{ID: 3}, {ID: 9, Name: `a "dog"`}}
 // exportLabels writes the named kinds for a frame with each of the labels, on the test scene.
 func exportLabels(t *testing.T, kinds string, frames ...*mask.Labels) Run {
 	t.Helper()
+	parsed, err := Parse(strings.Fields(kinds))
+	vt.Check(t, err)
+	return job{kinds: parsed, masks: frames}.run(t)
+}
+
+// job is an export of given masks. Its source is the test scene, unless it has a path.
+type job struct {
+	path    string
+	kinds   []Kind
+	style   Style
+	objects []prompt.Object
+	masks   []*mask.Labels
+	inDoubt map[int]bool
+}
+
+func (j job) run(t *testing.T) Run {
+	t.Helper()
 	dir, err := outdir.Open(t.TempDir(), func(string) {})
 	vt.Check(t, err)
 	t.Cleanup(dir.Close)
-	source, err := video.Open(t.Context(), vt.Folder(t, len(frames)), video.Options{})
+	if j.path == "" {
+		j.path = vt.Folder(t, len(j.masks))
+	}
+	source, err := video.Open(t.Context(), j.path, video.Options{})
 	vt.Check(t, err)
 	t.Cleanup(source.Close)
-	run := Run{Dir: dir, Source: source, Objects: namedAndNot}
-	parsed, err := Parse(strings.Fields(kinds))
-	vt.Check(t, err)
-	for _, kind := range parsed {
-		sink, err := Open(t.Context(), run, []Kind{kind})
-		vt.Check(t, err)
-		reader, err := source.Forward(0)
-		vt.Check(t, err)
-		for _, labels := range frames {
-			frame := &Frame{Frame: source.NewFrame(), Labels: labels}
-			vt.Check(t, reader.Next(frame.Frame))
-			for _, id := range labels.IDs() {
-				frame.Objects = append(frame.Objects, Object{ID: id, Score: 0.5, Confidence: 0.25, Box: rle.Encode(labels, id).Bounds()})
-			}
-			vt.Check(t, sink.Write(frame))
-		}
-		reader.Close()
-		vt.Check(t, sink.Finish())
-		sink.Close()
+	run := Run{Dir: dir, Source: source, Objects: namedAndNot, Style: j.style}
+	if j.objects != nil {
+		run.Objects = j.objects
 	}
+	sink, err := Open(t.Context(), run, j.kinds)
+	vt.Check(t, err)
+	defer sink.Close()
+	reader, err := source.Forward(0)
+	vt.Check(t, err)
+	defer reader.Close()
+	for i, labels := range j.masks {
+		frame := &Frame{Frame: source.NewFrame(), Labels: labels, Objects: Measure(labels)}
+		vt.Check(t, reader.Next(frame.Frame))
+		for k := range frame.Objects {
+			frame.Objects[k].Score, frame.Objects[k].Confidence, frame.Objects[k].InDoubt = 0.5, 0.25, j.inDoubt[i]
+		}
+		vt.Check(t, sink.Write(frame))
+	}
+	vt.Check(t, sink.Finish())
 	return run
+}
+
+// boxes marks each rectangle with its id.
+func boxes(byID map[uint8]image.Rectangle) *mask.Labels {
+	return drawLabels(func(p image.Point) uint8 {
+		for id, box := range byID {
+			if p.In(box) {
+				return id
+			}
+		}
+		return 0
+	})
 }
 
 func drawLabels(idAt func(p image.Point) uint8) *mask.Labels {

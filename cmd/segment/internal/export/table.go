@@ -97,7 +97,8 @@ func openTable(ctx context.Context, run Run, file string) (Sink, error) {
 }
 
 // notText matches what a spreadsheet would take for a formula, a number, a date or a truth value.
-var notText = regexp.MustCompile(`(?i)^\PL|^(true|false)$|^(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\W*\d`)
+var notText = regexp.MustCompile(`(?i)^\PL|^(true|false)$|^(jan|january|feb|february|mar|march|apr|april|may|june?|july?|` +
+	`aug|august|sept?|september|oct|october|nov|november|dec|december)\W*\d`)
 
 // asText puts an apostrophe before such a name. Semicolons and tabs part cells in some countries' spreadsheets, so a
 // formula must not follow those either.
