@@ -111,7 +111,8 @@ func (t tags) over(stream tags) tags {
 
 // isWhole reports whether the tags leave nothing to guess.
 func (t tags) isWhole() bool {
-	return plainMatrices[t.Matrix]+rareMatrices[t.Matrix] != 0 && primaries[t.Primaries] != 0 && transfers[t.Transfer] != 0
+	return plainMatrices[t.Matrix]+rareMatrices[t.Matrix] != 0 &&
+		primaries[t.Primaries] != 0 && transfers[t.Transfer] != 0
 }
 
 // setColour fills in what the decoder's tags leave open: from the container's, or else by a guess.

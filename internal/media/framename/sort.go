@@ -51,7 +51,8 @@ func measures(names []string) map[string]float64 {
 		}
 		_, fraction, _ := strings.Cut(number, ".")
 		plain := !strings.ContainsAny(number, "eE")
-		values[name], widths[len(fraction)], counts = value, true, counts || (plain && countAfterPoint.MatchString(number))
+		values[name], widths[len(fraction)] = value, true
+		counts = counts || (plain && countAfterPoint.MatchString(number))
 	}
 	if counts && len(widths) > 1 {
 		return nil

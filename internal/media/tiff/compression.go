@@ -36,7 +36,8 @@ func (p *Page) unpack(rows []byte, index int) error {
 	}
 	// No method doubles the length of its data, beyond a header.
 	const headerRoom = 1 << 16
-	stored, err := p.tags.bytesAt(p.offsets[index], min(p.lengths[index], uint64(2*p.rowBytes()*p.block.Y*p.blockDepth+headerRoom)))
+	longest := uint64(2*p.rowBytes()*p.block.Y*p.blockDepth + headerRoom)
+	stored, err := p.tags.bytesAt(p.offsets[index], min(p.lengths[index], longest))
 	if err != nil {
 		return err
 	}

@@ -18,9 +18,11 @@ func imageJAxes(description string) []axis {
 	if max(counts["channels"], counts["slices"], counts["frames"]) <= 1 {
 		return []axis{newAxis(sequenceAxis, counts["images"])}
 	}
-	return []axis{
+	axes := []axis{
 		newAxis(channelAxis, counts["channels"]),
 		newAxis(sliceAxis, counts["slices"]),
 		newAxis(timeAxis, counts["frames"]),
 	}
+	_, order, _ := strings.Cut(description, "\norder=") // Micro-Manager writes one
+	return inOrder(axes, strings.ToUpper(order))
 }

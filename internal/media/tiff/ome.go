@@ -64,7 +64,8 @@ func (f *File) omeStack(name string) (Stack, error) {
 	decoder := xml.NewDecoder(strings.NewReader(f.description))
 	decoder.CharsetReader = decodeCharset
 	if err := decoder.Decode(&document); err != nil {
-		return Stack{}, fmt.Errorf("its OME-XML, which gives the order of its pages, cannot be read (%w); %s", err, remedy)
+		return Stack{}, fmt.Errorf("its OME-XML, which gives the order of its pages, cannot be read (%w); %s",
+			err, remedy)
 	}
 	if document.BinaryOnly != nil {
 		return Stack{}, errors.New("the order of its pages is given in another file of its OME set; " + remedy)
@@ -103,10 +104,7 @@ func (s omeSeries) axes() []axis {
 		s.Colours /= max(1, s.Channels[0].Samples)
 	}
 	axes := []axis{newAxis(channelAxis, s.Colours), newAxis(sliceAxis, s.Slices), newAxis(timeAxis, s.Times)}
-	slices.SortStableFunc(axes, func(a, b axis) int {
-		return strings.IndexByte(s.Order, a.name) - strings.IndexByte(s.Order, b.name)
-	})
-	return axes
+	return inOrder(axes, s.Order)
 }
 
 // place finds the page at each place that this file holds. It looks at no more pages than the file has.
@@ -149,7 +147,8 @@ func (s omeSeries) stack(placed map[omePlace]int, pages int) (stack Stack, ok bo
 		perTime[at[2]]++
 	}
 	whole := len(channels) * len(depths)
-	places := slices.DeleteFunc(slices.Collect(maps.Keys(placed)), func(at omePlace) bool { return perTime[at[2]] < whole })
+	places := slices.Collect(maps.Keys(placed))
+	places = slices.DeleteFunc(places, func(at omePlace) bool { return perTime[at[2]] < whole })
 	if len(places) == 0 {
 		return stack, false
 	}

@@ -19,6 +19,14 @@ func newAxis(name byte, length int) axis {
 
 func isSpare(a axis) bool { return a.length <= 1 }
 
+// inOrder sorts axes as their letters come in a text.
+func inOrder(axes []axis, letters string) []axis {
+	slices.SortStableFunc(axes, func(a, b axis) int {
+		return strings.IndexByte(letters, a.name) - strings.IndexByte(letters, b.name)
+	})
+	return axes
+}
+
 // count gives the pages that the axes span, or one past maxPages if there are more.
 func count(axes []axis) int {
 	pages := 1

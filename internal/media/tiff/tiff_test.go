@@ -148,6 +148,7 @@ func TestStackFollowsTheDescription(t *testing.T) {
 		"ImageJ=1\nimages=12\nchannels=12\n": {12, 1, 1, 0, 0, 1},
 		"ImageJ=1\nchannels=2\nslices=6\n":   {6, 2, 1, 0, 0, 3},
 		"ImageJ=1\nchannels=2\nslices=3\nframes=2\n":  {2, 2, 3, 0, 0, 11},
+		"ImageJ=1\nchannels=2\nslices=6\norder=zct\n": {6, 2, 1, 0, 0, 7},
 		"ImageJ=1\nchannels=5\nframes=4\n":            {2, 5, 1, 0, 8, 9},
 		ome:                                           {5, 2, 1, 2, 0, 6},
 		`{"shape": [3, 4, 1, 1], "axes": "CTYX"}`:     {4, 3, 1, 0, 0, 9},

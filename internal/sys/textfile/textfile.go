@@ -49,7 +49,8 @@ func Open(path string) (io.ReadCloser, error) {
 func Decode(data []byte) ([]byte, error) { return io.ReadAll(decoded(bytes.NewReader(data))) }
 
 func decoded(saved io.Reader) io.Reader {
-	return checked{transform.NewReader(saved, transform.Chain(unicode.BOMOverride(transform.Nop), encoding.UTF8Validator))}
+	decoder := transform.Chain(unicode.BOMOverride(transform.Nop), encoding.UTF8Validator)
+	return checked{transform.NewReader(saved, decoder)}
 }
 
 // checked gives ErrEncoding for bytes that are no text. Zeros are valid UTF-8, but come only from another encoding.

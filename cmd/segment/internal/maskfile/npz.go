@@ -77,8 +77,8 @@ func unzip(data []byte) (arrays []zipped, names map[string]bool, err error) {
 	for _, file := range archive.File {
 		name, isArray := strings.CutSuffix(file.Name, ".npy")
 		if !isArray {
-			return nil, nil, fmt.Errorf("the archive holds %q, which is not a NumPy array; unpack it, and give the folder",
-				name)
+			return nil, nil, fmt.Errorf("the archive holds %q, which is not a NumPy array; "+
+				"unpack it, and give the folder", name)
 		}
 		if file.UncompressedSize64 > left || planes > maxPlanes {
 			return nil, nil, fmt.Errorf("its arrays are past the limit of %d MB or %d masks; save fewer of them",

@@ -135,7 +135,8 @@ func (p *picture) addThin(s paints, found *regions) error {
 		}
 	}
 	contrast := func(c rgb) float64 { return math.Abs(c.luma() - s.background.luma()) }
-	faintest := contrast(slices.MinFunc(found.colors, func(a, b rgb) int { return cmp.Compare(contrast(a), contrast(b)) }))
+	byContrast := func(a, b rgb) int { return cmp.Compare(contrast(a), contrast(b)) }
+	faintest := contrast(slices.MinFunc(found.colors, byContrast))
 	isBroad := func(i int) bool { return near[i] || p.isFlat(i, s.tolerance, widePatch) }
 	for _, piece := range p.pieces(isLit) {
 		if p.lossy && !slices.ContainsFunc(piece, isBroad) &&

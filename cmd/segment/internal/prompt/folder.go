@@ -211,8 +211,9 @@ func (l loader) loadObjects(entries []maskEntry) ([]*draft, error) {
 		}
 	}
 	if len(numbered) == len(entries) && repeatObjects(numbered) {
-		return nil, fmt.Errorf("%s shows the same objects in every file, though numbers as short as in %s count objects; "+
-			"if they count frames, name the files like frame_7.png or 0007.png", filepath.Dir(entries[0].path), entries[0].name)
+		return nil, fmt.Errorf("%s shows the same objects in every file, though numbers as short as in %s count "+
+			"objects; if they count frames, name the files like frame_7.png or 0007.png",
+			filepath.Dir(entries[0].path), entries[0].name)
 	}
 	objects := l.newCollage()
 	for _, entry := range entries {

@@ -231,6 +231,7 @@ func TestFolders(t *testing.T) {
 		"one file":         {film, frames, "mask=m/00004.png", "4@1 100px", "marks frame 4"},
 		"the video's name": {Clip{Size: frameSize, End: MaxFrame, Name: "0004"}, files{"0004.png": left}, "mask=0004.png", "0@1 100px", ""},
 		"a photograph's":   {film, files{"IMG_0004.png": left}, "mask=IMG_0004.png", "0@1 100px", "--mask 4:IMG_0004.png"},
+		"a take's":         {stills, files{"take_0102.png": left}, "mask=take_0102.png", "0@1 100px", "--mask 1:take_0102.png"},
 		"beside frames":    {film, files{"m/00001.jpg": "x", "m/00001_mask.png": left, "m/00002.jpg": "x", "m/00002.png": left}, "mask=m", "1@1 100px; 2@1 100px", "2 of 2"},
 		"man_seg":          {cells, files{"man_seg002.tif": ids}, "mask=man_seg002.tif", "2@2 100px; 2@7 100px", "marks frame 2"},
 		"mask000":          {cells, files{"m/mask000.tif": left, "m/mask002.tif": right}, "mask=m", "0@1 100px; 2@1 100px", "frames"},

@@ -333,7 +333,8 @@ func (o *labelMeObjects) finish() ([]*draft, error) {
 			continue
 		}
 		if len(o.canvas.IDs()) == 0 {
-			return nil, fmt.Errorf("%q covers no pixel of the frame; redraw or delete it", cmp.Or(d.name, fmt.Sprint(d.ID)))
+			return nil, fmt.Errorf("%q covers no pixel of the frame; redraw or delete it",
+				cmp.Or(d.name, fmt.Sprint(d.ID)))
 		}
 		d.Box, d.Points = image.Rectangle{}, nil // an outline says more than either
 		if err := objects.paint(d, o.canvas.Labels, 1); err != nil {

@@ -85,8 +85,10 @@ type frameName struct {
 	rest string
 	// short means a number that may as well count objects.
 	short bool
-	// leads means that the number comes before the rest, and fromZero that it is known to count from 0.
-	leads, fromZero bool
+	// trails means a number after other words, as in IMG_0007 or take_0007, which may count anything.
+	trails bool
+	// fromZero means that the number is known to count from 0.
+	fromZero bool
 }
 
 func (x frameIndex) parse(file string) frameName {
@@ -102,12 +104,12 @@ func (x frameIndex) parse(file string) frameName {
 		return frameName{}
 	}
 	if parts := leadingNumber.FindStringSubmatch(name); parts != nil {
-		named := x.parseNumber(parts[1], parts[2])
-		named.leads = true
-		return named
+		return x.parseNumber(parts[1], parts[2])
 	}
 	if parts := endingNumber.FindStringSubmatch(name); parts != nil && !objectWord.MatchString(parts[1]) {
-		return x.parseNumber(parts[2], parts[1])
+		named := x.parseNumber(parts[2], parts[1])
+		named.trails = named.rest != ""
+		return named
 	}
 	return frameName{}
 }
@@ -129,6 +131,7 @@ func (x frameIndex) parseByName(name string) frameName {
 		}
 		if named = try(name[:i], name[i+1:]); !named.found {
 			named = try(name[i+1:], name[:i])
+			named.trails = named.rest != "" && isWhole(name[i+1:])
 		}
 	}
 	return named
@@ -141,7 +144,8 @@ func (x frameIndex) parseNumber(digits, rest string) frameName {
 		frame, found = x.byNumber[frame]
 	}
 	named := frameName{
-		found: found && frame != FirstFrame, frame: frame, rest: x.objectIn(rest), fromZero: challengeWord.MatchString(rest),
+		found: found && frame != FirstFrame, frame: frame, rest: x.objectIn(rest),
+		fromZero: challengeWord.MatchString(rest),
 	}
 	likeFrames := len(digits) == paddedDigits-1 && x.digits[digits] && named.rest == ""
 	named.short = len(digits) < paddedDigits && !likeFrames && !named.fromZero && rest != "t" &&

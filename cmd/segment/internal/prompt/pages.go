@@ -208,8 +208,9 @@ func (l loader) readPage(page maskfile.Page) (*maskfile.Mask, error) {
 		return nil, err
 	}
 	last := len(m.Pix) - 1
-	if m.Ground == maskfile.Stated && min(m.Pix[0], m.Pix[m.Width-1], m.Pix[last-m.Width+1], m.Pix[last]) != 0 && len(m.IDs()) == 1 {
-		l.note("the object covers all four corners; if it should be the part that is 0, invert the mask")
+	inCorners := min(m.Pix[0], m.Pix[m.Width-1], m.Pix[last-m.Width+1], m.Pix[last]) != 0
+	if m.Ground == maskfile.Stated && inCorners && len(m.IDs()) == 1 {
+		l.note("the object covers all four corners; if it should be the other part, invert the mask")
 	}
 	return m, nil
 }

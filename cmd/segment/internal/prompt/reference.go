@@ -87,7 +87,8 @@ func (l loader) settle(references []*reference, otherNames func() []string) erro
 		}
 		return err
 	}
-	if named = slices.DeleteFunc(named, func(r *reference) bool { return r.fromZero }); l.Files != nil || len(named) == 0 {
+	named = slices.DeleteFunc(named, func(r *reference) bool { return r.fromZero })
+	if l.Files != nil || len(named) == 0 {
 		return nil
 	}
 	if l.FirstNumber != nil {
@@ -179,18 +180,20 @@ func (l loader) frameOfMask() (int, error) {
 	if !r.found || (l.Frames > 0 && r.frame > l.Frames) {
 		return l.Start, nil
 	}
-	if l.Files != nil || r.rest == "" || r.leads {
-		// A lone 00001.png is ffmpeg's first picture far more often than a mask of the second frame.
-		if l.Files == nil && l.FirstNumber == nil && !r.fromZero && r.frame == l.Start+1 && r.readPicture() == nil {
-			if first, known := l.firstNumber([]*reference{r}, nil, l.siblings); !known || first == 1 {
-				l.noteNamedLike(r.frame)
-				return l.Start, nil
-			}
-		}
-		return l.frameOfOne(r, l.siblings)
+	if r.trails || l.isFFmpegsFirst(r) {
+		l.noteNamedLike(r.frame)
+		return l.Start, nil
 	}
-	l.noteNamedLike(r.frame)
-	return l.Start, nil
+	return l.frameOfOne(r, l.siblings)
+}
+
+// isFFmpegsFirst is true of a lone 00001.png, where counting from 1 agrees with a mask's usual place.
+func (l loader) isFFmpegsFirst(r *reference) bool {
+	if l.Files != nil || l.FirstNumber != nil || r.fromZero || r.frame != l.Start+1 || r.readPicture() != nil {
+		return false
+	}
+	first, known := l.firstNumber([]*reference{r}, nil, l.siblings)
+	return !known || first == 1
 }
 
 func (l loader) noteNamedLike(frame int) {
@@ -203,7 +206,7 @@ func (l loader) noteNamedLike(frame int) {
 // labelMeReference goes by the picture's name, or failing that the file's own.
 func (l loader) labelMeReference(file *labelMeFile) *reference {
 	r := l.pictureReference(file.Path)
-	if own := l.maskReference(l.path); !r.found && own.found && (own.rest == "" || own.leads || l.Files != nil) {
+	if own := l.maskReference(l.path); !r.found && own.found && !own.trails {
 		r.frameName, r.name = own.frameName, own.name
 	}
 	beside := r.readPicture
