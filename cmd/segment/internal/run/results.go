@@ -50,7 +50,8 @@ func (r *run) openResults(ctx context.Context) (_ *results, err error) {
 			sinks = append(sinks, kind)
 		}
 	}
-	w.output, err = OpenOutput(ctx, export.Run{Dir: r.dir, Source: r.source, Objects: r.plan.Objects}, true, sinks)
+	target := export.Run{Dir: r.dir, Source: r.source, Objects: r.plan.Objects, Style: r.Style}
+	w.output, err = OpenOutput(ctx, target, true, sinks)
 	return w, err
 }
 
