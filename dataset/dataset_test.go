@@ -116,7 +116,7 @@ func TestFaultyMeta(t *testing.T) {
 func TestReadList(t *testing.T) {
 	const object = `{"objects": {"1": {"frames": ["0"]}}}`
 	for _, text := range []string{
-		"b\na\nb", "\ufeffa\r\n\r\n# note\r\n b \t\r\n", "a/\rb/\r", "\"a\",,\n\"b\",,\n,,\n", "\xff\xfea\x00\n\x00b\x00", "a\x00\n\x00b\x00",
+		"b\na\nb", "\ufeffa\r\n\r\n# note\r\n b \t\r\n", "a/\rb/\r", "\"a\",,\n\"b\",,\n,,\n", "\xff\xfea\x00\n\x00b\x00",
 		`{"videos": {"a": ` + object + `, "b": ` + object + `}}`,
 	} {
 		names, err := dataset.ReadList(fake.WriteFile(t, []byte(text), t.TempDir(), "list"))
@@ -124,7 +124,7 @@ func TestReadList(t *testing.T) {
 			t.Errorf("%q: got %q, %v", text, names, err)
 		}
 	}
-	for _, text := range []string{"", "# none\n", "../a\n", "{"} {
+	for _, text := range []string{"", "# none\n", "../a\n", "{", "a\x00\n\x00b\x00", "caf\xe9\n"} {
 		if names, err := dataset.ReadList(fake.WriteFile(t, []byte(text), t.TempDir(), "list")); err == nil {
 			t.Errorf("%q: got %q, want an error", text, names)
 		}
