@@ -53,7 +53,7 @@ func TestUIWrongUsage(t *testing.T) {
 type uiFlow struct {
 	*testing.T
 	*browser.Tab
-	chromium            *browser.Browser
+	browser             *browser.Browser
 	video, out, address string
 	server              *exec.Cmd
 }
@@ -174,7 +174,7 @@ func (f *uiFlow) trackAndCorrect() {
 	f.Draw(left, beside)
 	f.Press(input.KeyC)
 	f.Until(`/^[sd]{8}o{4}$/.test(app.timeline.lanes[0].states)`)
-	f.expect(`$("#track").textContent`, "Track 4 frames")
+	f.expect(`[app.state.forward, $("#track").textContent === `+"`Track ${4 + app.state.backward} frames`]", []any{4, true})
 	f.track("#track")
 	f.goTo(10)
 	f.Click("#hide")
@@ -191,7 +191,7 @@ func (f *uiFlow) expectTheWork() {
 }
 
 func (f *uiFlow) useASecondTab() {
-	second := f.chromium.NewTab()
+	second := f.browser.NewTab()
 	second.Open(f.address)
 	second.Click("#objects .delete")
 	second.Settle()
@@ -287,16 +287,33 @@ func (f *uiFlow) expectTheCommandsResults() {
 	}
 }
 
+// newFlow serves the video in a new folder, and opens the page.
+func newFlow(t *testing.T, b *browser.Browser, video string) *uiFlow {
+	t.Helper()
+	f := &uiFlow{T: t, Tab: b.NewTab(), browser: b, video: video, out: filepath.Join(t.TempDir(), "out")}
+	f.serve()
+	f.Open(f.address)
+	return f
+}
+
 func TestUIInChromium(t *testing.T) {
 	chromium, err := browser.Start(t.Context(), testenv.Program(t, "chromium"))
 	vt.Check(t, err)
 	defer chromium.Close()
-	f := &uiFlow{T: t, Tab: chromium.NewTab(), chromium: chromium, out: t.TempDir()}
-	f.video = filepath.Join(t.TempDir(), "square.mp4")
-	vt.Run(t, "ffmpeg", "-i", filepath.Join(vt.Folder(t, uiFrames), "%05d.png"), "-g", "5", "-crf", "5", f.video)
+	goThroughTheFlow(t, chromium)
+}
 
-	f.serve()
-	f.Open(f.address)
+func TestUIInFirefox(t *testing.T) {
+	firefox, err := browser.StartFirefox(t.Context(), testenv.Program(t, "firefox-esr"))
+	vt.Check(t, err)
+	defer firefox.Close()
+	goThroughTheFlow(t, firefox)
+}
+
+func goThroughTheFlow(t *testing.T, b *browser.Browser) {
+	video := filepath.Join(t.TempDir(), "square.mp4")
+	vt.Run(t, "ffmpeg", "-i", filepath.Join(vt.Folder(t, uiFrames), "%05d.png"), "-g", "5", "-crf", "5", video)
+	f := newFlow(t, b, video)
 	f.mark()
 	f.trackAndCorrect()
 	f.Open(f.address)

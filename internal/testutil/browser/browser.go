@@ -1,22 +1,18 @@
-// Package browser works the page of segment ui in a headless Chromium, with real pointer and key events.
+// Package browser works the page of segment ui in a headless Chromium or Firefox, with real pointer and key events.
 package browser
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"image"
-	"os"
 	"slices"
 	"sync"
 	"time"
 
-	"github.com/go-rod/rod"
 	"github.com/go-rod/rod/lib/input"
-	"github.com/go-rod/rod/lib/launcher"
-	"github.com/go-rod/rod/lib/launcher/flags"
 	"github.com/go-rod/rod/lib/proto"
-	"github.com/go-rod/rod/lib/utils"
 )
 
 const (
@@ -27,51 +23,30 @@ const (
 	pollTime = 50 * time.Millisecond
 )
 
-// offline keeps Chromium from calling its makers' servers.
-var offline = []flags.Flag{
-	"disable-gpu",
-	"disable-quic",
-	"no-first-run",
-	"disable-background-networking",
-	"disable-component-update",
-	"disable-sync",
-}
-
-// Browser is a running Chromium with an empty profile.
+// Browser is running, with an empty profile. Close ends it and removes that.
 type Browser struct {
-	launcher *launcher.Launcher
-	browser  *rod.Browser
+	Close func()
+	open  func(*Tab) (driver, error)
 }
 
-// Start runs the Chromium at that path until ctx ends or Close.
-func Start(ctx context.Context, program string) (*Browser, error) {
-	// Chromium will not start as root with its sandbox.
-	l := launcher.New().Context(ctx).Bin(program).Leakless(false).NoSandbox(os.Geteuid() == 0)
-	for _, flag := range offline {
-		l.Set(flag)
-	}
-	address, err := l.Launch()
-	if err != nil {
-		return nil, fmt.Errorf("cannot start %s: %w", program, err)
-	}
-	b := &Browser{launcher: l, browser: rod.New().Context(ctx).ControlURL(address).NoDefaultDevice()}
-	if err := b.browser.Connect(); err != nil {
-		b.Close()
-		return nil, err
-	}
-	return b, nil
-}
-
-// Close ends Chromium and removes its profile.
-func (b *Browser) Close() {
-	b.launcher.Kill()
-	b.launcher.Cleanup()
+// driver is a browser's own way to work a tab.
+type driver interface {
+	navigate(address string) error
+	activate() error
+	close() error
+	// eval calls a JavaScript function that gives a string, or the promise of one.
+	eval(function string) (string, error)
+	move(to proto.Point) error
+	button(button proto.InputMouseButton, clicks int, down bool) error
+	key(key input.Key, down bool) error
+	insert(text string) error
+	screenshot() ([]byte, error)
 }
 
 // Tab is one page. Its first error sticks, and makes the later steps do nothing.
 type Tab struct {
-	page *rod.Page
-	err  error
+	driver driver
+	err    error
 
 	mu         sync.Mutex
 	exceptions []string
@@ -81,15 +56,7 @@ type Tab struct {
 // NewTab opens an empty tab.
 func (b *Browser) NewTab() *Tab {
 	t := &Tab{}
-	if t.page, t.err = b.browser.Page(proto.TargetCreateTarget{}); t.err != nil {
-		return t
-	}
-	t.err = t.page.SetViewport(&proto.EmulationSetDeviceMetricsOverride{Width: width, Height: height})
-	go t.page.EachEvent(func(e *proto.RuntimeExceptionThrown) {
-		t.log(&t.exceptions, e.ExceptionDetails.Exception.Description)
-	}, func(e *proto.NetworkRequestWillBeSent) {
-		t.log(&t.requests, e.Request.URL)
-	})()
+	t.driver, t.err = b.open(t)
 	return t
 }
 
@@ -116,64 +83,77 @@ func (t *Tab) Requests() []string {
 	return slices.Clone(t.requests)
 }
 
-func (t *Tab) do(what string, step func(*rod.Page) error) {
+func (t *Tab) do(what string, step func(driver) error) {
 	if t.err != nil {
 		return
 	}
-	page := t.page.Timeout(patience)
-	defer page.CancelTimeout()
-	if err := step(page); err != nil {
+	if err := step(t.driver); err != nil {
 		t.err = fmt.Errorf("%s: %w", what, err)
 	}
 }
 
 // Close closes the tab.
-func (t *Tab) Close() { t.do("closing", (*rod.Page).Close) }
+func (t *Tab) Close() { t.do("closing", driver.close) }
 
 // Open loads the page, and waits for its first frame.
 func (t *Tab) Open(address string) {
-	t.do("opening "+address, func(page *rod.Page) error {
-		if err := page.Navigate(address); err != nil {
+	t.do("opening "+address, func(d driver) error {
+		if err := d.navigate(address); err != nil {
 			return err
 		}
-		steady := func() utils.Sleeper { return utils.BackoffSleeper(pollTime, pollTime, nil) }
-		_, err := page.Sleeper(steady).Element("#picture[data-frame]")
-		return err
+		return await(func() (bool, error) {
+			shown, _ := d.eval(`() => document.querySelector("#picture")?.dataset.frame ?? ""`) // it fails between pages
+			return shown != "", nil
+		})
 	})
 }
 
-// Activate brings the tab to the front. Chromium does not draw the others.
-func (t *Tab) Activate() {
-	t.do("activating", func(page *rod.Page) error { return proto.PageBringToFront{}.Call(page) })
+func await(test func() (bool, error)) error {
+	for began := time.Now(); time.Since(began) < patience; time.Sleep(pollTime) {
+		if holds, err := test(); err != nil || holds {
+			return err
+		}
+	}
+	return context.DeadlineExceeded
+}
+
+// Activate brings the tab to the front. A browser does not draw the others.
+func (t *Tab) Activate() { t.do("activating", driver.activate) }
+
+// Screenshot gives the window as a PNG.
+func (t *Tab) Screenshot() (picture []byte) {
+	t.do("taking a picture", func(d driver) (err error) {
+		picture, err = d.screenshot()
+		return err
+	})
+	return picture
 }
 
 // Eval stores the value of a JavaScript expression in result. It may use await, the page's app, and $ for
 // querySelector.
 func (t *Tab) Eval(expression string, result any) {
-	t.do(expression, func(page *rod.Page) error { return eval(page, expression, result) })
+	t.do(expression, func(d driver) error { return eval(d, expression, result) })
 }
 
-func eval(page *rod.Page, expression string, result any) error {
-	value, err := page.Eval(`async () => {
+func eval(d driver, expression string, result any) error {
+	value, err := d.eval(`async () => {
 		const { app, masksVersion } = await import("./app.js");
 		const $ = (selector) => document.querySelector(selector);
-		return (` + expression + `);
+		return JSON.stringify((` + expression + `) ?? null);
 	}`)
 	if err != nil || result == nil {
 		return err
 	}
-	return value.Value.Unmarshal(result)
+	return json.Unmarshal([]byte(value), result)
 }
 
 // Until waits for an expression, as Eval takes it, to be true.
 func (t *Tab) Until(expression string) {
-	t.do("waiting for "+expression, func(page *rod.Page) error {
-		for ; ; time.Sleep(pollTime) {
-			var holds bool
-			if err := eval(page, "Boolean("+expression+")", &holds); err != nil || holds {
-				return err
-			}
-		}
+	t.do("waiting for "+expression, func(d driver) error {
+		return await(func() (holds bool, err error) {
+			err = eval(d, "Boolean("+expression+")", &holds)
+			return holds, err
+		})
 	})
 }
 
@@ -192,39 +172,68 @@ func (t *Tab) Click(selector string) {
 		const { x, y, width, height } = element.getBoundingClientRect();
 		return { x: x + width / 2, y: y + height / 2 };
 	})($(%q))`, selector), &centre)
-	t.drag(proto.InputMouseButtonLeft, centre)
+	t.Drag(proto.InputMouseButtonLeft, func() {}, centre)
 }
 
-func (t *Tab) drag(button proto.InputMouseButton, path ...proto.Point) {
-	t.do("dragging", func(page *rod.Page) error {
-		err := errors.Join(page.Mouse.MoveTo(path[0]), page.Mouse.Down(button, 1))
-		for _, point := range path[1:] {
-			err = errors.Join(err, page.Mouse.MoveTo(point))
-		}
-		return errors.Join(err, page.Mouse.Up(button, 1))
+// ClickAgain makes a double click of the last one, however long ago that was.
+func (t *Tab) ClickAgain() {
+	t.do("clicking again", func(d driver) error {
+		return errors.Join(d.button(proto.InputMouseButtonLeft, 2, true), d.button(proto.InputMouseButtonLeft, 2, false))
 	})
 }
 
-// Draw presses on a pixel of the frame, moves through any others and lets go.
-func (t *Tab) Draw(button proto.InputMouseButton, pixels ...image.Point) {
-	path := make([]proto.Point, len(pixels))
+// Drag presses at a place in the window, moves through any others, and lets go after meanwhile.
+func (t *Tab) Drag(button proto.InputMouseButton, meanwhile func(), path ...proto.Point) {
+	t.do("dragging", func(d driver) error {
+		err := errors.Join(d.move(path[0]), d.button(button, 1, true))
+		for _, point := range path[1:] {
+			err = errors.Join(err, d.move(point))
+		}
+		return err
+	})
+	meanwhile()
+	t.do("letting go", func(d driver) error { return d.button(button, 1, false) })
+}
+
+// Places gives where some pixels of the frame are in the window.
+func (t *Tab) Places(pixels ...image.Point) []proto.Point {
+	places := make([]proto.Point, len(pixels))
 	for i, pixel := range pixels {
 		t.Eval(fmt.Sprintf(`await import("./camera.js").then(({ canvas, toCanvas }) => {
 			const [at, corner] = [toCanvas({ x: %d.5, y: %d.5 }), canvas.getBoundingClientRect()];
 			return { x: corner.x + at.x, y: corner.y + at.y };
-		})`, pixel.X, pixel.Y), &path[i])
+		})`, pixel.X, pixel.Y), &places[i])
 	}
-	t.drag(button, path...)
+	return places
+}
+
+// Draw presses on a pixel of the frame, moves through any others and lets go.
+func (t *Tab) Draw(button proto.InputMouseButton, pixels ...image.Point) {
+	t.Drag(button, func() {}, t.Places(pixels...)...)
 }
 
 // Press presses keys one after another.
 func (t *Tab) Press(keys ...input.Key) {
-	t.do("pressing keys", func(page *rod.Page) error { return page.Keyboard.Type(keys...) })
+	for _, key := range keys {
+		t.Hold(key, func() {})
+	}
 }
 
-// Enter types into the field that has the focus, and presses Enter.
-func (t *Tab) Enter(text string) {
+// Hold keeps a key down during meanwhile.
+func (t *Tab) Hold(key input.Key, meanwhile func()) {
+	t.do("pressing a key", func(d driver) error { return d.key(key, true) })
+	meanwhile()
+	t.do("releasing a key", func(d driver) error { return d.key(key, false) })
+}
+
+// Type types into the field that has the focus.
+func (t *Tab) Type(text string) {
 	t.Until(`document.activeElement instanceof HTMLInputElement`)
-	t.do("typing", func(page *rod.Page) error { return page.InsertText(text) })
+	t.do("typing", func(d driver) error { return d.insert(text) })
+}
+
+// Enter types, and presses Enter.
+func (t *Tab) Enter(text string) {
+	t.Type(text)
 	t.Press(input.Enter)
 }

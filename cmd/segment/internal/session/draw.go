@@ -8,10 +8,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/physeg/physeg/cmd/segment/internal/export"
 	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
 	"github.com/physeg/physeg/cmd/segment/internal/tracking"
-	"github.com/physeg/physeg/internal/media/rle"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -19,11 +17,18 @@ const (
 	// A brush of minRadius covers one pixel.
 	minRadius, maxRadius = 0.5, 500
 	maxStrokePoints      = 5000
+	// clickRadius is what a click changes if the outline does not follow it.
+	clickRadius = 2
 	// nearShare is how far beyond a tracked mask, as a share of its size, a click still means a part that was missed.
 	nearShare = 0.5
 )
 
-var errNothingToRemove = errors.New("this object has no mask here to take from; click on it first")
+var (
+	errNothingToRemove = errors.New("this object has no mask here to take from; click on it first")
+	errNotInMask       = errors.New("that is not in this object's mask, so there is nothing to take away")
+	// errNoChange ends an edit that would do nothing.
+	errNoChange = errors.New("nothing changes")
+)
 
 // Stroke is one drag of the brush or the eraser, along the centres of pixels.
 type Stroke struct {
@@ -36,8 +41,8 @@ type Stroke struct {
 type sketch struct {
 	promptfile.Drawing
 	id uint8
-	// labels has no other object.
-	labels *mask.Labels
+	// labels has no other object, and owners has them all as they were shown.
+	labels, owners *mask.Labels
 	// shown is the box of the mask that was on the screen.
 	shown image.Rectangle
 	// untouched means that the mask is the tracker's alone.
@@ -53,48 +58,53 @@ func (s *Session) draw(p *tracking.Plan, file promptfile.File, edit Edit) (promp
 	if k.shown.Empty() && (edit.Point.Background || edit.Stroke.Erase) {
 		return file, errNothingToRemove
 	}
+	before := slices.Clone(k.labels.Pix)
 	switch edit.Action {
 	case Paint:
-		err = k.paint(edit.Stroke)
+		if err = k.paint(edit.Stroke); err == nil && bytes.Equal(before, k.labels.Pix) {
+			err = errNoChange
+		}
 	case Box:
 		k.Drawing, k.shown = promptfile.Drawing{Hints: promptfile.Hints{Box: edit.Box}}, image.Rectangle{}
-		err = s.outline(k, edit.Frame)
+		if err = s.outline(k, edit.Frame); err == nil {
+			k.yieldForBox(file.On(edit.Frame))
+		}
+		if err == nil && bytes.IndexByte(k.labels.Pix, k.id) < 0 {
+			err = errors.New("that box holds nothing but other objects; click on the part that is this one's")
+		}
 	default:
-		err = s.click(k, edit.Frame, edit.Point)
+		if err = s.click(k, edit.Frame, edit.Point); err == nil && !edit.Point.Background {
+			k.yieldForClick(image.Pt(edit.Point.X, edit.Point.Y), file.On(edit.Frame))
+		}
 	}
 	if err != nil {
 		return file, err
 	}
-	if edit.Action == Paint && !edit.Stroke.Erase {
-		file = takeFromOthers(file, edit)
+	for i, id := range k.labels.Pix {
+		if id != 0 || k.owners.Pix[i] == k.id {
+			k.owners.Pix[i] = id
+		}
 	}
-	return withMask(file, edit.Frame, k), nil
+	if file, err = cutToOwners(file, edit.Frame, k.owners, k.id); err != nil {
+		return file, err
+	}
+	return withMask(file, edit.Frame, k.id, k.Drawing, k.owners)
 }
 
-func withMask(file promptfile.File, frame int, k *sketch) promptfile.File {
-	if bytes.IndexByte(k.labels.Pix, k.id) < 0 {
-		return hide(file, frame, k.id)
-	}
-	encoded := rle.Encode(k.labels, k.id)
-	return file.WithPrompt(promptfile.Prompt{Frame: frame, ID: k.id, DrawnFrom: &k.Drawing, Mask: &encoded})
-}
-
-// sketchOf starts from the object's prompt on the frame, or else from the mask that it is shown with.
+// sketchOf starts from the mask that the object is shown with.
 func (s *Session) sketchOf(p *tracking.Plan, frame int, id uint8) (*sketch, error) {
-	marked, _ := p.File.Find(frame, id)
-	k := &sketch{Drawing: drawingOf(marked), id: id}
-	if marked.Mask != nil {
-		k.labels, k.shown = marked.Mask.Labels(id), marked.Mask.Bounds()
-		return k, nil
-	}
 	masks, err := s.store.Masks(p, frame)
 	if err != nil {
 		return nil, err
 	}
-	masks.Remove(func(other uint8) bool { return other != id })
-	k.labels = masks.Labels
-	if at := slices.IndexFunc(masks.Objects, func(o export.Object) bool { return o.ID == id }); at >= 0 {
-		k.shown, k.Retouched, k.untouched = masks.Objects[at].Box, true, k.IsEmpty()
+	marked, _ := p.File.Find(frame, id)
+	k := &sketch{Drawing: drawingOf(marked), id: id, labels: masks.Labels}
+	k.owners = &mask.Labels{Width: k.labels.Width, Height: k.labels.Height, Pix: slices.Clone(k.labels.Pix)}
+	if masks.Remove(func(other uint8) bool { return other != id }); len(masks.Objects) > 0 {
+		k.shown = masks.Objects[0].Box
+		if marked.Mask == nil {
+			k.Retouched, k.untouched = true, k.IsEmpty()
+		}
 	}
 	return k, nil
 }
@@ -120,10 +130,20 @@ func (s *Session) outline(k *sketch, frame int) error {
 
 func (s *Session) click(k *sketch, frame int, point promptfile.Point) error {
 	at := image.Pt(point.X, point.Y)
+	if err := (promptfile.Hints{Points: []promptfile.Point{point}}).Check(image.Rectangle{Max: s.Size()}); err != nil {
+		return err
+	}
+	clicked, wanted := at.Y*k.labels.Width+at.X, k.id
+	if point.Background {
+		if wanted = 0; k.labels.Pix[clicked] == 0 {
+			return errNotInMask
+		}
+	}
 	reach := int(nearShare * float64(max(k.shown.Dx(), k.shown.Dy())))
 	if k.untouched && !point.Background && !at.In(k.shown.Inset(-reach)) {
 		// The tracker is on the wrong thing, so its mask is of no help.
 		k.shown, k.Retouched = image.Rectangle{}, false
+		clear(k.labels.Pix)
 	}
 	if k.Box != nil && !point.Background {
 		box := k.For(k.id).Box.Union(image.Rectangle{Min: at, Max: at.Add(image.Pt(1, 1))})
@@ -136,28 +156,25 @@ func (s *Session) click(k *sketch, frame int, point promptfile.Point) error {
 	if err := s.outline(k, frame); err != nil {
 		return err
 	}
+	after := k.labels
+	if after.Pix[clicked] != wanted {
+		fillCapsule(after, at, at, clickRadius, wanted)
+	}
+	// A click only adds or only takes away. In a mask that is not the outline's own work, it changes only what it touches.
+	k.labels = before
+	isChanged := func(i int) bool { return after.Pix[i] == wanted && before.Pix[i] != wanted }
 	if k.Retouched {
-		k.labels = amend(before, k.labels, at)
+		for _, i := range piece(s.Size(), at, isChanged) {
+			before.Pix[i] = wanted
+		}
+		return nil
+	}
+	for i := range before.Pix {
+		if isChanged(i) {
+			before.Pix[i] = wanted
+		}
 	}
 	return nil
-}
-
-// amend takes from a new outline only the change that touches a click, so that the rest of a mask stays as it was.
-func amend(before, after *mask.Labels, click image.Point) *mask.Labels {
-	frame := image.Rect(0, 0, before.Width, before.Height)
-	right, down := image.Pt(1, 0), image.Pt(0, 1)
-	wanted := after.Pix[click.Y*after.Width+click.X]
-	for open := []image.Point{click}; len(open) > 0; {
-		at := open[len(open)-1]
-		open = open[:len(open)-1]
-		i := at.Y*before.Width + at.X
-		if !at.In(frame) || after.Pix[i] != wanted || before.Pix[i] == wanted {
-			continue
-		}
-		before.Pix[i] = wanted
-		open = append(open, at.Add(right), at.Sub(right), at.Add(down), at.Sub(down))
-	}
-	return before
 }
 
 func (k *sketch) paint(stroke Stroke) error {
@@ -177,10 +194,6 @@ func (k *sketch) paint(stroke Stroke) error {
 		start := stroke.Path[max(0, i-1)]
 		fillCapsule(k.labels, image.Pt(start[0], start[1]), image.Pt(end[0], end[1]), stroke.Radius, label)
 	}
-	// A click that has been painted over no longer says what the user wants.
-	k.Points = slices.DeleteFunc(k.Points, func(p promptfile.Point) bool {
-		return p.Background == (k.labels.Pix[p.Y*k.labels.Width+p.X] == k.id)
-	})
 	k.Retouched = true
 	return nil
 }
@@ -202,20 +215,4 @@ func fillCapsule(labels *mask.Labels, start, end image.Point, radius float64, la
 			}
 		}
 	}
-}
-
-// takeFromOthers erases a stroke from the other objects' prompts on its frame, or a smaller one would cover it.
-func takeFromOthers(file promptfile.File, edit Edit) promptfile.File {
-	edit.Stroke.Erase = true
-	for _, other := range file.On(edit.Frame) {
-		if other.ID == edit.ID || other.Mask == nil {
-			continue
-		}
-		k := &sketch{Drawing: drawingOf(other), id: other.ID, labels: other.Mask.Labels(other.ID)}
-		_ = k.paint(edit.Stroke) // the same stroke has just been accepted
-		if bytes.Count(k.labels.Pix, []byte{k.id}) != other.Mask.Area() {
-			file = withMask(file, edit.Frame, k)
-		}
-	}
-	return file
 }

@@ -3,8 +3,11 @@ package session
 import (
 	"errors"
 	"fmt"
+	"reflect"
+	"slices"
 	"strings"
 
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
 	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 	"github.com/physeg/physeg/mask"
@@ -29,6 +32,13 @@ const maxUndo = 200
 
 // ErrConflict means that an edit was made on prompts that have changed since.
 var ErrConflict = errors.New("that was not applied, as the marks had changed elsewhere; look again and repeat it")
+
+// ErrNotSaved means that an edit was good but could not be written, so that it may be tried again.
+var ErrNotSaved = errors.New("the edit could not be saved")
+
+type notSaved struct{ error }
+
+func (notSaved) Is(target error) bool { return target == ErrNotSaved }
 
 // Edit is one thing that the user does. Each action reads only the fields that it needs.
 type Edit struct {
@@ -100,11 +110,14 @@ func (s *Session) Edit(edit Edit) (Place, error) {
 		next, err = s.apply(p, edit)
 		past = past.after(change{file: p.File, place: next.place})
 	}
+	if errors.Is(err, errNoChange) {
+		return Place{Frame: edit.Frame, ID: edit.ID}, nil
+	}
 	if err != nil {
 		return Place{}, err
 	}
 	if err := s.savePrompts(next.file); err != nil {
-		return Place{}, withRemedy(err)
+		return Place{}, notSaved{withRemedy(err)}
 	}
 	s.adopt(next.file, past)
 	return next.place, nil
@@ -114,7 +127,10 @@ func (s *Session) Edit(edit Edit) (Place, error) {
 // It needs s.editing.
 func (s *Session) takeOutsideEdit() error {
 	if !s.promptsChanged() {
-		return s.restorePrompts()
+		if err := s.restorePrompts(); err != nil {
+			return notSaved{withRemedy(err)}
+		}
+		return nil
 	}
 	file, err := s.readPrompts()
 	if err != nil {
@@ -156,16 +172,23 @@ func (s *Session) apply(p *tracking.Plan, edit Edit) (next change, err error) {
 	switch edit.Action {
 	case Click, Box, Paint:
 		file, err = s.draw(p, file, edit)
-	case Hide:
-		file = hide(file, edit.Frame, edit.ID)
-	case Unmark:
-		file = file.WithoutPrompt(edit.Frame, edit.ID)
+	case Hide, Unmark:
+		file, err = withoutOverlaps(file, edit.ID, func(frame int) bool { return frame == edit.Frame })
+		if err == nil && edit.Action == Hide {
+			file, err = hide(file, edit.Frame, edit.ID)
+		} else {
+			file = file.WithoutPrompt(edit.Frame, edit.ID)
+		}
 	case Rename:
 		file = file.WithObject(promptfile.Object{ID: edit.ID, Name: strings.TrimSpace(edit.Name)})
 	case Delete:
+		file, err = withoutOverlaps(file, edit.ID, func(int) bool { return true })
 		file = file.WithoutObject(edit.ID)
 	default:
 		err = fmt.Errorf("there is no action %q; reload the page", edit.Action)
+	}
+	if err == nil && reflect.DeepEqual(file, p.File) {
+		err = errNoChange
 	}
 	if err == nil {
 		err = file.Check()
@@ -189,13 +212,12 @@ func (s *Session) freeID(file promptfile.File) (uint8, error) {
 	return 0, fmt.Errorf("the limit is %d objects; delete one first", mask.MaxID)
 }
 
-// hide marks an object as absent. If the frame had its only prompt, the object is left unmarked instead.
-func hide(file promptfile.File, frame int, id uint8) promptfile.File {
-	file = file.WithoutPrompt(frame, id)
-	for _, object := range file.Tracked() {
-		if object.ID == id {
-			return file.WithPrompt(promptfile.Prompt{Frame: frame, ID: id, Absent: true})
-		}
+// hide marks an object as absent. It refuses to take its only mark, which all its masks come from.
+func hide(file promptfile.File, frame int, id uint8) (promptfile.File, error) {
+	hidden := file.WithPrompt(promptfile.Prompt{Frame: frame, ID: id, Absent: true})
+	if !slices.ContainsFunc(hidden.Tracked(), func(o prompt.Object) bool { return o.ID == id }) {
+		return file, fmt.Errorf("that would take the only mark of object %d, and all its masks with it; "+
+			"mark it on another frame first, or delete it", id)
 	}
-	return file
+	return hidden, nil
 }

@@ -1,14 +1,18 @@
 package session
 
 import (
+	"bytes"
 	"errors"
 	"image"
+	"math/rand/v2"
 	"os"
 	"strings"
 	"testing"
 
 	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
+	"github.com/physeg/physeg/internal/media/rle"
 	vt "github.com/physeg/physeg/internal/testutil/videotest"
+	"github.com/physeg/physeg/mask"
 )
 
 func (u *user) expectArea(frame int, id uint8, want int) {
@@ -26,6 +30,69 @@ func TestClicksAmendATrackedMaskUnlessTheyAreFarFromIt(t *testing.T) {
 	u.expectArea(1, 1, 16+9)
 	u.click(2, 1, 40, 40)
 	u.expectBox(2, 1, image.Rect(39, 39, 42, 42), false)
+}
+
+// The outlines here spill over the neighbours.
+func TestAnEditStaysWhereItIsMade(t *testing.T) {
+	u := newUser(t, vt.Folder(t, 2))
+	u.engine.reach = 6
+	random := rand.New(rand.NewPCG(1, 0))
+	owners := func() []uint8 {
+		masks, err := u.Masks(0)
+		vt.Check(t, err)
+		return masks.Labels.Pix
+	}
+	applied := 0
+	for range 300 {
+		x, y := random.IntN(24), random.IntN(16)
+		edit := Edit{ID: uint8(random.IntN(4)), Action: []string{Click, Click, Paint, Box, Delete}[random.IntN(5)]}
+		removes := random.IntN(3) == 0 && (edit.Action == Click || edit.Action == Paint)
+		edit.Point, edit.Box = promptfile.Point{X: x, Y: y, Background: removes}, []int{x, y, 9, 9}
+		edit.Stroke = Stroke{Erase: removes, Radius: 2, Path: [][2]int{{x, y}}}
+		before := owners()
+		edit.Revision = u.State().Revision
+		place, err := u.Edit(edit)
+		if err != nil {
+			continue
+		}
+		applied++
+		after := owners()
+		for i := range before {
+			gains, loses := after[i] == place.ID, before[i] == place.ID && after[i] == 0
+			mayGain, mayLose := !removes && edit.Action != Delete, removes || edit.Action == Box || edit.Action == Delete
+			if before[i] != after[i] && !(gains && mayGain) && !(loses && mayLose) {
+				t.Fatalf("%+v gave a pixel of object %d to %d", edit, before[i], after[i])
+			}
+		}
+		if edit.Action == Click && (after[y*vt.Width+x] == place.ID) == removes {
+			t.Fatalf("%+v did not hold", edit)
+		}
+	}
+	if applied < 100 {
+		t.Errorf("only %d edits were applied", applied)
+	}
+}
+
+func TestMarksThatOverlapInTheFileUncoverNothing(t *testing.T) {
+	u := newUser(t, vt.Folder(t, 2))
+	file := promptfile.New(u.Size())
+	for id, side := range map[uint8]int{1: 8, 2: 4} {
+		labels, err := u.engine.Outline(nil, mask.Prompt{ID: id, Box: image.Rect(0, 0, side, side)})
+		vt.Check(t, err)
+		file = file.WithObject(promptfile.Object{ID: id}).WithPrompt(promptfile.Prompt{ID: id, Mask: new(rle.Encode(labels, id))})
+	}
+	var text bytes.Buffer
+	vt.Check(t, file.Write(&text))
+	vt.Write(t, u.path(PromptsName), text.Bytes())
+	vt.Check(t, u.reopen())
+	for _, edit := range []Edit{
+		{Action: Delete}, {Action: Unmark}, {Action: Paint, Stroke: Stroke{Erase: true, Radius: 1, Path: [][2]int{{1, 1}}}},
+	} {
+		edit.ID = 2
+		u.do(edit)
+		u.expectArea(0, 1, 8*8-4*4)
+		u.do(Edit{Action: Undo})
+	}
 }
 
 func TestBrushAndEraser(t *testing.T) {
@@ -57,7 +124,10 @@ func TestBadEditsChangeNothing(t *testing.T) {
 		"click on it":     {Action: Click, Point: promptfile.Point{Background: true}},
 		"width, height":   {Action: Box, Box: []int{1, 2}},
 		"needs a box":     {Action: Box},
-		"cover all":       {Action: Box, Box: []int{0, 0, 4, 4}},
+		"other objects":   {Action: Box, Box: []int{0, 0, 4, 4}},
+		"nothing to take": {Action: Click, ID: 1, Point: promptfile.Point{X: 9, Background: true}},
+		"only mark":       {Action: Hide, ID: 1},
+		"all its masks":   {Action: Paint, ID: 1, Stroke: Stroke{Erase: true, Radius: 9, Path: [][2]int{{0, 0}}}},
 		"radius":          {Action: Paint, Stroke: Stroke{Radius: 1e9, Path: [][2]int{{0, 0}}}},
 		"far outside":     {Action: Paint, Stroke: Stroke{Radius: 1, Path: [][2]int{{1 << 60, 0}}}},
 		"one line":        {Action: Rename, ID: 1, Name: "a\nb"},

@@ -28,6 +28,8 @@ const cutFrame, doubtFrame = 3, 5
 type fakeEngine struct {
 	fingerprint string
 	steps       atomic.Int32
+	// reach widens the square of a click.
+	reach int
 	// onStep is called with each frame's index.
 	onStep func(frame int)
 }
@@ -55,7 +57,7 @@ func (e *fakeEngine) Outline(picture *image.RGBA, prompt mask.Prompt) (*mask.Lab
 			labels.Pix[i] = prompt.ID
 		}
 		for _, p := range prompt.Points {
-			if at.In(image.Rect(p.X-1, p.Y-1, p.X+2, p.Y+2)) {
+			if at.In(image.Rect(p.X-1, p.Y-1, p.X+2, p.Y+2).Inset(-e.reach)) {
 				labels.Pix[i] = map[bool]uint8{false: prompt.ID}[p.Background]
 			}
 		}

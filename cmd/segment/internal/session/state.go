@@ -26,11 +26,13 @@ type State struct {
 	Forward  int `json:"forward"`
 	Backward int `json:"backward"`
 	// Job is nil unless one is under way.
-	Job     *Progress `json:"job"`
-	Out     string    `json:"out"`
-	Exports []Export  `json:"exports"`
-	Styling styling   `json:"styling"`
-	Notes   []Note    `json:"notes"`
+	Job *Progress `json:"job"`
+	// Unsaved says why the prompts are not on the disk, if they are not.
+	Unsaved string   `json:"unsaved"`
+	Out     string   `json:"out"`
+	Exports []Export `json:"exports"`
+	Styling styling  `json:"styling"`
+	Notes   []Note   `json:"notes"`
 }
 
 // Video describes the source.
@@ -104,8 +106,11 @@ func (s *Session) note(note Note) {
 
 // State is cheap enough to be asked for many times a second.
 func (s *Session) State() State {
+	unsaved := ""
 	if s.editing.TryLock() {
-		_ = s.restorePrompts() // the next edit reports it, and the store has them meanwhile
+		if err := s.restorePrompts(); err != nil {
+			unsaved = withRemedy(err).Error()
+		}
 		s.editing.Unlock()
 	}
 	s.mu.Lock()
@@ -120,7 +125,7 @@ func (s *Session) State() State {
 		Revision: s.revision, CanUndo: len(s.history.undo) > 0, CanRedo: len(s.history.redo) > 0,
 		Objects: shownObjects(s.plan.File), Marks: marksOf(s.plan.File),
 		Forward: s.framesIn(s.store.Forward(s.plan, run.LastFrame)), Tracked: s.store.Changes(),
-		Out: s.options.Out, Exports: s.exports(), Styling: s.styling, Notes: append([]Note{}, s.notes...),
+		Unsaved: unsaved, Out: s.options.Out, Exports: s.exports(), Styling: s.styling, Notes: append([]Note{}, s.notes...),
 	}
 	for _, stretch := range s.store.Backward(s.plan, 0) {
 		state.Backward = max(state.Backward, stretch.Frames(counted.Frames))

@@ -7,6 +7,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"syscall"
 	"unicode"
 
 	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
@@ -155,7 +156,7 @@ func (s *Session) readPrompts() (promptfile.File, error) {
 func (s *Session) promptsChanged() bool {
 	data, err := imagefile.ReadBytes(s.dir.Path(PromptsName))
 	if err != nil {
-		return !errors.Is(err, os.ErrNotExist) // what cannot be read must not be written over
+		return !errors.Is(err, os.ErrNotExist) && !errors.Is(err, syscall.ENOTDIR) // what cannot be read must not be written over
 	}
 	return !bytes.Equal(data, s.saved)
 }
@@ -165,7 +166,11 @@ func (s *Session) restorePrompts() error {
 	if s.saved == nil || s.dir.Has(PromptsName) {
 		return nil
 	}
-	return s.writePrompts(s.currentPlan().File)
+	if err := os.MkdirAll(s.dir.State(), 0o777); err != nil { // all of the folder may have gone
+		return err
+	}
+	s.isKept = false
+	return s.savePrompts(s.currentPlan().File)
 }
 
 // savePrompts needs s.editing, as do the two below. The file is what counts, so it goes last.

@@ -67,6 +67,8 @@ func statusOf(err error) int {
 	switch {
 	case tooLarge:
 		return http.StatusRequestEntityTooLarge
+	case errors.Is(err, session.ErrNotSaved):
+		return http.StatusInsufficientStorage
 	case errors.Is(err, session.ErrConflict) || errors.Is(err, session.ErrBusy):
 		return http.StatusConflict
 	case errors.Is(err, session.ErrNoFrame) || errors.Is(err, os.ErrNotExist):

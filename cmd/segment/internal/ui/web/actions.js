@@ -1,14 +1,17 @@
 // Sends what the user does to the server, and keeps the page in step with it.
 
-import { getState, getTimeline, postBackdrop, postCommand, postEdit } from "./api.js";
-import { app, lastFrame, masksVersion, NEW_OBJECT, objectOf, report, styledVersion, update } from "./app.js";
+import { getState, getTimeline, NotSaved, Offline, postBackdrop, postCommand, postEdit } from "./api.js";
+import {
+  app, lastFrame, masksVersion, NEW_OBJECT, objectOf, report, select, selectedTarget, styledVersion, update,
+} from "./app.js";
 import { goTo, hold, refresh, show } from "./player.js";
 
 /** @import { Edit, State, Style } from "./api.js" */
-/** @import { Gesture } from "./app.js" */
+/** @import { Gesture, Target } from "./app.js" */
 
 const BUSY_POLL_MS = 100;
 const IDLE_POLL_MS = 1000;
+const RETRY_MS = 1000;
 const TIMELINE_GAP_MS = 250;
 const RENUMBERED =
   "This video's index was wrong, so frames that you jumped to may have had other numbers. Check your marks.";
@@ -40,7 +43,7 @@ function adopt(state) {
   const before = app.state;
   update({ state, offline: false });
   if (app.selected !== NEW_OBJECT && !objectOf(app.selected)) {
-    update({ selected: state.objects.at(-1)?.id ?? NEW_OBJECT });
+    select(state.objects.at(-1)?.id ?? NEW_OBJECT);
   }
   if (state.video.renumbered !== before.video.renumbered && before.marks.length > 0) {
     report(RENUMBERED);
@@ -108,27 +111,62 @@ export function startPolling() {
   schedulePoll();
 }
 
+/** How many of the edits that are waiting the user has given up. */
+let discarded = 0;
+
+export function discardUnsaved() {
+  discarded = app.unsavedEdits;
+}
+
 /**
- * Edits the frame on the screen, and the selected object unless the edit names another.
- * @param {Edit} details
- * @param {Gesture} [gesture] stays on the screen until the answer comes
+ * Sends an edit until it is saved or refused, so that no mark is lost to a full disk or a tunnel that dropped.
+ * @param {Edit & {frame: number}} details
  */
-export async function edit(details, gesture) {
+async function send(details) {
+  try {
+    for (; discarded === 0; await new Promise((wake) => setTimeout(wake, RETRY_MS))) {
+      try {
+        return await postEdit({ revision: app.state.revision, ...details });
+      } catch (error) {
+        if (!(error instanceof Offline || error instanceof NotSaved)) {
+          throw error;
+        }
+        update({ stuck: error.message || "segment ui cannot be reached" });
+      }
+    }
+    discarded--;
+    return null;
+  } finally {
+    update({ stuck: "" });
+  }
+}
+
+/**
+ * Edits the frame on the screen and the selected object, unless it is given others.
+ * @param {Edit} details
+ * @param {{gesture?: Gesture, frame?: number, target?: Target}} where a gesture stays on the screen until it is saved
+ */
+export async function edit(details, where = {}) {
+  const { gesture, frame = app.shown?.frame ?? app.frame, target = selectedTarget() } = where;
   hold();
-  const { frame, selected } = app;
-  const isFirstInLine = app.unsavedEdits === 0;
+  if (gesture && target.id === NEW_OBJECT) {
+    update({ newcomer: target }); // a second quick click belongs to the object that the first one starts
+  }
   update({ unsavedEdits: app.unsavedEdits + 1, problems: [] });
   await enqueue(async () => {
-    // A second quick click belongs to the object that the first one starts.
-    const id = selected === NEW_OBJECT && !isFirstInLine ? app.selected : selected;
-    const { place, state, masks } = await postEdit({ revision: app.state.revision, frame, id, ...details });
+    const answer = await send({ frame, id: target.id, ...details });
+    if (!answer) {
+      return;
+    }
+    const { place, state, masks } = answer;
     adopt(state);
     if (app.shown?.frame === place.frame && styledVersion() === "") {
       update({ shown: { ...app.shown, shapes: masks, layer: null, styled: "", version: masksVersion(state) } });
     }
     const isHistory = details.action === "undo" || details.action === "redo";
-    if (objectOf(place.id) && (isHistory || (gesture && app.selected === selected))) {
-      update({ selected: place.id });
+    target.id = gesture ? place.id : target.id;
+    if (objectOf(place.id) && (isHistory || app.newcomer === target)) {
+      select(place.id);
     }
     if (isHistory) {
       goTo(place.frame);
@@ -137,7 +175,13 @@ export async function edit(details, gesture) {
   if (gesture) {
     app.gestures.delete(gesture);
   }
-  update({ unsavedEdits: app.unsavedEdits - 1 });
+  update({ unsavedEdits: app.unsavedEdits - 1, newcomer: app.unsavedEdits > 1 ? app.newcomer : null });
+}
+
+export function startObject() {
+  select(NEW_OBJECT);
+  update({ tool: app.tool === "box" ? "box" : "add", panel: "objects" });
+  refresh();
 }
 
 /** @param {{forward: boolean, backward: boolean}} directions */
@@ -147,7 +191,7 @@ export function track(directions) {
   enqueue(async () => {
     const state = await postCommand("track", directions);
     trackedFrom = app.frame;
-    update({ following: true });
+    update({ following: app.gestures.size === 0 });
     adopt(state);
   });
 }

@@ -70,6 +70,7 @@
  * @property {number} forward
  * @property {number} backward
  * @property {Job | null} job
+ * @property {string} unsaved
  * @property {string} out
  * @property {Export[]} exports
  * @property {{style: Style, backdropName: string, uploads: number}} styling
@@ -89,6 +90,9 @@
 /** The server cannot be reached, or is no longer the one that gave this page. */
 export class Offline extends Error {}
 
+/** The server could not write an edit, and may yet. */
+export class NotSaved extends Error {}
+
 /** The video has no such frame. */
 export class NotFound extends Error {}
 
@@ -107,7 +111,7 @@ async function call(path, body, signal) {
   }
   if (!response.ok) {
     const message = (await response.text()).trim();
-    throw response.status === 404 ? new NotFound(message) : new Error(message);
+    throw new (response.status === 404 ? NotFound : response.status >= 500 ? NotSaved : Error)(message);
   }
   return response;
 }

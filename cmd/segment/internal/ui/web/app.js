@@ -26,6 +26,11 @@ import { getState, Offline } from "./api.js";
  * @typedef {{point?: Position & {background: boolean}, box?: number[], stroke?: Stroke}} Gesture
  */
 
+/**
+ * The object that an edit is for. The id of a new one is known only when its first mark has been answered.
+ * @typedef {{id: number}} Target
+ */
+
 /** As the selected id, it means that the next mark starts an object. */
 export const NEW_OBJECT = 0;
 
@@ -44,6 +49,11 @@ export const app = {
   /** Whether the picture keeps up with the tracker. */
   following: false,
   selected: NEW_OBJECT,
+  /**
+   * The object that is selected while its first mark is on its way.
+   * @type {Target | null}
+   */
+  newcomer: null,
   /** @type {Tool} */
   tool: "add",
   /** The brush's radius on the screen. */
@@ -57,6 +67,10 @@ export const app = {
   /** @type {Position | null} */
   pointer: null,
   unsavedEdits: 0,
+  /** Why the first of those has failed, while it is being tried again. */
+  stuck: "",
+  /** Whether Space is down, which makes a drag pan, and whether it has done so. */
+  space: { down: false, used: false },
   offline: false,
   /** @type {{text: string, failure: boolean}[]} */
   problems: [],
@@ -95,13 +109,19 @@ export function update(changes) {
  */
 export function report(error, failure = true) {
   if (error instanceof Offline) {
-    update({ offline: true, playing: false });
+    update({ offline: true, playing: false, following: false, state: { ...app.state, job: null } });
     return;
   }
   const text = error instanceof Error ? error.message : String(error);
   const others = app.problems.filter((other) => other.text !== text);
   update({ problems: [...others, { text, failure }].slice(-MAX_PROBLEMS) });
 }
+
+/** @param {number} selected */
+export const select = (selected) => update({ selected, newcomer: null });
+
+/** @returns {Target} */
+export const selectedTarget = () => app.newcomer ?? { id: app.selected };
 
 export const isPainting = () => app.tool === "brush" || app.tool === "eraser";
 

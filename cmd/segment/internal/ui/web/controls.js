@@ -1,7 +1,7 @@
 // The buttons around the picture, and their state.
 
-import { edit, stop, track } from "./actions.js";
-import { app, isPainting, lastFrame, NEW_OBJECT, onChange, plural, update } from "./app.js";
+import { discardUnsaved, edit, startObject, stop, track } from "./actions.js";
+import { app, isPainting, lastFrame, onChange, plural, update } from "./app.js";
 import { zoomBy, zoomLabel, zoomToFit } from "./camera.js";
 import { button, element, find, iconButton, make, setText, whenChanged } from "./dom.js";
 import { hint } from "./hint.js";
@@ -11,8 +11,9 @@ import { doubts, visit } from "./timeline.js";
 const ZOOM_STEP = 1.5;
 /** The time left is not guessed from fewer frames than this. */
 const MIN_FRAMES_FOR_PACE = 5;
-const OFFLINE =
-  "segment ui has stopped. Your work is saved: run the same command again, and open the address that it prints.";
+const RESTART = "run the same command again, and open the address that it prints";
+/** Only these buttons act again on the second click of a double click. */
+const REPEATING = "#previous, #next, #next-doubt, #zoom-in, #zoom-out, #undo, #redo";
 
 const frameField = find("frame", HTMLInputElement);
 const brushField = find("brush", HTMLInputElement);
@@ -24,7 +25,7 @@ const BUTTONS = {
   "redo": () => edit({ action: "redo" }),
   "hide": () => edit({ action: "hide" }),
   "unmark": () => edit({ action: "unmark" }),
-  "new-object": () => update({ selected: NEW_OBJECT, tool: app.tool === "box" ? "box" : "add" }),
+  "new-object": startObject,
   "track": () => track({ forward: true, backward: true }),
   "track-forward": () => track({ forward: true, backward: false }),
   "track-backward": () => track({ forward: false, backward: true }),
@@ -72,7 +73,7 @@ function drawTracking() {
   const left = Math.min(forward + backward, video.frames);
   element("tracking").hidden = job !== null || app.panel !== "objects";
   element("job").hidden = job === null;
-  button("track").disabled = left === 0;
+  button("track").disabled = left === 0 && app.unsavedEdits === 0;
   button("track-forward").disabled = forward === 0;
   button("track-backward").disabled = backward === 0;
   setText(button("track"), left > 0 ? `Track ${plural(left, "frame")}` : marks.length > 0 ? "✓ All tracked" : "Track");
@@ -110,18 +111,45 @@ const drawProblems = whenChanged(() => {
     const close = iconButton("close", "Dismiss", () => dismiss(text));
     return make("p", { className: failure ? "" : "remark" }, capitalized(text), close);
   });
-  element("problems").replaceChildren(...(app.offline ? [make("p", {}, OFFLINE)] : lines));
+  if (app.stuck) {
+    const text = `${plural(app.unsavedEdits, "change")} not saved yet, and being tried again: ${app.stuck}.`;
+    const discard = make("button", { id: "discard", onclick: discardUnsaved }, "Discard");
+    lines.push(make("p", {}, app.offline ? `${text} If it has stopped, ${RESTART}.` : text, discard));
+  } else if (app.offline) {
+    lines.push(make("p", {}, `segment ui has stopped. Your work is saved: ${RESTART}.`));
+  } else if (app.state.unsaved) {
+    lines.push(make("p", {}, `Your marks are not saved: ${app.state.unsaved}.`));
+  }
+  element("problems").replaceChildren(...lines);
 });
 
+function drawSaved() {
+  const { marks, out, unsaved } = app.state;
+  const hasFailed = app.stuck !== "" || unsaved !== "";
+  const saved = marks.length > 0 ? `Saved in ${out}` : "";
+  setText(element("saved"), hasFailed ? "Not saved" : app.unsavedEdits > 0 ? "Saving…" : saved);
+  element("saved").classList.toggle("failed", hasFailed);
+}
+
+/**
+ * The second click would land on whatever has taken the first one's place, such as the next object's Delete.
+ * @param {MouseEvent} event
+ */
+function dropSecondClick(event) {
+  if (event.detail > 1 && event.target instanceof Element && event.target.closest(`button:not(${REPEATING})`)) {
+    event.stopPropagation();
+  }
+}
+
 function draw() {
-  const { video, canUndo, canRedo, marks, out } = app.state;
+  const { video, canUndo, canRedo } = app.state;
   for (const choice of CHOICES) {
     buttonsFor(choice).forEach((option) => (option.ariaPressed = String(option.dataset[choice] === app[choice])));
   }
   document.title = `${video.name} · physeg`;
   setText(element("title"), video.name);
-  setText(element("saved"), app.unsavedEdits > 0 ? "Saving…" : marks.length > 0 ? `Saved in ${out}` : "");
-  button("undo").disabled = !canUndo;
+  drawSaved();
+  button("undo").disabled = !canUndo && app.unsavedEdits === 0;
   button("redo").disabled = !canRedo;
   element("objects-panel").hidden = app.panel !== "objects";
   element("export-panel").hidden = app.panel !== "export";
@@ -130,12 +158,13 @@ function draw() {
   setText(button("zoom-fit"), zoomLabel());
   drawTracking();
   drawTransport();
-  drawProblems(app.problems, app.offline);
+  drawProblems(app.problems, app.offline, app.stuck, app.stuck && app.unsavedEdits, app.state.unsaved);
   setText(element("hint"), hint(counted.doubts));
 }
 
 export function startControls() {
   onChange(draw);
+  addEventListener("click", dropSecondClick, { capture: true });
   for (const [id, action] of Object.entries(BUTTONS)) {
     button(id).addEventListener("click", action);
   }
@@ -152,6 +181,6 @@ export function startControls() {
   }
   brushField.addEventListener("input", () => update({ brush: brushField.valueAsNumber }));
   frameField.addEventListener("focus", () => frameField.select());
-  frameField.addEventListener("change", () => goTo(Math.round(frameField.valueAsNumber) || 0));
+  frameField.addEventListener("change", () => frameField.value !== "" && goTo(Math.round(frameField.valueAsNumber)));
   frameField.addEventListener("keydown", (event) => event.key === "Enter" && frameField.blur());
 }

@@ -10,18 +10,51 @@ import { hold } from "./player.js";
 const first = find("export-first", HTMLInputElement);
 const last = find("export-last", HTMLInputElement);
 const player = find("player", HTMLDialogElement);
+const narrower = find("narrower", HTMLDialogElement);
 const film = find("film", HTMLVideoElement);
 
 /** @param {Export} kind */
 const addressOf = (kind) => `results/${kind.name}`;
 
-/** @param {Export} kind */
-function exportRange({ name }) {
+/** Gives the range that is typed. An end that is left open has no number. */
+function typedRange() {
   /** @param {HTMLInputElement} field */
   const numberIn = (field) => (field.value === "" ? undefined : field.valueAsNumber);
-  if (first.reportValidity() && last.reportValidity()) {
-    startExport({ name, first: numberIn(first), last: numberIn(last) });
+  return { first: numberIn(first), last: numberIn(last) };
+}
+
+function typedText() {
+  const range = typedRange();
+  return `${range.first ?? 0}–${range.last ?? lastFrame()}`;
+}
+
+/**
+ * Asks first if that would replace an export with fewer frames than it has.
+ * @param {Export} kind
+ */
+function exportRange(kind) {
+  const { name } = kind;
+  const range = typedRange();
+  if (!first.reportValidity() || !last.reportValidity()) {
+    return;
   }
+  if (!kind.written || ((range.first ?? 0) <= kind.first && (range.last ?? Infinity) >= kind.last)) {
+    startExport({ name, ...range });
+    return;
+  }
+  const held = `${kind.first}–${kind.last}`;
+  setText(element("narrower-text"), `${kind.file} holds frames ${held}, and the range above is ${typedText()}.`);
+  /** @type {(id: string, label: string, frames: {first?: number, last?: number}) => void} */
+  const offer = (id, label, frames) => {
+    setText(element(id), label);
+    element(id).onclick = () => {
+      narrower.close();
+      startExport({ name, ...frames });
+    };
+  };
+  offer("narrower-keep", `Export ${held} again`, { first: kind.first, last: kind.last });
+  offer("narrower-replace", `Keep only ${typedText()}`, range);
+  narrower.showModal();
 }
 
 /** @param {Export} kind */
@@ -62,7 +95,7 @@ function rowOf(kind) {
     ...(kind.written ? [outcomeOf(kind)] : []),
   );
   const label = app.state.job?.export === kind.name ? "Working…" : kind.written ? "Replace" : "Export";
-  const disabled = app.state.job !== null || app.state.marks.length === 0;
+  const disabled = app.state.job !== null || app.offline || app.state.marks.length === 0;
   const onclick = () => exportRange(kind);
   const start = make("button", { disabled, ariaLabel: `${label} ${kind.file}`, onclick }, label);
   return make("li", { id: `export-${kind.name}` }, words, start);
@@ -77,7 +110,7 @@ const build = whenChanged(() => {
 
 function draw() {
   const { exports, job, marks, out, forward, backward } = app.state;
-  build(exports, job?.export, marks.length === 0, lastFrame());
+  build(exports, job?.export, marks.length === 0, lastFrame(), app.offline);
   const untracked = forward + backward > 0 ? " Frames that lack masks are tracked first." : "";
   setText(element("export-place"), `Files go to ${out}.${untracked}`);
 }

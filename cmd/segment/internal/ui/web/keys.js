@@ -1,10 +1,11 @@
 // The keyboard, and the list of its keys.
 
-import { app, lastFrame, objectOf, update } from "./app.js";
+import { startObject } from "./actions.js";
+import { app, lastFrame, objectOf, select, update } from "./app.js";
 import { button, element, find, make } from "./dom.js";
 import { startRenaming } from "./objects.js";
-import { goTo, refresh } from "./player.js";
-import { cancelDrag } from "./pointer.js";
+import { goTo, hold, refresh, togglePlay } from "./player.js";
+import { cancelDrag, isMarking } from "./pointer.js";
 import { doubts, visit } from "./timeline.js";
 
 /** @import { Tool, View } from "./app.js" */
@@ -38,14 +39,25 @@ function nextView() {
 }
 
 /** @param {number} id */
-const select = (id) => () => objectOf(id) && update({ selected: id });
+const pick = (id) => () => objectOf(id) && select(id);
+
+function stopSomething() {
+  if (cancelDrag()) {
+    return;
+  }
+  if (app.playing) {
+    hold();
+  } else {
+    press("stop")();
+  }
+}
 
 /**
  * Each row is the keys as they are listed, what they do, and the action of each key.
  * @type {[string, string, Record<string, () => unknown>][]}
  */
 const KEYS = [
-  ["Space", "play or pause", { " ": press("play") }],
+  ["Space", "play or pause", { " ": () => update({ space: { down: true, used: false } }) }],
   ["C, X", "click, exclude", { c: choose("add"), x: choose("remove") }],
   ["← →", "one frame", { ArrowLeft: step(-1), ArrowRight: step(1) }],
   ["B", "box", { b: choose("box") }],
@@ -54,12 +66,12 @@ const KEYS = [
   ["Home, End", "first and last frame", { Home: () => goTo(0), End: () => goTo(lastFrame()) }],
   ["[ ]", "brush size", { "[": resizeBrush(1 / BRUSH_STEP), "]": resizeBrush(BRUSH_STEP) }],
   ["N, Shift N", "next and previous doubt", { "n": press("next-doubt"), "Shift+n": () => visit(doubts(), false) }],
-  ["Right-click, Alt-click", "exclude, or erase", {}],
+  ["Right-, Alt- or Ctrl-click", "exclude, or erase", {}],
   ["M, Shift M", "next and previous mark", {
     "m": () => visit(app.state.marks, true),
     "Shift+m": () => visit(app.state.marks, false),
   }],
-  ["H, Shift-drag", "pan", { h: choose("pan") }],
+  ["H, Space-drag", "pan", { h: choose("pan") }],
   ["T", "track both ways", { t: press("track") }],
   ["+ − 0, scroll", "zoom, and fit", {
     "+": press("zoom-in"),
@@ -68,9 +80,9 @@ const KEYS = [
     "0": press("zoom-fit"),
   }],
   ["F, Shift T", "track forward, backward", { "f": press("track-forward"), "Shift+t": press("track-backward") }],
-  ["A", "new object", { a: press("new-object") }],
-  ["Esc", "stop", { Escape: () => cancelDrag() || press("stop")() }],
-  ["1 to 9", "choose an object", Object.fromEntries([..."123456789"].map((digit) => [digit, select(Number(digit))]))],
+  ["A", "new object", { a: startObject }],
+  ["Esc", "stop", { Escape: stopSomething }],
+  ["1 to 9", "choose an object", Object.fromEntries([..."123456789"].map((digit) => [digit, pick(Number(digit))]))],
   ["V", "masks, cut-out or video", { v: nextView }],
   ["F2", "rename it", { F2: () => startRenaming() }],
   ["Ctrl Z, Ctrl Shift Z", "undo, redo", {
@@ -95,22 +107,59 @@ function keyName({ key, ctrlKey, metaKey, shiftKey, altKey }) {
   return modifiers + (key.length === 1 ? key.toLowerCase() : key);
 }
 
-/** @param {KeyboardEvent} event */
+/** Only these keys act again while they are held. */
+const REPEATING = /^((Shift\+)?Arrow.*|[[\]+=-]|Ctrl\+(Shift\+)?[yz])$/;
+const CARET_KEYS = /^(Arrow.*|Home|End)$/;
+
+/**
+ * A control keeps only the keys that it has a use for.
+ * @param {KeyboardEvent} event
+ */
 function belongsToAControl({ target, key }) {
-  const isButtonsOwn = key === " " && target instanceof Element && target.matches("button, summary");
-  const isField = target instanceof HTMLInputElement || target instanceof HTMLSelectElement;
-  return isButtonsOwn || isField || document.querySelector("dialog[open]") !== null;
+  if (document.querySelector("dialog[open]") || target instanceof HTMLSelectElement) {
+    return true;
+  }
+  if (!(target instanceof HTMLInputElement) || ["checkbox", "color"].includes(target.type)) {
+    return key === " " && target instanceof Element && target.matches("button, summary, input");
+  }
+  if (target.type !== "number") {
+    return target.type !== "range" || CARET_KEYS.test(key);
+  }
+  const isUntouched = target.id === "frame" && target.value === String(app.frame);
+  return /^([\d.-]|Backspace|Delete)$/.test(key) || (CARET_KEYS.test(key) && !isUntouched);
+}
+
+/** @param {KeyboardEvent} event */
+function keyDown(event) {
+  const name = keyName(event);
+  const action = ACTIONS.get(name);
+  if (!action || belongsToAControl(event)) {
+    return;
+  }
+  event.preventDefault();
+  if (event.target instanceof HTMLInputElement) {
+    if (name === "Escape" && event.target.id === "frame") {
+      event.target.value = String(app.frame);
+    }
+    event.target.blur();
+  }
+  // A key must not change the frame, the object or the tool under a mark that is being made.
+  if ((!isMarking() || name === "Escape") && (!event.repeat || REPEATING.test(name))) {
+    action();
+  }
 }
 
 export function startKeys() {
   element("key-list").append(...KEYS.flatMap(([keys, effect]) => [make("dt", {}, keys), make("dd", {}, effect)]));
-  addEventListener("keydown", (event) => {
-    const action = ACTIONS.get(keyName(event));
-    if (action && !belongsToAControl(event)) {
-      event.preventDefault();
-      action();
+  addEventListener("keydown", keyDown);
+  // Space plays when it is let go, unless it was held to pan.
+  addEventListener("keyup", ({ key }) => {
+    if (key === " " && app.space.down && !app.space.used) {
+      togglePlay();
     }
+    update({ space: { ...app.space, down: app.space.down && key !== " " } });
   });
+  addEventListener("blur", () => update({ space: { down: false, used: false } }));
   // A control that was clicked gives up the focus, or Space would press it again instead of playing.
   addEventListener("click", ({ detail, target }) => {
     const control = target instanceof Element && target.closest("button, [type=range]");

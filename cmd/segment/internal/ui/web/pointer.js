@@ -6,10 +6,15 @@ import { canvas, pan, placement, toFrame, zoomBy } from "./camera.js";
 import { hold } from "./player.js";
 
 /** @import { Gesture, Position } from "./app.js" */
-/** @typedef {{gesture?: Gesture, move: (to: Position) => void, finish?: () => void}} Drag */
+/** @typedef {{gesture?: Gesture, move: (to: Position) => void, finish?: (frame: number) => void}} Drag */
 
-/** A press that moves further than this on the screen is a drag. */
-const CLICK_SLACK = 6;
+/** A press that moves further than this on the screen is a drag. A smaller box needs zooming in. */
+const CLICK_SLACK = 20;
+/** A drag that is thinner than this on the screen is no box. */
+const MIN_BOX_SIDE = 4;
+const DOUBLE_CLICK = { milliseconds: 400, pixels: 5 };
+/** A longer stroke is sent in parts. */
+const STROKE_POINTS = 4000;
 const ZOOM_PER_WHEEL_PIXEL = 0.002;
 /** A pinch reports much smaller steps than a wheel does. */
 const PINCH_GAIN = 5;
@@ -22,6 +27,11 @@ const RIGHT_BUTTON = 2;
 
 /** @type {Drag | null} */
 let drag = null;
+/** The frame that was on the screen when it began. */
+let dragFrame = 0;
+let lastPress = { x: 0, y: 0, time: -Infinity, button: 0 };
+
+export const isMarking = () => drag?.gesture !== undefined;
 
 /** @param {MouseEvent} event */
 function positionOf(event) {
@@ -71,21 +81,23 @@ function clickingOrBoxing(start, background) {
   const first = pixelAt(start);
   /** @type {Gesture} */
   const gesture = isOnFrame(start) && (background || app.tool !== "box") ? { point: { ...first, background } } : {};
+  let end = start;
+  const isDrag = () => !background && Math.hypot(end.x - start.x, end.y - start.y) > CLICK_SLACK;
   return {
     gesture,
     move(to) {
-      if (!background && (gesture.box || Math.hypot(to.x - start.x, to.y - start.y) > CLICK_SLACK)) {
-        const { x, y } = pixelAt(to);
-        const size = [Math.abs(x - first.x) + 1, Math.abs(y - first.y) + 1];
-        gesture.box = [Math.min(x, first.x), Math.min(y, first.y), ...size];
-      }
+      end = to;
+      const { x, y } = pixelAt(to);
+      const size = [Math.abs(x - first.x) + 1, Math.abs(y - first.y) + 1];
+      gesture.box = isDrag() ? [Math.min(x, first.x), Math.min(y, first.y), ...size] : undefined;
     },
-    finish() {
+    finish(frame) {
       const { box, point } = gesture;
-      if (box && box[2] > 1 && box[3] > 1) {
-        edit({ action: "box", box }, gesture);
-      } else if (point) {
-        edit({ action: "click", point }, gesture);
+      const side = Math.min(Math.abs(end.x - start.x), Math.abs(end.y - start.y));
+      if (box && box[2] > 1 && box[3] > 1 && side >= MIN_BOX_SIDE) {
+        edit({ action: "box", box }, { gesture, frame });
+      } else if (point && !box) {
+        edit({ action: "click", point }, { gesture, frame });
       } else {
         app.gestures.delete(gesture);
       }
@@ -111,25 +123,58 @@ function painting(start, erase) {
     }
   };
   move(start);
-  return { gesture, move, finish: () => edit({ action: "paint", stroke }, gesture) };
+  /** @param {number} frame */
+  const finish = (frame) => {
+    for (let from = 0; from < stroke.path.length; from += STROKE_POINTS) {
+      const path = stroke.path.slice(Math.max(0, from - 1), from + STROKE_POINTS);
+      edit({ action: "paint", stroke: { ...stroke, path } }, { gesture, frame });
+    }
+  };
+  return { gesture, move, finish };
+}
+
+/** Takes the focus from a field. If something was being typed there, that is all that a press does. */
+function leaveField() {
+  const field = document.activeElement;
+  if (!(field instanceof HTMLInputElement)) {
+    return false;
+  }
+  const isTyping = field.id === "frame" ? field.value !== String(app.frame) : ["text", "number"].includes(field.type);
+  field.blur();
+  return isTyping;
+}
+
+/** @param {PointerEvent} event */
+function isSecondOfTwo(event) {
+  const [before, now] = [lastPress, { ...positionOf(event), time: event.timeStamp, button: event.button }];
+  lastPress = now;
+  const isNear = Math.hypot(now.x - before.x, now.y - before.y) <= DOUBLE_CLICK.pixels;
+  return isNear && now.button === before.button && now.time - before.time < DOUBLE_CLICK.milliseconds;
 }
 
 /** @param {PointerEvent} event */
 function press(event) {
-  if (drag || !app.shown) {
+  if (drag || !app.shown || leaveField()) {
     return;
   }
   const start = positionOf(event);
-  const opposite = event.button === RIGHT_BUTTON || event.altKey;
-  if (app.tool === "pan" || event.button === MIDDLE_BUTTON || event.shiftKey) {
+  const opposite = event.button === RIGHT_BUTTON || event.altKey || event.ctrlKey; // a Mac's right-click is Ctrl-click
+  if (app.tool === "pan" || event.button === MIDDLE_BUTTON || event.shiftKey || app.space.down) {
+    app.space.used = true;
     drag = panning(start);
+  } else if (event.button > RIGHT_BUTTON) {
+    return;
   } else if (isPainting()) {
     drag = painting(start, app.tool === "eraser" || opposite);
   } else {
     drag = clickingOrBoxing(start, app.tool === "remove" || opposite);
+    if (isSecondOfTwo(event) && drag.gesture) {
+      drag.gesture.point = undefined;
+    }
   }
   if (drag.gesture) {
     hold();
+    dragFrame = app.frame;
     app.gestures.add(drag.gesture);
   }
   canvas.setPointerCapture(event.pointerId);
@@ -159,7 +204,7 @@ export function startPointer() {
     update({ pointer: positionOf(event) });
   });
   canvas.addEventListener("pointerup", () => {
-    drag?.finish?.();
+    drag?.finish?.(dragFrame);
     drag = null;
     changed();
   });

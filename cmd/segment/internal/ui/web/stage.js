@@ -1,8 +1,9 @@
 // Draws the frame, its masks, its marks and the gesture under way.
 
-import { app, changed, isPainting, nameOf, objectOf, onChange } from "./app.js";
+import { app, changed, isPainting, objectOf, onChange } from "./app.js";
 import { canvas, placement, toCanvas } from "./camera.js";
 import { freshContext } from "./dom.js";
+import { drawLabels } from "./labels.js";
 
 /** @import { Point, Shape, Stroke } from "./api.js" */
 /** @import { Shown } from "./app.js" */
@@ -14,7 +15,6 @@ const CHEQUER_SIDE = 12;
 const POINT_RADIUS = 7;
 /** From this scale on, pixels are drawn as squares, so that an outline can be judged against them. */
 const CRISP_SCALE = 4;
-const LABEL = { height: 18, padding: 5, maxLetters: 24, font: "600 12px system-ui, sans-serif" };
 
 /** @type {WeakMap<Shape, {area: Path2D, edge: Path2D}>} */
 const paths = new WeakMap();
@@ -107,34 +107,6 @@ function drawMask(context, shape, color) {
     context.lineWidth = (shape.id === app.selected && !shape.outdated ? 2 : 1.2) / scale;
     context.stroke(path.edge);
   });
-}
-
-/**
- * @param {Context} context
- * @param {Shape} shape
- */
-function drawLabel(context, shape) {
-  const object = objectOf(shape.id);
-  if (!object) {
-    return;
-  }
-  const name = [...nameOf(object)];
-  const text = [
-    name.length > LABEL.maxLetters ? `${name.slice(0, LABEL.maxLetters).join("")}…` : name.join(""),
-    ...(shape.outdated ? ["outdated"] : shape.inDoubt ? ["in doubt"] : []),
-  ].join(" · ");
-  context.font = LABEL.font;
-  const width = context.measureText(text).width + 2 * LABEL.padding;
-  const peak = toCanvas({ x: shape.rows[0]?.[0] ?? 0, y: shape.top });
-  const x = Math.max(placement().left, peak.x - width / 2);
-  const y = Math.max(placement().top, peak.y - LABEL.height - LABEL.padding);
-  context.fillStyle = object.color;
-  context.beginPath();
-  context.roundRect(x, y, width, LABEL.height, 4);
-  context.fill();
-  context.fillStyle = object.textColor;
-  context.textBaseline = "middle";
-  context.fillText(text, x + LABEL.padding, y + LABEL.height / 2 + 1);
 }
 
 /**
@@ -237,7 +209,8 @@ function isDrawn() {
 
 function draw() {
   const { shown } = app;
-  canvas.dataset.cursor = app.tool === "pan" ? "pan" : app.unsavedEdits > 0 || app.seeking ? "busy" : "";
+  const pans = app.tool === "pan" || app.space.down;
+  canvas.dataset.cursor = pans ? "pan" : app.unsavedEdits > 0 || app.seeking ? "busy" : "";
   if (!shown || isDrawn()) {
     return;
   }
@@ -247,7 +220,7 @@ function draw() {
     shown.shapes.forEach((shape) => drawMask(context, shape, objectOf(shape.id)?.color ?? "transparent"));
     // A label would hide a part of the object that is being marked.
     const labelled = shown.shapes.filter((shape) => shape.id !== app.selected || !app.pointer);
-    labelled.forEach((shape) => drawLabel(context, shape));
+    drawLabels(context, labelled);
   }
   drawMarks(context, shown.frame);
   // Tests and the benchmark wait for these.

@@ -1,6 +1,6 @@
 // Draws each object's presence and confidence, its marks and the cuts, and scrubs.
 
-import { app, changed, lastFrame, nameOf, onChange, update } from "./app.js";
+import { app, changed, lastFrame, nameOf, onChange, select, update } from "./app.js";
 import { element, freshContext, make, swatch, whenChanged } from "./dom.js";
 import { goTo } from "./player.js";
 
@@ -42,9 +42,11 @@ export function doubts() {
  */
 export function visit(places, forward) {
   const ordered = forward ? places : [...places].reverse();
-  const place = ordered.find(({ frame }) => (forward ? frame > app.frame : frame < app.frame)) ?? ordered[0];
+  const here = ordered.findIndex(({ frame, id }) => frame === app.frame && id === app.selected);
+  const ahead = ordered.find(({ frame }) => (forward ? frame >= app.frame : frame <= app.frame));
+  const place = (here >= 0 ? ordered[here + 1] : ahead) ?? ordered[0];
   if (place) {
-    update({ selected: place.id });
+    select(place.id);
     goTo(place.frame);
   }
 }
@@ -122,7 +124,7 @@ const buildRows = whenChanged(() => {
   for (const object of app.state.objects) {
     const canvas = make("canvas");
     const name = make("div", {}, swatch(object), make("span", { className: "name" }, nameOf(object)));
-    const row = make("div", { className: "lane", onpointerdown: () => update({ selected: object.id }) }, name, canvas);
+    const row = make("div", { className: "lane", onpointerdown: () => select(object.id) }, name, canvas);
     rows.set(object.id, { row: lanes.appendChild(row), canvas });
   }
 });
@@ -150,7 +152,7 @@ function draw() {
   buildRows(app.state.objects);
   drawRows(timelines, app.state.revision, lastFrame(), ruler.clientWidth, devicePixelRatio);
   rows.forEach(({ row }, id) => row.setAttribute("aria-current", String(id === app.selected)));
-  revealSelected(app.selected);
+  revealSelected(app.selected, rows.size);
   lanes.style.setProperty("--playhead", String((app.frame + 0.5) / app.state.video.frames));
 }
 
