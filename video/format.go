@@ -108,7 +108,7 @@ var recipes = map[Format]recipe{
 	ProRes: {
 		stored: ffmpeg.YUVA444,
 		pictures: []codec{
-			// A fixed quantiser spares the encoder's slow search for one. This one keeps real footage within 3 levels.
+			// A fixed quantiser spares the encoder's slow search for one. This one keeps real footage within 4 levels.
 			{name: "prores_ks", options: "-profile:v 4444 -q:v 2"},
 			{name: "prores_aw", options: "-profile:v 4"},
 		},

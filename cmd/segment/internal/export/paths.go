@@ -3,7 +3,6 @@ package export
 import (
 	"context"
 	"image"
-	"image/draw"
 	"image/png"
 	"io"
 	"math"
@@ -22,13 +21,18 @@ type paths struct {
 	run     Run
 	file    string
 	picture *image.RGBA
+	// captions holds those of the objects that have yet to be seen.
+	captions captions
 	// lines holds an object's stretches between absences, and last the frame that the latest ends on.
 	lines map[uint8][][]gg.Point
 	last  map[uint8]int
 }
 
 func openPaths(_ context.Context, run Run, file string) (Sink, error) {
-	return &paths{run: run, file: file, lines: map[uint8][][]gg.Point{}, last: map[uint8]int{}}, nil
+	p := &paths{run: run, file: file, lines: map[uint8][][]gg.Point{}, last: map[uint8]int{}}
+	var err error
+	p.captions, err = newCaptions(run.Objects, run.Source.Size)
+	return p, err
 }
 
 func (p *paths) Write(frame *Frame) error {
@@ -36,7 +40,9 @@ func (p *paths) Write(frame *Frame) error {
 		p.picture = image.NewRGBA(frame.Image.Rect)
 		copy(p.picture.Pix, p.run.Source.InSRGB(frame.Frame).Pix)
 	}
+	p.captions.draw((*image.NRGBA)(p.picture), frame, 1) // the picture is opaque
 	for _, object := range frame.Objects {
+		delete(p.captions, object.ID)
 		lines, m := p.lines[object.ID], momentsOf(frame.Labels, object)
 		if len(lines) == 0 || p.last[object.ID] != frame.Index-1 {
 			lines = append(lines, nil)
@@ -49,10 +55,6 @@ func (p *paths) Write(frame *Frame) error {
 
 func (p *paths) Finish() error {
 	size := p.run.Source.Size
-	labels, err := newCaptions(p.run.Objects, size)
-	if err != nil {
-		return err
-	}
 	pen, width := gg.NewContextForRGBA(p.picture), max(minLine, lineShare*float64(max(size.X, size.Y)))
 	const rim, startRadius = 1.5, 2
 	for _, isRim := range []bool{true, false} { // a dark rim sets the lines off from any picture
@@ -71,14 +73,6 @@ func (p *paths) Finish() error {
 				pen.SetLineWidth(width + rim)
 			}
 			pen.Stroke()
-		}
-	}
-	for _, object := range p.run.Objects {
-		if caption, lines := labels[object.ID], p.lines[object.ID]; caption != nil && lines != nil {
-			start, extent := lines[0][0], caption.Rect.Size()
-			corner := image.Pt(int(start.X)-extent.X/2, int(start.Y-2*startRadius*width)-extent.Y)
-			corner = image.Pt(max(0, min(corner.X, size.X-extent.X)), max(0, corner.Y))
-			draw.Draw(p.picture, caption.Rect.Add(corner), caption, image.Point{}, draw.Src)
 		}
 	}
 	shown := imaging.Resize(p.picture, int(math.Ceil(float64(size.X)*p.run.Source.PixelAspect)), size.Y, imaging.Linear)
