@@ -196,9 +196,10 @@ func TestSoftExportsFollowThePicture(t *testing.T) {
 	for i, alpha := range matte.Pix {
 		got, own := cut.Pix[4*i:][:4], scene.Pix[4*i:][:4]
 		isRight := got[0] > 190 && got[2] < 50 // the square's red, even where the matte reaches past it
-		if alpha == 0 {
+		switch alpha {
+		case 0:
 			isRight = bytes.Equal(got, []byte{0, 0, 0, 0})
-		} else if alpha == 255 {
+		case 255:
 			isRight = bytes.Equal(got, own)
 		}
 		if !isRight || got[3] != alpha {

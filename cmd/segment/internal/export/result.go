@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/klauspost/compress/s2"
+	"github.com/klauspost/compress/snappy"
 
 	"github.com/physeg/physeg/internal/numeric/composite"
 	"github.com/physeg/physeg/internal/numeric/morph"
@@ -26,11 +26,11 @@ type packed struct {
 
 func pack(matte *image.Alpha) packed {
 	matte = morph.Trim(matte)
-	return packed{matte.Rect, slices.Clone(s2.Encode(nil, morph.Extend(matte, matte.Rect).Pix))}
+	return packed{matte.Rect, slices.Clone(snappy.Encode(nil, morph.Extend(matte, matte.Rect).Pix))}
 }
 
 func (p packed) unpack() *image.Alpha {
-	pix, _ := s2.Decode(nil, p.data) // it fails only for the zero value
+	pix, _ := snappy.Decode(nil, p.data) // it fails only for the zero value
 	return &image.Alpha{Pix: pix, Stride: p.area.Dx(), Rect: p.area}
 }
 
