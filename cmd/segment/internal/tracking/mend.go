@@ -42,8 +42,10 @@ type trail struct {
 	taken, held []patch
 	// inDoubt means that a frame in doubt has been met, and beyond a sure one before that.
 	inDoubt, beyond bool
-	idle, disputed  int
-	done            bool
+	// rejoined means that the passes have agreed. From there on, one that is in doubt is as likely wrong as the other.
+	rejoined       bool
+	idle, disputed int
+	done           bool
 }
 
 // verdict is what one pass has of an object on a frame.
@@ -92,7 +94,8 @@ func (m mend) judge(t *trail, id uint8, frame int, stored, back *Found) {
 	was, is := stored.verdict(id), back.verdict(id)
 	same, free := m.compare(id, stored, back)
 	isMarked := frame == m.marked[id]
-	isBetter := is.isSure() || was.inView && is.Confidence > was.Confidence
+	isBetter := is.isSure() || !t.rejoined && was.inView && is.Confidence > was.Confidence
+	t.rejoined = t.rejoined || same
 	t.idle++
 	if isBetter && free && !isMarked && (!same || !was.isSure()) {
 		t.held, t.idle = append(t.held, patch{frame, is.Object, rle.EncodeBox(back.Labels, id, is.Box)}), 0
