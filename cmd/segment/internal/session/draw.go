@@ -73,7 +73,7 @@ func (s *Session) draw(p *tracking.Plan, file promptfile.File, edit Edit) (promp
 			err = errors.New("that box holds nothing but other objects; click on the part that is this one's")
 		}
 	default:
-		if err = s.click(k, edit.Frame, edit.Point); err == nil && !edit.Point.Background {
+		if err = s.click(k, edit.Frame, edit.Point, file.On(edit.Frame)); err == nil && !edit.Point.Background {
 			k.yieldForClick(image.Pt(edit.Point.X, edit.Point.Y), file.On(edit.Frame))
 		}
 	}
@@ -128,7 +128,7 @@ func (s *Session) outline(k *sketch, frame int) error {
 	return err
 }
 
-func (s *Session) click(k *sketch, frame int, point promptfile.Point) error {
+func (s *Session) click(k *sketch, frame int, point promptfile.Point, marks []promptfile.Prompt) error {
 	at := image.Pt(point.X, point.Y)
 	if err := (promptfile.Hints{Points: []promptfile.Point{point}}).Check(image.Rectangle{Max: s.Size()}); err != nil {
 		return err
@@ -155,6 +155,15 @@ func (s *Session) click(k *sketch, frame int, point promptfile.Point) error {
 	before := k.labels
 	if err := s.outline(k, frame); err != nil {
 		return err
+	}
+	if swallowed := k.othersClicks(marks); len(swallowed) > 0 && !point.Background {
+		// They say what this object is not, but are no part of its mark.
+		wary := *k
+		wary.Points, wary.labels = slices.Concat(k.Points, swallowed), before
+		if err := s.outline(&wary, frame); err != nil {
+			return err
+		}
+		k.labels = wary.labels
 	}
 	after := k.labels
 	if after.Pix[clicked] != wanted {

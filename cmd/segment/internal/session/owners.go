@@ -28,6 +28,18 @@ func piece(size, from image.Point, test func(i int) bool) (pixels []int) {
 	return pixels
 }
 
+// othersClicks gives the clicks on other objects that lie in the sketch, as clicks off it.
+func (k *sketch) othersClicks(marks []promptfile.Prompt) (clicks []promptfile.Point) {
+	for _, marked := range marks {
+		for _, p := range drawingOf(marked).Points {
+			if marked.ID != k.id && !p.Background && k.labels.Pix[p.Y*k.labels.Width+p.X] == k.id && !slices.Contains(k.Points, p) {
+				clicks = append(clicks, promptfile.Point{X: p.X, Y: p.Y, Background: true})
+			}
+		}
+	}
+	return clicks
+}
+
 // yieldForClick gives the other objects back their pixels, but for the piece that was clicked on. Where that holds a
 // click of its owner's too, each pixel goes to the nearer.
 func (k *sketch) yieldForClick(click image.Point, marks []promptfile.Prompt) {
