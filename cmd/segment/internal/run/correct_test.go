@@ -103,3 +103,13 @@ func TestParseAbsent(t *testing.T) {
 		vt.Refused(t, err, "FRAME@ID")
 	}
 }
+
+func TestAMendInDoubtFillsAGapOnlyUntilItLosesTheObject(t *testing.T) {
+	j := newJob(t, vt.Folder(t, 12), "60,0,2,2", "10:30,0,2,2@1") // going forward, it has left by frame 4
+	j.engine.doubts = between(4, 9)
+	j.engine.hidden = func(frame int, _ uint8) bool { return frame == 6 }
+	j.mustRun(t)
+	if got := j.review(t); got != "[{1  [4-6] [7-9]}] []" {
+		t.Errorf("the review is %s", got)
+	}
+}

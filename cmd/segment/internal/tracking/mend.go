@@ -42,8 +42,9 @@ type trail struct {
 	taken, held []patch
 	// inDoubt means that a frame in doubt has been met, and beyond a sure one before that.
 	inDoubt, beyond bool
-	// rejoined means that the passes have agreed. From there on, one that is in doubt is as likely wrong as the other.
-	rejoined       bool
+	// isSpent means that the correction no longer speaks for a mask in doubt: the object was lost on the way from it, or
+	// the passes have agreed.
+	isSpent        bool
 	idle, disputed int
 	done           bool
 }
@@ -94,8 +95,9 @@ func (m mend) judge(t *trail, id uint8, frame int, stored, back *Found) {
 	was, is := stored.verdict(id), back.verdict(id)
 	same, free := m.compare(id, stored, back)
 	isMarked := frame == m.marked[id]
-	isBetter := is.isSure() || !t.rejoined && was.inView && is.Confidence > was.Confidence
-	t.rejoined = t.rejoined || same
+	t.isSpent = t.isSpent || !is.inView
+	isBetter := is.isSure() || !t.isSpent && is.Confidence > was.Confidence
+	t.isSpent = t.isSpent || same
 	t.idle++
 	if isBetter && free && !isMarked && (!same || !was.isSure()) {
 		t.held, t.idle = append(t.held, patch{frame, is.Object, rle.EncodeBox(back.Labels, id, is.Box)}), 0
