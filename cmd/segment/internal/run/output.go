@@ -79,7 +79,7 @@ func (o *Output) writeMask(name string, record tracking.Record, again bool) erro
 			return nil
 		default:
 			return refusal{fmt.Errorf("%s is edited or damaged, and the exports would not match it; "+
-				"move it out of %s to have it written again, and to track from an edit, add it there as --mask FRAME:FILE",
+				"move it out of %s to have it written again, and give it as --mask FRAME:FILE to keep the edit",
 				path, o.run.Dir.Path(Masks.File))}
 		}
 	}

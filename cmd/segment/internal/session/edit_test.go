@@ -60,7 +60,7 @@ func TestAnEditStaysWhereItIsMade(t *testing.T) {
 		for i := range before {
 			gains, loses := after[i] == place.ID, before[i] == place.ID && after[i] == 0
 			mayGain, mayLose := !removes && edit.Action != Delete, removes || edit.Action == Box || edit.Action == Delete
-			if before[i] != after[i] && !(gains && mayGain) && !(loses && mayLose) {
+			if isAllowed := gains && mayGain || loses && mayLose; before[i] != after[i] && !isAllowed {
 				t.Fatalf("%+v gave a pixel of object %d to %d", edit, before[i], after[i])
 			}
 		}

@@ -74,6 +74,9 @@ func newLegs(folder string) *legStore { return &legStore{folder: folder, legs: m
 func (s *legStore) loadAll() error {
 	files, err := os.ReadDir(s.folder)
 	for _, file := range files {
+		if strings.HasPrefix(file.Name(), ".") { // what a kill left of an unfinished file, which may be a large snapshot
+			_ = os.Remove(filepath.Join(s.folder, file.Name()))
+		}
 		name, isIndex := strings.CutSuffix(file.Name(), indexSuffix)
 		var l leg
 		if _, scanErr := fmt.Sscanf(name, legNameFormat, &l.from, &l.direction, &l.key); isIndex && scanErr == nil {
