@@ -1,4 +1,4 @@
-// Package onnx writes small ONNX models. The field numbers are those of
+// Package onnx writes ONNX models. The field numbers are those of
 // onnx.proto in the ONNX specification.
 package onnx
 
@@ -31,6 +31,8 @@ const (
 	Uint8   Type = 2
 	Int64   Type = 7
 	Bool    Type = 9
+
+	int8Type Type = 3
 )
 
 // Dynamic stands for a dimension that is known only when the model runs.
@@ -53,7 +55,7 @@ func (g *Graph) Input(name string, typ Type, shape ...int64) string {
 // Output publishes a value under the given name. With no shape, any will do.
 func (g *Graph) Output(name, value string, typ Type, shape ...int64) {
 	const output = 12
-	g.node("Identity", []string{value}, name, nil)
+	g.node("", "Identity", []string{value}, name, nil)
 	g.fields = g.fields.bytes(output, valueInfo(name, typ, shape))
 }
 
@@ -78,7 +80,7 @@ func (g *Graph) Int64s(data []int64, shape ...int64) string {
 // Node adds an operator of opset 17 and returns the name of its result.
 func (g *Graph) Node(operator string, inputs []string, attributes ...Attribute) string {
 	result := g.newName()
-	g.node(operator, inputs, result, attributes)
+	g.node("", operator, inputs, result, attributes)
 	return result
 }
 
@@ -88,11 +90,13 @@ func (g *Graph) Marshal() []byte {
 		modelIRVersion = 1
 		modelOpset     = 8
 		graphName      = 2
+		opsetDomain    = 1
 		opsetNumber    = 2
 	)
 	return message{}.number(modelIRVersion, irVersion).
 		bytes(modelGraph, append(message{}.text(graphName, "graph"), g.fields...)).
-		bytes(modelOpset, message{}.number(opsetNumber, opsetVersion))
+		bytes(modelOpset, message{}.number(opsetNumber, opsetVersion)).
+		bytes(modelOpset, message{}.text(opsetDomain, runtimeDomain).number(opsetNumber, runtimeOpset))
 }
 
 func (g *Graph) newName() string {
@@ -100,7 +104,7 @@ func (g *Graph) newName() string {
 	return "_" + strconv.Itoa(g.values)
 }
 
-func (g *Graph) node(operator string, inputs []string, result string, attributes []Attribute) {
+func (g *Graph) node(domain, operator string, inputs []string, result string, attributes []Attribute) {
 	const (
 		graphNode = 1
 		input     = 1
@@ -108,8 +112,9 @@ func (g *Graph) node(operator string, inputs []string, result string, attributes
 		name      = 3
 		opType    = 4
 		attribute = 5
+		opDomain  = 7
 	)
-	node := message{}.text(output, result).text(name, operator+result).text(opType, operator)
+	node := message{}.text(output, result).text(name, operator+result).text(opType, operator).text(opDomain, domain)
 	for _, in := range inputs {
 		node = node.text(input, in)
 	}
@@ -181,6 +186,15 @@ func Ints(name string, values ...int64) Attribute {
 		typ   = 7
 	)
 	return Attribute{message{}.text(attributeName, name).number(field, values...).number(attributeType, typ)}
+}
+
+func float(name string, value float32) Attribute {
+	const (
+		field = 2
+		typ   = 1
+	)
+	fields := message{}.text(attributeName, name).number(attributeType, typ)
+	return Attribute{protowire.AppendFixed32(protowire.AppendTag(fields, field, protowire.Fixed32Type), math.Float32bits(value))}
 }
 
 // message is an encoded protocol buffer. Its methods append a field.

@@ -53,7 +53,7 @@ func Asset() (assets.Asset, error) {
 	return assets.Asset{
 		Title:  "ONNX Runtime " + version,
 		Folder: "onnxruntime-" + version + "-" + machine,
-		Wheel:  assets.Wheel{Requirement: "onnxruntime==" + version, Platform: build.platform, SHA256: build.sha256},
+		Source: assets.Wheel{Requirement: "onnxruntime==" + version, Platform: build.platform, SHA256: build.sha256},
 		Copy:   []string{build.library, "onnxruntime/LICENSE", "onnxruntime/ThirdPartyNotices.txt"},
 	}, nil
 }

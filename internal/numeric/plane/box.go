@@ -142,3 +142,11 @@ func Overlap(m *Plane, b Box) float64 {
 	}
 	return float64(count) * m.Step * m.Step
 }
+
+// Place starts a span about a centre, pushed between low and high where it fits.
+func Place(centre, span, low, high float64) float64 {
+	if span >= high-low {
+		return (low + high - span) / 2
+	}
+	return min(max(centre-span/2, low), high-span)
+}

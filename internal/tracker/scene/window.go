@@ -48,17 +48,9 @@ func (s *Scene) centred(box plane.Box, columns, rows, step float64) mask.Window 
 	frame := s.Box()
 	x, y := box.Centre()
 	return mask.Window{
-		X: place(x, columns*block*step, frame.X0, frame.X1), Y: place(y, rows*block*step, frame.Y0, frame.Y1),
+		X: plane.Place(x, columns*block*step, frame.X0, frame.X1), Y: plane.Place(y, rows*block*step, frame.Y0, frame.Y1),
 		Step: step, Width: int(columns)*block + 1, Height: int(rows)*block + 1,
 	}
-}
-
-// place starts a span about a centre, pushed inside the frame where it fits.
-func place(centre, span, low, high float64) float64 {
-	if span >= high-low {
-		return (low + high - span) / 2
-	}
-	return min(max(centre-span/2, low), high-span)
 }
 
 // Inside is 1 where the window lies on the frame.
