@@ -95,7 +95,8 @@ linters:
             - github.com/physeg/physeg/internal/sys/
             - github.com/physeg/physeg/internal/tracker/
             - github.com/physeg/physeg/mask
-        # The stages do not import each other, and see of the tracker only what they exchange and their networks.
+            - github.com/physeg/physeg/matching
+        # The stages do not import each other, and know nothing of the loop.
         stages:
           files:
             - ${config-path}/detector/**
@@ -109,9 +110,7 @@ linters:
             - github.com/physeg/physeg/internal/media/
             - github.com/physeg/physeg/internal/numeric/
             - github.com/physeg/physeg/internal/sys/
-            - github.com/physeg/physeg/internal/tracker/exchange
-            - github.com/physeg/physeg/internal/tracker/identity
-            - github.com/physeg/physeg/internal/tracker/model
+            - github.com/physeg/physeg/internal/tracker/merge
             - github.com/physeg/physeg/mask
             - github.com/physeg/physeg/physarum
         # The tracker reads and writes no footage.

@@ -1,12 +1,11 @@
-// Package detector proposes masks for a frame. The default detector searches a window around each tracked object; the others
-// run an instance segmenter in ONNX form, or read proposals that one has written.
+// Package detector proposes masks for a frame. The default detector hands on what the tracker's own sources found about each
+// object; the others run an instance segmenter in ONNX form, or read proposals that one has written.
 package detector
 
 import (
 	"context"
 	"image"
 
-	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -25,10 +24,10 @@ type Frame struct {
 // Template is a tracked object, as a detector sees it.
 type Template struct {
 	ID uint8
-	// Expected is the object's last mask, moved to where it should be in this frame.
+	// Expected is the object's last mask, moved to where it should be in this frame. It is empty while the object is lost.
 	Expected *mask.Soft
-	// Cues is what the default detector works from. It is opaque to other detectors.
-	Cues *exchange.Cues
+	// Proposals are what SAM and the carrier found for it.
+	Proposals []Proposal
 }
 
 // Proposal is a mask that may belong to a tracked object.
@@ -45,4 +44,18 @@ type Proposal struct {
 type Detector interface {
 	Detect(ctx context.Context, frame Frame, templates []Template) ([]Proposal, error)
 	Close() error
+}
+
+// Default returns the detector that a tracker uses unless it is given another.
+func Default() Detector { return ownProposals{} }
+
+type ownProposals struct{}
+
+func (ownProposals) Close() error { return nil }
+
+func (ownProposals) Detect(ctx context.Context, _ Frame, templates []Template) (proposals []Proposal, err error) {
+	for _, t := range templates {
+		proposals = append(proposals, t.Proposals...)
+	}
+	return proposals, ctx.Err()
 }

@@ -31,7 +31,7 @@ for program in segment train; do
 	"$prefix/bin/$program" completion fish >"$prefix/share/fish/vendor_completions.d/$program.fish"
 done
 
-go run ./scripts/fetch runtime backbone | while read -r folder; do
+go run ./scripts/fetch runtime backbone sam | while read -r folder; do
 	cp -R "$folder" "$prefix/lib/physeg/"
 done
 

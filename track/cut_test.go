@@ -48,7 +48,7 @@ func TestAnObjectIsFoundAtAnotherSizeAfterACut(t *testing.T) {
 			prompts = nil
 		}
 		got, want := result.Objects[0].Box, scaled(c.box, c.after)
-		if isPart := tracker.loop.Objects[0].Part != nil; isPart != (c.box == dogsFront) {
+		if isPart := tracker.loop.Objects[0].IsPart; isPart != (c.box == dogsFront) {
 			t.Errorf("%s: a part is %t", c.name, isPart)
 		}
 		if !result.Cut || 3*area(got.Intersect(want)) < 2*area(got.Union(want)) {

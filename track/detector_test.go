@@ -29,7 +29,4 @@ func TestAWrappedDefaultDetectorGivesTheSameMasks(t *testing.T) {
 	if !bytes.Equal(got.Labels.Pix, want.Labels.Pix) || wrapper.calls != frames-1 {
 		t.Errorf("the masks differ, or the wrapper's %d calls are not one a frame", wrapper.calls)
 	}
-	if _, err := wrapper.Detect(t.Context(), detector.Frame{}, []detector.Template{{ID: 1}}); err == nil {
-		t.Error("a template of the caller's own making was searched")
-	}
 }

@@ -13,9 +13,10 @@ import (
 	"github.com/physeg/physeg/internal/media/limits"
 	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/internal/tracker"
-	"github.com/physeg/physeg/internal/tracker/backbone"
 	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/internal/tracker/model"
+	"github.com/physeg/physeg/internal/tracker/sam"
+	"github.com/physeg/physeg/internal/tracker/scene"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/matching"
 )
@@ -32,8 +33,7 @@ type Config struct {
 	// Model is nil for the embedded one.
 	Model   *Model
 	Quality Quality
-	// Matcher gives proposals to objects. With matching.None and the default detector, each object keeps all that its own
-	// search found.
+	// Matcher gives proposals to objects. With matching.None, each takes its cheapest, whatever the others take.
 	Matcher matching.Matcher
 	// Detector is nil for the default one. The caller closes it.
 	Detector detector.Detector
@@ -56,7 +56,7 @@ type Engine struct {
 	masksOnly          bool
 }
 
-// Open loads the networks. On a machine's first run it fetches ONNX Runtime and the backbone, unless they were installed.
+// Open loads the networks. On a machine's first run it fetches ONNX Runtime, SAM and the backbone, unless they were installed.
 func Open(ctx context.Context, c Config) (_ *Engine, err error) {
 	if !c.Quality.valid() {
 		return nil, fmt.Errorf("track: unknown quality %d", c.Quality)
@@ -71,19 +71,18 @@ func Open(ctx context.Context, c Config) (_ *Engine, err error) {
 		return nil, err
 	}
 	threads := runtime.GOMAXPROCS(0)
-	features, err := backbone.Open(ctx, backbone.Options{Device: c.Device, Threads: threads, Log: c.Log})
+	networks := exchange.Networks{Threads: threads}
+	if c.Model.weights != nil {
+		networks.Weights = nn.Prepared(c.Model.weights, model.Networks())
+	}
+	encoders, err := scene.OpenEncoders(ctx, sam.Options{Device: c.Device, Threads: threads, Log: c.Log}, networks.Weights != nil)
 	if err != nil {
 		return nil, errors.Join(err, solver.Close())
 	}
-	weights := nn.Prepared(c.Model.weights, model.NetworksOf(c.Model.weights))
-	settings := qualities[c.Quality].settings
-	if !model.KnowsCourses(weights) {
-		settings = qualities[c.Quality].legacy
-	}
 	return &Engine{
 		config: tracker.Config{
-			Backbone: features, Networks: exchange.Networks{Weights: weights, Threads: threads},
-			Settings: settings, Detector: c.Detector, Matcher: c.Matcher, Assign: solver.Assign,
+			Encoders: encoders, Networks: networks,
+			Settings: qualities[c.Quality].settings, Detector: c.Detector, Matcher: c.Matcher, Assign: solver.Assign,
 			HandSetCosts: c.HandSetCosts, NoRefine: c.NoRefine,
 		},
 		device:    solver,
@@ -95,7 +94,7 @@ func Open(ctx context.Context, c Config) (_ *Engine, err error) {
 
 // DefaultDetector returns the detector that the engine uses when Config.Detector is nil, for another one to wrap.
 // A wrapper that passes on its templates and proposals unchanged gives the same masks.
-func (e *Engine) DefaultDetector() detector.Detector { return detector.Default(e.config.Networks) }
+func (e *Engine) DefaultDetector() detector.Detector { return detector.Default() }
 
 // Close frees the networks. Its trackers must not be stepped afterwards.
-func (e *Engine) Close() error { return errors.Join(e.config.Backbone.Close(), e.device.Close()) }
+func (e *Engine) Close() error { return errors.Join(e.config.Encoders.Close(), e.device.Close()) }

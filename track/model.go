@@ -25,7 +25,7 @@ func ReadModel(r io.Reader) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, network := range model.NetworksOf(file.Weights) {
+	for _, network := range model.Networks() {
 		if err := network.Check(file.Weights); err != nil {
 			return nil, fmt.Errorf("not a model of this segmenter (%w): make one with `train`", err)
 		}
@@ -38,5 +38,9 @@ var defaultModel = sync.OnceValues(func() (*Model, error) { return ReadModel(byt
 // DefaultModel returns the embedded model.
 func DefaultModel() (*Model, error) { return defaultModel() }
 
-// Checksum is the SHA-256 of the model's file, in hexadecimal.
+// SAMOnly stands for no weights of physeg's own, which leaves only SAM's, under the Apache License. Optical flow carries the masks
+// between keyframes, which come more often, and the costs are set by hand.
+func SAMOnly() *Model { return &Model{checksum: "sam-only"} }
+
+// Checksum is the SHA-256 of the model's file, in hexadecimal, or "sam-only" for SAMOnly.
 func (m *Model) Checksum() string { return m.checksum }

@@ -14,17 +14,41 @@ import (
 //
 // If prompt.Mask is set, the object's pixels there are its mask so far, which the box and points amend.
 func (e *Engine) Outline(picture *image.RGBA, prompt Prompt) (*mask.Labels, error) {
-	t := e.NewTracker()
-	if err := t.checkFrame(picture); err != nil {
+	picture, prompt, earlier, err := e.checkOutline(picture, prompt)
+	if err != nil {
 		return nil, err
 	}
-	frame := image.Rectangle{Max: picture.Rect.Size()}
-	earlier := prompt.Mask
-	prompt.Mask = nil
-	if earlier != nil && bytes.IndexByte(earlier.Pix, prompt.ID) < 0 {
-		earlier = nil
+	return e.config.Preview(picture, prompt, earlier)
+}
+
+// Readings gives the different things that a first click may mean, such as a part and the whole. The first is what Outline
+// gives, and the only one for any other prompt.
+func (e *Engine) Readings(picture *image.RGBA, prompt Prompt) ([]*mask.Labels, error) {
+	picture, prompt, earlier, err := e.checkOutline(picture, prompt)
+	if err != nil {
+		return nil, err
 	}
-	err := checkBoxAndPoints(prompt, frame, earlier != nil)
+	if earlier == nil && prompt.Box.Empty() && len(prompt.Points) == 1 {
+		return e.config.Readings(picture, prompt)
+	}
+	labels, err := e.config.Preview(picture, prompt, earlier)
+	if err != nil {
+		return nil, err
+	}
+	return []*mask.Labels{labels}, nil
+}
+
+// checkOutline moves the picture to the origin, and splits the prompt from the mask that it amends, if any.
+func (e *Engine) checkOutline(picture *image.RGBA, prompt Prompt) (_ *image.RGBA, _ Prompt, earlier *mask.Labels, err error) {
+	if err := e.NewTracker().checkFrame(picture); err != nil {
+		return nil, prompt, nil, err
+	}
+	frame := image.Rectangle{Max: picture.Rect.Size()}
+	if prompt.Mask != nil && bytes.IndexByte(prompt.Mask.Pix, prompt.ID) >= 0 {
+		earlier = prompt.Mask
+	}
+	prompt.Mask = nil
+	err = checkBoxAndPoints(prompt, frame, earlier != nil)
 	if earlier != nil {
 		err = errors.Join(err, checkMask(Prompt{ID: prompt.ID, Mask: earlier}, frame))
 	}
@@ -32,8 +56,8 @@ func (e *Engine) Outline(picture *image.RGBA, prompt Prompt) (*mask.Labels, erro
 		err = fmt.Errorf("ids run from 1 to %d", MaxObjects)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("object %d: %w", prompt.ID, err)
+		return nil, prompt, nil, fmt.Errorf("object %d: %w", prompt.ID, err)
 	}
 	prompt.Box = prompt.Box.Intersect(frame)
-	return e.config.Preview(&image.RGBA{Pix: picture.Pix, Stride: picture.Stride, Rect: frame}, prompt, earlier)
+	return &image.RGBA{Pix: picture.Pix, Stride: picture.Stride, Rect: frame}, prompt, earlier, nil
 }

@@ -85,21 +85,21 @@ func TestOnlyWhatWasCutFromSomethingLargerIsAPart(t *testing.T) {
 			prompt.ID = 1
 			step(tracker, i, prompt)
 		}
-		if got := tracker.loop.Objects[0].Part != nil; got != c.want {
+		if got := tracker.loop.Objects[0].IsPart; got != c.want {
 			t.Errorf("%s: a part is %t, want %t", c.name, got, c.want)
 		}
 	}
 }
 
-func TestASnapshotHoldsAPartAndItsKeyframe(t *testing.T) {
+func TestASnapshotHoldsAPartAndItsAnchor(t *testing.T) {
 	step, engine := davisSteps(t, "dog"), openEngine(t, Fast)
 	tracker := engine.NewTracker()
 	step(tracker, 0, Prompt{ID: 1, Box: dogsHead})
-	// On a still picture one keyframe serves for several frames.
+	// On a still picture one anchor serves for several frames.
 	for range 3 {
 		step(tracker, 0)
 	}
-	if o := tracker.loop.Objects[0]; o.Part == nil || o.Keyframe == nil || o.Keyframe.Back == nil {
+	if o := tracker.loop.Objects[0]; !o.IsPart || o.Carrier.Anchor == nil || o.Carrier.Anchor.Back == nil {
 		t.Fatal("the object is not a part whose last frame was propagated")
 	}
 	var saved bytes.Buffer

@@ -3,7 +3,7 @@ package track
 import (
 	"fmt"
 
-	"github.com/physeg/physeg/internal/tracker/object"
+	"github.com/physeg/physeg/internal/tracker"
 )
 
 // Quality trades speed for accuracy.
@@ -17,12 +17,12 @@ const (
 )
 
 var qualities = [...]struct {
-	name             string
-	settings, legacy object.Settings
+	name     string
+	settings tracker.Settings
 }{
-	Balanced: {"balanced", object.Balanced, object.LegacyBalanced},
-	Fast:     {"fast", object.Fast, object.LegacyFast},
-	Best:     {"best", object.Best, object.LegacyBest},
+	Balanced: {"balanced", tracker.Balanced},
+	Fast:     {"fast", tracker.Fast},
+	Best:     {"best", tracker.Best},
 }
 
 func (q Quality) valid() bool { return q >= 0 && int(q) < len(qualities) }

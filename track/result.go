@@ -5,7 +5,7 @@ import (
 	"image"
 	"slices"
 
-	"github.com/physeg/physeg/internal/tracker/object"
+	"github.com/physeg/physeg/internal/tracker"
 	"github.com/physeg/physeg/mask"
 )
 
@@ -38,16 +38,16 @@ const sureConfidence = 0.78
 // InDoubt reports whether the object has a mask that a person should check.
 func (o Object) InDoubt() bool { return !o.Box.Empty() && o.Confidence < sureConfidence }
 
-func newResult(labels *mask.Labels, objects []*object.Object, prompts []Prompt) *Result {
+func newResult(labels *mask.Labels, objects []*tracker.Object, prompts []Prompt) *Result {
 	r := &Result{Labels: labels}
 	boxes := labelBoxes(labels)
 	for _, o := range objects {
 		found := Object{ID: o.ID, Box: boxes[o.ID]}
 		if slices.ContainsFunc(prompts, func(p Prompt) bool { return p.ID == o.ID }) {
 			found.Score, found.Confidence = 1, 1
-		} else if !found.Box.Empty() {
+		} else if !found.Box.Empty() && o.Lost == 0 {
 			found.Score = o.Mask.Confidence()
-			found.Confidence = 1 - o.Doubt
+			found.Confidence = 1 - o.Doubt.Level()
 		}
 		r.Objects = append(r.Objects, found)
 	}

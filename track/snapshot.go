@@ -10,13 +10,15 @@ import (
 	"io"
 
 	"github.com/physeg/physeg/internal/numeric/plane"
-	"github.com/physeg/physeg/internal/tracker/object"
+	"github.com/physeg/physeg/internal/tracker"
 	"github.com/physeg/physeg/internal/tracker/scene"
 	"github.com/physeg/physeg/internal/tracker/shot"
+	"github.com/physeg/physeg/mask"
+	"github.com/physeg/physeg/refine"
 )
 
-// snapshotFormat must rise with any change to object.Object since the last release.
-const snapshotFormat = 3
+// snapshotFormat must rise with any change to tracker.Object since the last release.
+const snapshotFormat = 4
 
 func snapshotHeader(format int) string { return fmt.Sprintf("physeg tracker snapshot %d\n", format) }
 
@@ -40,7 +42,6 @@ type snapshot struct {
 	Objects  int
 	Frame    *image.RGBA
 	Shots    shot.Detector
-	Opening  []storedPrompt
 }
 
 // Save writes the tracker's state, which takes about 10 MB an object and the last frame.
@@ -50,7 +51,6 @@ func (t *Tracker) Save(w io.Writer) error {
 	}
 	t.loop.Settle()
 	state := snapshot{Identity: t.engine.checksum + " " + t.engine.settings, Objects: len(t.loop.Objects)}
-	state.Opening = storePrompts(t.loop.Opening)
 	state.Shots = t.loop.Shots
 	if t.loop.Scene != nil {
 		state.Frame = t.loop.Scene.Frame()
@@ -73,7 +73,8 @@ func (t *Tracker) Save(w io.Writer) error {
 	return err
 }
 
-// Restore reads what Save wrote. The tracker goes on exactly as the saved one would have.
+// Restore reads what Save wrote. The tracker goes on exactly as the saved one would have, if this release saved it.
+// From an earlier release's, it goes on from the last masks.
 func (e *Engine) Restore(r io.Reader) (*Tracker, error) {
 	data, err := io.ReadAll(r)
 	if err != nil {
@@ -89,25 +90,50 @@ func (e *Engine) Restore(r io.Reader) (*Tracker, error) {
 	if sha256.Sum256(data[:end]) != [sha256.Size]byte(data[end:]) || decoder.Decode(&state) != nil {
 		return nil, fmt.Errorf("%w: it is damaged", ErrSnapshot)
 	}
-	if state.Identity != e.checksum+" "+e.settings {
-		return nil, fmt.Errorf("%w: it was taken with another model or other settings", ErrSnapshot)
-	}
 	t := e.NewTracker()
-	t.loop.Opening = restorePrompts(state.Opening)
-	t.loop.Shots = state.Shots
-	for range state.Objects {
-		o := new(object.Object)
-		if err := decoder.Decode(o); err != nil {
-			return nil, fmt.Errorf("%w: %w", ErrSnapshot, err)
-		}
-		o.Upgrade(format)
-		t.loop.Objects = append(t.loop.Objects, o)
+	if t.loop.Shots = state.Shots; state.Frame != nil {
+		t.loop.Scene = scene.New(plane.NewPicture(state.Frame), nil, e.config.Encoders)
 	}
-	if state.Frame != nil {
-		t.loop.Scene = scene.New(plane.NewPicture(state.Frame), nil, e.config.Backbone)
-		if format < 3 {
-			t.loop.Shots.Next(t.loop.Scene.Picture)
-		}
+	if format < snapshotFormat {
+		err = t.promptFrom(decoder, state.Objects)
+	} else if state.Identity != e.checksum+" "+e.settings {
+		err = errors.New("it was taken with another model or other settings")
+	}
+	for i := 0; err == nil && format == snapshotFormat && i < state.Objects; i++ {
+		t.loop.Objects = append(t.loop.Objects, new(tracker.Object))
+		err = decoder.Decode(t.loop.Objects[i])
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrSnapshot, err)
 	}
 	return t, nil
+}
+
+// promptFrom migrates the objects of a snapshot from before SAM, by prompting each with its last mask.
+func (t *Tracker) promptFrom(decoder *gob.Decoder, objects int) error {
+	if objects == 0 {
+		return nil
+	}
+	masks := map[uint8]*mask.Soft{}
+	for range objects {
+		var o struct {
+			ID   uint8
+			Mask *plane.Plane
+		}
+		if err := decoder.Decode(&o); err != nil {
+			return err
+		}
+		masks[o.ID] = o.Mask.Soft()
+	}
+	size := t.loop.Scene.Frame().Rect.Size()
+	labels, err := refine.Merge(size.X, size.Y, masks)
+	if err != nil {
+		return err
+	}
+	if len(labels.IDs()) < objects {
+		return errors.New("an earlier release took it while an object was out of view, so it holds no mask to show SAM")
+	}
+	t.loop.Shots = shot.Detector{}
+	t.loop.Shots.Next(t.loop.Scene.Picture)
+	return t.loop.Prompt(labels, MaskPrompts(labels))
 }

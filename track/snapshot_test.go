@@ -10,50 +10,22 @@ import (
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/eval"
 	"github.com/physeg/physeg/internal/clips"
-	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/plane"
-	"github.com/physeg/physeg/internal/tracker/appearance"
 )
 
-// firstObject and firstDecoys have the fields that a snapshot of format 1 stored.
-type firstObject struct {
-	ID                                    uint8
-	Basis                                 *appearance.Basis
-	Memory                                *appearance.Memory
-	Linear                                appearance.Linear
-	Colours                               appearance.Colours
-	Mask, Trail, History, Followed, Ridge *plane.Plane
-	Descriptors                           linalg.Matrix
-	Seen, Reach                           plane.Box
-	SpeedX, SpeedY, Area, SlowArea        float64
-	OwnU, OwnV, Likeness                  float32
-	Age, Lost, Steady                     int
-	Decoys                                *firstDecoys
-}
-
-type firstDecoys struct {
-	Mask   *plane.Plane
-	Size   float32
-	Misses int
-}
-
-// saveInFormatOne writes what the first release would have, with its built-in model. The first object is lost.
+// saveInFormatOne writes some of what the first release would have.
 func saveInFormatOne(t *testing.T, tracker *Tracker) *bytes.Buffer {
 	t.Helper()
 	const identity = "c0604d10290b8810882678d8153c1e5c88a11ca44dae4b6c63978b79a86c3cbc fast physarum false false false"
-	tracker.loop.Settle()
 	file := bytes.NewBufferString("physeg tracker snapshot 1\n")
 	encoder := gob.NewEncoder(file)
 	err := encoder.Encode(snapshot{Identity: identity, Objects: len(tracker.loop.Objects), Frame: tracker.loop.Scene.Frame()})
-	for i, o := range tracker.loop.Objects {
-		var whole bytes.Buffer
-		var old firstObject
-		err = errors.Join(err, gob.NewEncoder(&whole).Encode(o), gob.NewDecoder(&whole).Decode(&old))
-		if i == 0 {
-			old.Lost, old.Steady, old.Mask = 1, 0, plane.New(o.Mask.Window)
-			old.Decoys = &firstDecoys{Mask: plane.New(tracker.loop.Scene.Motion().U.Window), Size: 1, Misses: 1}
-		}
-		err = errors.Join(err, encoder.Encode(old))
+	for _, o := range tracker.loop.Objects {
+		err = errors.Join(err, encoder.Encode(struct {
+			ID          uint8
+			Mask, Trail *plane.Plane
+			Area        float64
+		}{o.ID, o.Mask, o.Carrier.Trail, o.Area}))
 	}
 	if err != nil {
 		t.Fatal(err)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"image/draw"
 
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/media/limits"
@@ -16,6 +17,7 @@ import (
 type Tracker struct {
 	engine *Engine
 	loop   tracker.Loop
+	frames [2]*image.RGBA
 	// broken is the error that left a step half done.
 	broken error
 }
@@ -27,7 +29,7 @@ func (e *Engine) NewTracker() *Tracker {
 
 // Step gives the masks of the next frame. Prompts add objects on this frame, or correct them.
 //
-// The tracker reads frame.Image until the next call of Step returns, and never writes to it. A bad frame or prompt, or a context
+// The tracker copies frame.Image, so the caller may use it again at once. A bad frame or prompt, or a context
 // that was already cancelled, leaves the tracker as it was. After any other error it refuses further steps.
 func (t *Tracker) Step(ctx context.Context, frame detector.Frame, prompts ...Prompt) (*Result, error) {
 	if err := errors.Join(t.broken, ctx.Err()); err != nil {
@@ -36,13 +38,17 @@ func (t *Tracker) Step(ctx context.Context, frame detector.Frame, prompts ...Pro
 	if err := t.checkFrame(frame.Image); err != nil {
 		return nil, err
 	}
-	if origin := frame.Image.Rect.Min; origin != (image.Point{}) {
-		frame.Image = &image.RGBA{Pix: frame.Image.Pix, Stride: frame.Image.Stride, Rect: frame.Image.Rect.Sub(origin)}
-	}
-	checked, err := t.checkPrompts(prompts, frame.Image.Rect)
+	bounds := image.Rectangle{Max: frame.Image.Rect.Size()}
+	checked, err := t.checkPrompts(prompts, bounds)
 	if err != nil {
 		return nil, err
 	}
+	// The last frame is still needed, and the one before it is not.
+	if t.frames[0], t.frames[1] = t.frames[1], t.frames[0]; t.frames[0] == nil {
+		t.frames[0] = image.NewRGBA(bounds)
+	}
+	draw.Draw(t.frames[0], bounds, frame.Image, frame.Image.Rect.Min, draw.Src)
+	frame.Image = t.frames[0]
 	step, err := t.loop.Step(ctx, frame, checked)
 	if err != nil {
 		t.broken = err

@@ -104,6 +104,22 @@ func TestMasksDependNeitherOnThreadsNorOnASnapshot(t *testing.T) {
 	}
 }
 
+func TestTheCallerMayReuseOneFrame(t *testing.T) {
+	const frames = 6
+	clip, engine := crossing(t, 1), open(t, track.Config{Quality: track.Fast})
+	want, _ := advance(t, engine.NewTracker(), clip, 0, frames)
+	reused, truth := frameOf(t, clip, 0)
+	tracker, prompts := engine.NewTracker(), track.MaskPrompts(truth)
+	for i := range frames {
+		frame, _ := frameOf(t, clip, i)
+		copy(reused.Image.Pix, frame.Image.Pix)
+		got, err := tracker.Step(t.Context(), reused, prompts...)
+		if prompts = nil; err != nil || i == frames-1 && !bytes.Equal(got.Labels.Pix, want.Labels.Pix) {
+			t.Fatalf("frame %d: the masks differ (%v)", i, err)
+		}
+	}
+}
+
 func TestBadInputLeavesTheTrackerUsable(t *testing.T) {
 	clip := crossing(t, 1)
 	tracker := open(t, track.Config{Quality: track.Fast}).NewTracker()

@@ -16,8 +16,8 @@ import (
 func randomTables(rng *rand.Rand, n int) (tables []*tableSample) {
 	for range n {
 		s := newTableSample()
-		for _, cell := range []int{0, absentColumn, objectRows*tableColumns - 1, objectRows * tableColumns, tableCells - 2} {
-			features, handSet := s.inputsOf(cell)
+		for _, cell := range []int{0, absentColumn, tableColumns, tableCells - 2} {
+			features, handSet := s.featuresOf(cell), &s.handSet.Data[cell]
 			for i := range features {
 				features[i] = rng.Float32()
 			}
@@ -68,24 +68,13 @@ func TestTheArchiveDropsItsOldestRoundsAndTakesNoneTwice(t *testing.T) {
 	}
 }
 
-func TestAnArchiveWithFewerFeaturesOpens(t *testing.T) {
-	a, err := openArchive(nn.Weights{"0": {2, 1, storedHead + 2, 3, 0, 0.25, 0.5, 7, 8}}, archiveValues)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if got := a.tables[0].unpack(newTableSample()).objects.Cell(0, 3); !slices.Equal(got[:3], []float32{7, 8, 0}) {
-		t.Errorf("got the features %v", got)
-	}
-}
-
 func TestADamagedArchiveIsRefused(t *testing.T) {
+	features := make([]float32, exchange.CostChannels)
 	for name, values := range map[string][]float32{
-		"no head":           {1},
-		"too many features": {exchange.CostChannels + 1, 1},
-		"a table cut short": {1, 1, 9, 0, 0, 0, 0, 0},
-		"a cell cut short":  {1, 1, 4, 0, 0, 0, 0},
-		"no such cell":      {1, 1, 5, tableCells, 0, 0, 0, 0},
-		"no such thing":     {1, 1, 5, 0, -1, 0, 0, 0},
+		"a table cut short": {storedSize, 0, 0},
+		"a cell cut short":  {4, 0, 0, 0, 0},
+		"no such cell":      append([]float32{storedSize, tableCells, 0, 0, 0}, features...),
+		"no such thing":     append([]float32{storedSize, 0, -1, 0, 0}, features...),
 	} {
 		if _, err := openArchive(nn.Weights{"0": values}, archiveValues); !errors.Is(err, nn.ErrDamaged) {
 			t.Errorf("%s: got %v", name, err)

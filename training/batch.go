@@ -12,7 +12,6 @@ import (
 const (
 	maskExamples, refineExamples, costTables = 8, 4, 16
 	outlineExamples, outlineEvery            = 6, 2
-	legacyExamples, legacyEvery              = 3, 2
 	metricExamples, metricEvery              = 2, 4
 )
 
@@ -41,16 +40,13 @@ func (c *trackerSampler) examples(step int) []example {
 	if c.cfg.trains(costPart, maskPart, refinePart) {
 		outlinePeriod, metricPeriod = outlineEvery, metricEvery
 	}
-	if step%outlinePeriod == 0 && c.cfg.trains(outlinePart) && !c.legacy && c.cfg.Detector == nil {
+	if step%outlinePeriod == 0 && c.cfg.trains(outlinePart) && c.cfg.Detector == nil {
 		for range outlineExamples {
 			batch = append(batch, c.outlineExample(rng, step/outlinePeriod))
 		}
 	}
 	for i := 0; i < maskExamples && c.cfg.trains(maskPart) && len(c.pool.masks) > 0; i++ {
-		batch = append(batch, c.maskExample(model.Mask, rng, c.pool.masks))
-	}
-	for i := 0; i < legacyExamples && step%legacyEvery == 0 && len(c.pool.outlines) > 0; i++ {
-		batch = append(batch, c.maskExample(model.LegacyOutline, rng, c.pool.outlines))
+		batch = append(batch, c.maskExample(rng))
 	}
 	for i := 0; i < metricExamples && c.cfg.trains(metricPart) && step%metricPeriod == 1%metricPeriod && len(c.pool.views) > 0; i++ {
 		views := pick(rng, c.pool.views)
@@ -63,12 +59,12 @@ func (c *trackerSampler) examples(step int) []example {
 	return batch
 }
 
-func (c *trackerSampler) maskExample(network *nn.Network, rng *rand.Rand, pool []*maskSample) example {
-	s, seed := pick(rng, pool), rng.Uint64()
-	return example{network.Name(), func(worker int, w, grads nn.Weights) (float64, error) {
+func (c *trackerSampler) maskExample(rng *rand.Rand) example {
+	s, seed := pick(rng, c.pool.masks), rng.Uint64()
+	return example{model.Mask.Name(), func(worker int, w, grads nn.Weights) (float64, error) {
 		p := &c.programs[worker]
 		cues := p.patch.draw(rand.New(rand.NewPCG(seed, 0)), s)
-		_, loss, err := p.logits.run(network, w, grads, cues.Inputs(), p.patch.truth.Data, p.patch.weight.Data)
+		_, loss, err := p.logits.run(model.Mask, w, grads, cues.Inputs(), p.patch.truth.Data, p.patch.weight.Data)
 		return loss, err
 	}}
 }
@@ -93,7 +89,7 @@ func (c *trackerSampler) refineExample(s *refineSample) example {
 	return example{"refine", func(worker int, w, grads nn.Weights) (_ float64, err error) {
 		p := &c.programs[worker]
 		if p.refine == nil {
-			if p.refine, err = newRefineProgram(c.tracker.CostNetwork(), w, c.solver(firmMatching)); err != nil {
+			if p.refine, err = newRefineProgram(w, c.solver(firmMatching)); err != nil {
 				return 0, err
 			}
 		}
@@ -116,7 +112,7 @@ func (c *trackerSampler) costExample(tables []tableSource) example {
 	return example{"cost", func(worker int, w, grads nn.Weights) (mean float64, err error) {
 		p := &c.programs[worker]
 		if p.cost == nil {
-			if p.cost, err = newCostProgram(c.tracker.CostNetwork(), w, c.solver(softMatching)); err != nil {
+			if p.cost, err = newCostProgram(w, c.solver(softMatching)); err != nil {
 				return 0, err
 			}
 		}

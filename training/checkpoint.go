@@ -127,9 +127,7 @@ func (c *checkpoint) initialise(networks []*nn.Network, cfg Config) error {
 	var fresh []string
 	for i, net := range networks {
 		params := net.Params()
-		// Decode gives zeros to a network that a model lacks, and hidden layers of zeros have no gradient.
-		stuck := blank(net, start) && !net.Restrained() && slices.Contains(cfg.trained(networks), net)
-		if stuck || !slices.ContainsFunc(params, func(p nn.Param) bool { return start[p.Name] != nil }) {
+		if !slices.ContainsFunc(params, func(p nn.Param) bool { return start[p.Name] != nil }) {
 			net.Init(rand.New(rand.NewPCG(uint64(cfg.Seed), uint64(i))), c.weights)
 			fresh = append(fresh, net.Name())
 			continue
@@ -150,13 +148,6 @@ func (c *checkpoint) initialise(networks []*nn.Network, cfg Config) error {
 	c.state = optim.NewState(c.weights)
 	c.Updates = c.state.Updates
 	return nil
-}
-
-// blank reports whether all of a network's weights are zero.
-func blank(net *nn.Network, w nn.Weights) bool {
-	return !slices.ContainsFunc(net.Params(), func(p nn.Param) bool {
-		return slices.ContainsFunc(w[p.Name], func(v float32) bool { return v != 0 })
-	})
 }
 
 // groups names each set of weights in the checkpoint.

@@ -160,7 +160,7 @@ func plainClip(rng *rand.Rand, videos []*dataset.Video) (clip, error) {
 		rng.Shuffle(len(targets), func(i, j int) { targets[i], targets[j] = targets[j], targets[i] })
 		if len(targets) > 0 {
 			frame := func(i int) (detector.Frame, *mask.Labels, error) { return readFrame(v, frames[i]) }
-			targets = targets[:min(len(targets), objectRows)]
+			targets = targets[:min(len(targets), tableRows)]
 			return clip{length: len(frames), targets: targets, filmed: targets, frame: frame}, nil
 		}
 	}

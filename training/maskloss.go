@@ -17,7 +17,7 @@ var maskInputs = [...]struct {
 	limit float32
 }{{1, cueRange}, {2, featureRange}, {4, featureRange}, {1, logitRange}, {8, featureRange}, {16, featureRange}}
 
-// maskSample is a whole window's cues and truth, for the mask network or the legacy outline network.
+// maskSample is a whole window's cues and truth.
 type maskSample struct {
 	inputs        []packed
 	truth, weight packed

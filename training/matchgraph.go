@@ -12,8 +12,8 @@ import (
 	"github.com/physeg/physeg/physarum/layer"
 )
 
-// matchGraph is the part that both matching losses share: features → cost networks → γ-AuxPD. Its LP is the one that
-// matching.Price sets up for tracking, with a column for each thing and a row for each object and each distractor.
+// matchGraph is the part that both matching losses share: features → cost network → γ-AuxPD. Its LP is the one that
+// costs.Price sets up for tracking, with a column for each thing and a row for each object.
 type matchGraph struct {
 	g      *gorgonia.ExprGraph
 	params *graph.Params
@@ -29,19 +29,15 @@ type matchSolver struct {
 	noGradient bool
 }
 
-func newMatchGraph(network *nn.Network, w nn.Weights, solver matchSolver) (m matchGraph, err error) {
+func newMatchGraph(w nn.Weights, solver matchSolver) (m matchGraph, err error) {
 	m.g = gorgonia.NewGraph()
 	m.params = graph.Bind(m.g, w)
 	input := func(name string, shape ...int) *gorgonia.Node {
 		m.inputs = append(m.inputs, graph.Input(m.g, name, shape...))
 		return m.inputs[len(m.inputs)-1]
 	}
-	price := func(name string, network *nn.Network, rows, channels int) *gorgonia.Node {
-		features := input(name+" features", rows, tableColumns, channels)
-		return m.params.Apply(network, features, input(name+" hand-set", rows, tableColumns, 1))
-	}
-	objects := price("object", network, objectRows, exchange.CostChannels)
-	m.cost = stack.Apply(objects, price("distractor", model.DistractorCost, distractorRows, exchange.DistractorChannels))
+	features := input("features", tableRows, tableColumns, exchange.CostChannels)
+	m.cost = m.params.Apply(model.Cost, features, input("hand-set", tableRows, tableColumns, 1))
 	m.open = input("open", tableRows, tableColumns, 1)
 	things := input("things", tableColumns)
 	layOut := augment
@@ -54,19 +50,6 @@ func newMatchGraph(network *nn.Network, w nn.Weights, solver matchSolver) (m mat
 	}
 	m.shares = shareOut.Apply(m.cost, m.open, things, x)
 	return m, nil
-}
-
-// stack puts the distractors' costs below the objects'.
-var stack = graph.Op{
-	Name: "stack", Shape: []int{tableRows, tableColumns, 1},
-	Forward: func(out []float32, in [][]float32) error {
-		copy(out[copy(out, in[0]):], in[1])
-		return nil
-	},
-	Backward: func(inGrads, _ [][]float32, _, outGrad []float32) error {
-		copy(inGrads[1], outGrad[copy(inGrads[0], outGrad):])
-		return nil
-	},
 }
 
 // lpColumns gives every row an "absent" column of its own.

@@ -46,8 +46,8 @@ type costProgram struct {
 	spare   *tableSample
 }
 
-func newCostProgram(network *nn.Network, w nn.Weights, solver matchSolver) (*costProgram, error) {
-	m, err := newMatchGraph(network, w, solver)
+func newCostProgram(w nn.Weights, solver matchSolver) (*costProgram, error) {
+	m, err := newMatchGraph(w, solver)
 	if err != nil {
 		return nil, err
 	}
@@ -106,8 +106,8 @@ type refineProgram struct {
 	feeds     [4]nn.Tensor
 }
 
-func newRefineProgram(costs *nn.Network, w nn.Weights, solver matchSolver) (*refineProgram, error) {
-	m, err := newMatchGraph(costs, w, solver)
+func newRefineProgram(w nn.Weights, solver matchSolver) (*refineProgram, error) {
+	m, err := newMatchGraph(w, solver)
 	if err != nil {
 		return nil, err
 	}

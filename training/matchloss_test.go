@@ -19,7 +19,7 @@ func twins(rng *rand.Rand) (*refineSample, int) {
 	for row := range 2 {
 		for column := range 2 {
 			at := row*tableColumns + column
-			features := table.objects.Cell(row, column)
+			features := table.featuresOf(at)
 			for i := range features {
 				features[i] = rng.Float32() - 0.5
 			}
@@ -27,7 +27,7 @@ func twins(rng *rand.Rand) (*refineSample, int) {
 			if column == first^row {
 				features[3] = 0.5
 			}
-			table.objects.HandSet.Data[at], table.open[at], table.things[column] = 0.5, 1, float32(column)
+			table.handSet.Data[at], table.open[at], table.things[column] = 0.5, 1, float32(column)
 		}
 	}
 	blank := func(channels int) *nn.Tensor { return nn.NewTensor(refinePatch, refinePatch, channels) }
@@ -49,13 +49,12 @@ func twins(rng *rand.Rand) (*refineSample, int) {
 func TestTheFinalMaskLossAloneTeachesTheCostsThroughTheLP(t *testing.T) {
 	rng, w := rand.New(rand.NewPCG(1, 1)), nn.Weights{}
 	model.Cost.Init(rng, w)
-	model.DistractorCost.Init(rng, w)
 	model.Refine.Init(rng, w)
 	accuracy := func() (share float64) {
 		const trials = 200
 		for range trials {
 			s, want := twins(rng)
-			c := model.Cost.Run(w, 1, s.table.objects.Features, s.table.objects.HandSet).Data
+			c := model.Cost.Run(w, 1, s.table.features, s.table.handSet).Data
 			pair := []float64{float64(c[0]), float64(c[1]), float64(c[tableColumns]), float64(c[tableColumns+1])}
 			got, err := matching.Assign(matching.Physarum, matching.Costs{Templates: 2, Proposals: 2, Pair: pair, Absent: []float64{9, 9}})
 			if err != nil {
@@ -69,7 +68,7 @@ func TestTheFinalMaskLossAloneTeachesTheCostsThroughTheLP(t *testing.T) {
 	}
 	before := accuracy()
 
-	program, err := newRefineProgram(model.Cost, w, matchSolver{MatchBackend: physarum.NewMatchSolver(softMatching)})
+	program, err := newRefineProgram(w, matchSolver{MatchBackend: physarum.NewMatchSolver(softMatching)})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -90,12 +89,12 @@ func TestTheFinalMaskLossAloneTeachesTheCostsThroughTheLP(t *testing.T) {
 
 func TestWithoutTheLPsGradientTheFinalMaskTeachesTheCostsNothing(t *testing.T) {
 	rng, w := rand.New(rand.NewPCG(1, 1)), nn.Weights{}
-	for _, network := range []*nn.Network{model.Cost, model.DistractorCost, model.Refine} {
+	for _, network := range []*nn.Network{model.Cost, model.Refine} {
 		network.Init(rng, w)
 	}
 	s, _ := twins(rng)
 	for _, noGradient := range []bool{false, true} {
-		program, err := newRefineProgram(model.Cost, w, matchSolver{physarum.NewMatchSolver(softMatching), noGradient})
+		program, err := newRefineProgram(w, matchSolver{physarum.NewMatchSolver(softMatching), noGradient})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -103,7 +102,7 @@ func TestWithoutTheLPsGradientTheFinalMaskTeachesTheCostsNothing(t *testing.T) {
 		if _, err := program.run(grads, s); err != nil {
 			t.Fatal(err)
 		}
-		if g := grads["cost/cost.w"]; (linalg.Dot(g, g) < 1e-10) != noGradient {
+		if g := grads["price/cost.w"]; (linalg.Dot(g, g) < 1e-10) != noGradient {
 			t.Errorf("stopped at the LP: %t; the gradient's square is %g", noGradient, linalg.Dot(g, g))
 		}
 	}

@@ -12,9 +12,10 @@ import (
 	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/internal/numeric/nn/graph"
 	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker"
 	"github.com/physeg/physeg/internal/tracker/appearance"
+	"github.com/physeg/physeg/internal/tracker/carrier"
 	"github.com/physeg/physeg/internal/tracker/model"
-	"github.com/physeg/physeg/internal/tracker/object"
 	"github.com/physeg/physeg/internal/tracker/scene"
 	"github.com/physeg/physeg/mask"
 )
@@ -35,7 +36,7 @@ type viewSet struct {
 }
 
 func (a *viewSet) add(rng *rand.Rand, s *scene.Scene, labels *mask.Labels, id uint8) error {
-	view, err := s.Features(object.WindowOn(s, labels, id, object.Balanced))
+	view, err := s.Features(carrier.WindowOn(s, labels, id, tracker.Balanced.Carrier.Side))
 	if err != nil {
 		return err
 	}

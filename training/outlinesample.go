@@ -127,7 +127,7 @@ func sampleOutline(
 	known := w.apply(plane.FromLabels(still.Labels, stills.Crowd, source)).Complement()
 	known.Multiply(inside)
 
-	features, err := scene.New(plane.NewPicture(recolour(rng, w.colours(rng, picture))), nil, b).Features(truth.Window)
+	features, err := scene.New(plane.NewPicture(recolour(rng, w.colours(rng, picture))), nil, scene.Encoders{Backbone: b}).Features(truth.Window)
 	if err != nil {
 		return nil, err
 	}

@@ -49,7 +49,8 @@ func (s scorer) regret(proposal *plane.Plane) float64 {
 }
 
 // precision is the share of a proposal that lies on the truth.
-func (j scorer) precision(proposal *plane.Plane) float64 {
-	on := proposal.Threshold(0.5).On(j.truth.Window)
-	return min(float64(linalg.Dot(on.Pix, j.truth.Pix)/(on.Sum()+1)), 1)
+func (s scorer) precision(proposal *plane.Plane) float64 {
+	hard := proposal.Threshold(0.5)
+	on := hard.On(s.truth.Window)
+	return min(float64(linalg.Dot(on.Pix, s.truth.Pix))*on.Step*on.Step/(hard.Area()+1), 1)
 }

@@ -9,21 +9,21 @@ import (
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker"
-	"github.com/physeg/physeg/internal/tracker/exchange"
+	"github.com/physeg/physeg/internal/tracker/carrier"
 	"github.com/physeg/physeg/mask"
 )
 
 // samples are what some clips gave to learn from.
 type samples struct {
-	masks, outlines []*maskSample
-	tables          []*tableSample
-	refinements     []*refineSample
+	masks       []*maskSample
+	tables      []*tableSample
+	refinements []*refineSample
 	// views holds two or more of each of some objects.
 	views [][]cellSample
 }
 
 func (s *samples) add(more samples) {
-	s.masks, s.outlines = append(s.masks, more.masks...), append(s.outlines, more.outlines...)
+	s.masks = append(s.masks, more.masks...)
 	s.tables, s.refinements = append(s.tables, more.tables...), append(s.refinements, more.refinements...)
 	s.views = append(s.views, more.views...)
 }
@@ -70,13 +70,7 @@ const (
 
 func (r *rollout) run(ctx context.Context, c clip) error {
 	defer r.loop.Settle()
-	r.loop.Disturb, r.repeats, r.filmed = r.corrupt, c.repeats(), c.filmed
-	// Some outlines are drawn on frame 0, where there is no motion to help.
-	const firstFrameOdds = 4
-	outlineAt := 1 + c.leaps + r.rng.IntN(c.length-1-c.leaps)
-	if r.rng.IntN(firstFrameOdds) == 0 {
-		outlineAt = 0
-	}
+	r.repeats, r.filmed = c.repeats(), c.filmed
 	var views viewSet
 	for i := range c.length {
 		frame, truth, err := c.frame(i)
@@ -100,19 +94,10 @@ func (r *rollout) run(ctx context.Context, c clip) error {
 				return err
 			}
 		}
-		for _, id := range c.targets {
-			if i == outlineAt && areas.shows(id) && r.wants(outlinePart) {
-				if err := r.recordLegacyOutline(truth, id); err != nil {
-					return err
-				}
-			}
-		}
 		if err := r.supervise(step, truth, c.targets, areas, i == 0); err != nil {
 			return err
 		}
-		if err := r.mislay(); err != nil {
-			return err
-		}
+		r.mislay()
 	}
 	if len(views.samples) > 1 {
 		r.views = append(r.views, views.samples)
@@ -169,7 +154,7 @@ func (r *rollout) reinitialise(id uint8, truth *mask.Labels) error {
 	if o == nil {
 		return nil
 	}
-	return o.Skip(r.loop.Scene, truth, r.loop.Settings.Among(len(r.loop.Objects)), 1)
+	return r.loop.Place(o, truth)
 }
 
 // pixelCounts holds each id's pixels in the truth, in the tracker's labels and in both.
@@ -191,20 +176,10 @@ func countPixels(truth, tracked *mask.Labels) *pixelCounts {
 	return c
 }
 
-// repeatsOf says how often to enter a window, in which the object has the given area. Nearly all of a lost object's windows are
-// empty. Taken as they come, they would teach the mask network to propose nothing, and leave matching no choice to make.
-func (r *rollout) repeatsOf(cues *exchange.Cues, area float64) int {
-	const foundRepeats, emptyChance, justFound, shownShare = 8, 0.2, 3, 0.25
+// repeatsOf says how often to enter an object's window.
+func (r *rollout) repeatsOf(id uint8) int {
 	const filmedRepeats = 2
-	shown := area > shownShare*cues.SlowArea
-	switch {
-	case cues.Lost > 0 && shown:
-		return foundRepeats
-	case cues.Lost > 0 && area < promptableArea && !chance(r.rng, emptyChance):
-		return 0
-	case cues.Lost == 0 && cues.Steady < justFound && shown:
-		return 2 * r.repeats
-	case slices.Contains(r.filmed, cues.ID):
+	if slices.Contains(r.filmed, id) {
 		// Only these show where a real object ends.
 		return filmedRepeats * r.repeats
 	}
@@ -212,34 +187,43 @@ func (r *rollout) repeatsOf(cues *exchange.Cues, area float64) int {
 }
 
 func (r *rollout) record(step *tracker.Step, truth *mask.Labels, areas []float64) {
-	n := len(step.Cues)
-	if n == 0 {
+	if len(step.Searches) == 0 {
 		return
 	}
-	full, scorers := make([]target, n), make([]scorer, n)
-	for i, cues := range step.Cues {
-		wanted, inside := plane.FromLabels(truth, cues.ID, cues.Window), r.loop.Scene.Inside(cues.Window)
+	full, scorers := make([]target, len(step.Searches)), make([]scorer, len(step.Searches))
+	for i, s := range step.Searches {
+		if s.View == nil {
+			scorers[i] = newScorer(plane.FromLabels(truth, s.ID, r.lostWindow(truth, s.ID)), areas[s.ID], r.loop.Scene.Box())
+			continue
+		}
+		cues := s.View.Cues
+		wanted, inside := plane.FromLabels(truth, s.ID, cues.Window), r.loop.Scene.Inside(cues.Window)
 		plain := wanted.Halve()
 		half := halfSizeEmphasis.apply(plain, inside.Halve())
 		full[i] = fullSizeEmphasis.apply(wanted, inside)
-		scorers[i] = newScorer(half.truth, areas[cues.ID]+half.truth.Area()-plain.Area(), r.loop.Scene.Box())
-		if n := r.repeatsOf(cues, plain.Area()); r.wants(maskPart) && n > 0 {
-			r.masks = append(r.masks, slices.Repeat([]*maskSample{newMaskSample(cues.Pyramid, half)}, n)...)
+		scorers[i] = newScorer(half.truth, areas[s.ID]+half.truth.Area()-plain.Area(), r.loop.Scene.Box())
+		if r.wants(maskPart) {
+			r.masks = append(r.masks, slices.Repeat([]*maskSample{newMaskSample(cues.Pyramid, half)}, r.repeatsOf(s.ID))...)
 		}
 	}
 	table := sampleTable(step, scorers)
 	if len(step.Candidates) > 0 {
 		r.tables = append(r.tables, table)
 	}
-	for i, cues := range step.Cues {
+	for i, s := range step.Searches {
 		patches := 1
-		if r.trains(refinePart) && slices.Contains(r.filmed, cues.ID) {
+		if r.trains(refinePart) && slices.Contains(r.filmed, s.ID) {
 			patches = refinePatches
 		}
-		for range patches {
-			if s := sampleRefinement(r.rng, step, table, i, full[i], scorers[i].truth); s != nil {
-				r.refinements = append(r.refinements, s)
+		for ; patches > 0 && s.View != nil; patches-- {
+			if sample := sampleRefinement(r.rng, step, table, i, full[i], scorers[i].truth); sample != nil {
+				r.refinements = append(r.refinements, sample)
 			}
 		}
 	}
+}
+
+// lostWindow is a grid to score on where the carrier has laid none.
+func (r *rollout) lostWindow(truth *mask.Labels, id uint8) mask.Window {
+	return plane.Coarser(carrier.WindowOn(r.loop.Scene, truth, id, r.loop.Settings.Carrier.Side), 2)
 }

@@ -13,10 +13,11 @@ import (
 	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/internal/numeric/parallel"
 	"github.com/physeg/physeg/internal/tracker"
-	"github.com/physeg/physeg/internal/tracker/backbone"
 	"github.com/physeg/physeg/internal/tracker/exchange"
+	"github.com/physeg/physeg/internal/tracker/keyframe"
 	"github.com/physeg/physeg/internal/tracker/model"
-	"github.com/physeg/physeg/internal/tracker/object"
+	"github.com/physeg/physeg/internal/tracker/sam"
+	"github.com/physeg/physeg/internal/tracker/scene"
 )
 
 const (
@@ -39,19 +40,22 @@ func poolRounds(steps int) int {
 var windowSides = []int{193, 225, 225, 257, 257, 257, 257, 289, 353}
 
 // staleLimits are drawn likewise.
-var staleLimits = []float32{object.Best.MostStale, object.Balanced.MostStale, object.Balanced.MostStale, object.Fast.MostStale}
+var staleLimits = []float32{
+	tracker.Best.Carrier.MostStale, tracker.Balanced.Carrier.MostStale, tracker.Balanced.Carrier.MostStale, tracker.Fast.Carrier.MostStale,
+}
+
+// keyframeSettings are smaller than those of tracking, to save time. Keyframes come sooner, since a clip is short.
+var keyframeSettings = []keyframe.Settings{{Side: 256, Span: 56, Every: 4}, {Side: 256, Span: 56, Every: 8}, {Side: 320, Span: 72, Every: 6}}
 
 // The streams of random numbers that a seed gives.
 const clipStream, batchStream, pictureStream = 1 << 32, 2 << 32, 3 << 32
 
 // trackerSampler draws the examples from the tracker's own runs.
 type trackerSampler struct {
-	cfg     Config
-	tracker tracker.Config
-	device  *device.Device
-	footage *footage
-	// legacy says that the run goes on with the outline network of formats 1 and 2. Outlines serves today's.
-	legacy   bool
+	cfg      Config
+	tracker  tracker.Config
+	device   *device.Device
+	footage  *footage
 	outlines *outlinePool
 	rounds   []samples
 	pool     samples
@@ -64,9 +68,7 @@ func newSampler(ctx context.Context, cfg Config, start, archive nn.Weights) (_ s
 	for i := range c.programs {
 		c.programs[i].logits = logitPrograms{}
 	}
-	// Asking for the outline by name is what replaces an old one.
-	c.legacy = model.HasLegacyOutline(start) && !slices.Contains(cfg.Only, outlinePart)
-	if !c.tracked(maskPart, refinePart, metricPart, outlinePart) && c.tracked(costPart) {
+	if !c.tracked(maskPart, refinePart, metricPart) && c.tracked(costPart) {
 		if c.archive, err = openArchive(archive, archiveValues); err != nil {
 			return nil, fmt.Errorf("%s: %w; start again with --force", filesFor(cfg.Out).checkpoint, err)
 		}
@@ -77,29 +79,26 @@ func newSampler(ctx context.Context, cfg Config, start, archive nn.Weights) (_ s
 	if c.device, err = device.Open(cfg.Device); err != nil {
 		return nil, err
 	}
-	features, err := backbone.Open(ctx, backbone.Options{Device: cfg.Device, Log: cfg.Log})
+	encoders, err := scene.OpenEncoders(ctx, sam.Options{Device: cfg.Device, Log: cfg.Log}, true)
 	if err != nil {
 		return nil, errors.Join(err, c.device.Close())
 	}
-	c.tracker = tracker.Config{Backbone: features, Settings: object.Balanced, Detector: cfg.Detector, Assign: c.device.Assign}
-	c.outlines = newOutlinePool(cfg, c.footage, features)
+	c.tracker = tracker.Config{Encoders: encoders, Settings: tracker.Balanced, Detector: cfg.Detector, Assign: c.device.Assign}
+	c.outlines = newOutlinePool(cfg, c.footage, encoders.Backbone)
 	return c, nil
 }
 
 func (c *trackerSampler) networks() []*nn.Network {
-	if c.legacy {
-		return model.LegacyNetworks()
-	}
 	return model.Networks()
 }
 
 // tracked reports whether the run trains any of the named parts on the tracker's own runs.
 func (c *trackerSampler) tracked(names ...string) bool {
-	return slices.ContainsFunc(names, func(name string) bool { return c.cfg.trains(name) && (name != outlinePart || c.legacy) })
+	return slices.ContainsFunc(names, func(name string) bool { return c.cfg.trains(name) && name != outlinePart })
 }
 
 func (c *trackerSampler) close() error {
-	return errors.Join(c.tracker.Backbone.Close(), c.device.Close())
+	return errors.Join(c.tracker.Encoders.Close(), c.device.Close())
 }
 
 // newLoop makes a tracker that runs on one thread, since clips run side by side.
@@ -114,7 +113,7 @@ func (c *trackerSampler) collect(ctx context.Context, round int, w nn.Weights, p
 		return nil
 	}
 	rng := rand.New(rand.NewPCG(uint64(c.cfg.Seed), clipStream+uint64(round)))
-	w = nn.Prepared(w, model.NetworksOf(w))
+	w = nn.Prepared(w, model.Networks())
 	var fresh samples
 	// A short run draws about one clip, which may show too little.
 	const mostDraws = 10
@@ -163,10 +162,11 @@ func (c *trackerSampler) trackClips(ctx context.Context, rng *rand.Rand, w nn.We
 	for i := range rollouts {
 		rollouts[i].loop, rollouts[i].rng = c.newLoop(w), rand.New(rand.NewPCG(rng.Uint64(), 0))
 		rollouts[i].trains = c.tracked
-		settings := &rollouts[i].loop.Settings
+		settings := &rollouts[i].loop.Settings.Carrier
 		settings.Side, settings.MostStale = pick(rng, windowSides), pick(rng, staleLimits)
 		// The largest windows would take too much of the pool.
-		settings.SparseSide = max(settings.Side, object.Balanced.Side)
+		settings.SparseSide = max(settings.Side, tracker.Balanced.Carrier.Side)
+		rollouts[i].loop.Settings.Keyframes = pick(rng, keyframeSettings)
 	}
 
 	var mu sync.Mutex

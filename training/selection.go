@@ -22,7 +22,7 @@ const (
 
 // parts gives the networks that each name stands for.
 var parts = map[string][]*nn.Network{
-	costPart:    {model.Cost, model.OutsideCost, model.DistractorCost},
+	costPart:    {model.Cost},
 	maskPart:    {model.Mask},
 	metricPart:  {model.Metric},
 	outlinePart: {model.Region, model.Edge},

@@ -135,7 +135,7 @@ func (r *runner) playBoxed(ctx context.Context, run *longRun) (err error) {
 				prompts = append(prompts, track.Prompt{ID: id, Box: truth[id]})
 			}
 		}
-		result, err := t.Step(ctx, detector.Frame{Image: picture, Index: index}, prompts...)
+		result, err := t.Step(ctx, detector.Frame{Image: picture, Video: run.name(), Index: index}, prompts...)
 		if err != nil {
 			return fmt.Errorf("frame %d: %w", index, err)
 		}

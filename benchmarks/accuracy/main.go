@@ -35,7 +35,7 @@ type settings struct {
 
 func (s *settings) register(cmd *cobra.Command) {
 	flags := cmd.PersistentFlags()
-	flags.StringVar(&s.model, "model", "", "model `file` (default: the embedded one)")
+	flags.StringVar(&s.model, "model", "", "model `file`, or sam-only (default: the embedded one)")
 	flags.StringVar(&s.quality, "quality", track.Balanced.String(), "fast, balanced or best")
 	flags.StringVar(&s.matcher, "matcher", matching.Physarum.String(), "physarum, pgd, exact, greedy or none")
 	flags.BoolVar(&s.handSetCosts, "hand-set-costs", false, "match without the cost network")
@@ -55,7 +55,10 @@ func (s *settings) config() (track.Config, error) {
 	if c.Matcher, err = matching.ParseMatcher(s.matcher); err != nil {
 		return c, cli.Usagef("--matcher: %v", err)
 	}
-	if s.model == "" {
+	if s.model == "sam-only" {
+		c.Model = track.SAMOnly()
+	}
+	if s.model == "" || c.Model != nil {
 		return c, nil
 	}
 	file, err := os.Open(s.model)

@@ -73,7 +73,7 @@ func (r *runner) play(ctx context.Context, s sequence, judge func(step) error) e
 				prompts = append(prompts, r.prompt(truth, id))
 			}
 		}
-		result, err := t.Step(ctx, detector.Frame{Image: picture, Index: i}, prompts...)
+		result, err := t.Step(ctx, detector.Frame{Image: picture, Video: s.name, Index: i}, prompts...)
 		if err != nil {
 			return fmt.Errorf("%s, frame %d: %w", s.name, i, err)
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/disintegration/imaging"
 	"github.com/spf13/cobra"
 
+	"github.com/physeg/physeg/benchmarks/internal/videos"
 	"github.com/physeg/physeg/dataset"
 	"github.com/physeg/physeg/eval"
 	"github.com/physeg/physeg/internal/clips"
@@ -63,17 +64,8 @@ func openSource(path, split string) (*clips.Source, error) {
 }
 
 func openVideos(path, split string) ([]*dataset.Video, error) {
-	set, err := dataset.Open(path, dataset.Options{Split: split, ListedOnly: true})
-	if err != nil {
-		return nil, err
-	}
-	videos := make([]*dataset.Video, len(set.Names))
-	for i, name := range set.Names {
-		if videos[i], err = set.Video(name); err != nil {
-			return nil, err
-		}
-	}
-	return videos, nil
+	_, set, err := videos.Open(path, dataset.Options{Split: split})
+	return set, err
 }
 
 // scenario is a kind of scene.

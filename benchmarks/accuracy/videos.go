@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/physeg/physeg/benchmarks/internal/videos"
 	"github.com/physeg/physeg/dataset"
 	"github.com/physeg/physeg/eval"
 	"github.com/physeg/physeg/internal/numeric/parallel"
@@ -75,20 +76,16 @@ func openTables(paths []string, split string, names []string, chosen []variant) 
 	var tables []*table
 	missing := slices.Clone(names)
 	for _, path := range paths {
-		set, err := dataset.Open(path, dataset.Options{Split: split, ListedOnly: true})
+		title, set, err := videos.Open(path, dataset.Options{Split: split})
 		if err != nil {
 			return nil, err
 		}
-		t := &table{title: set.String(), variants: chosen}
-		for _, name := range set.Names {
-			if len(names) > 0 && !slices.Contains(names, name) {
+		t := &table{title: title, variants: chosen}
+		for _, v := range set {
+			if len(names) > 0 && !slices.Contains(names, v.Name) {
 				continue
 			}
-			missing = slices.DeleteFunc(missing, func(other string) bool { return other == name })
-			v, err := set.Video(name)
-			if err != nil {
-				return nil, err
-			}
+			missing = slices.DeleteFunc(missing, func(other string) bool { return other == v.Name })
 			t.videos = append(t.videos, videoScores{v, make([]objectScores, len(chosen))})
 		}
 		if len(t.videos) > 0 {

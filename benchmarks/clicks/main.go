@@ -97,7 +97,9 @@ func (o *options) measure(ctx context.Context, path string) (total tally, err er
 
 func openEngine(ctx context.Context, modelPath string) (*track.Engine, error) {
 	var config track.Config
-	if modelPath != "" {
+	if modelPath == "sam-only" {
+		config.Model = track.SAMOnly()
+	} else if modelPath != "" {
 		file, err := os.Open(modelPath)
 		if err != nil {
 			return nil, err

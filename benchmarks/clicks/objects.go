@@ -7,6 +7,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/physeg/physeg/benchmarks/internal/videos"
 	"github.com/physeg/physeg/dataset"
 	"github.com/physeg/physeg/internal/stills"
 	"github.com/physeg/physeg/mask"
@@ -85,15 +86,11 @@ func videoObjects(path, split string) (objects []objectReader, err error) {
 	if info, err := os.Stat(path); err == nil && !info.IsDir() {
 		return nil, dataset.ErrLayout
 	}
-	set, err := dataset.Open(path, dataset.Options{Split: split, ListedOnly: true})
+	_, set, err := videos.Open(path, dataset.Options{Split: split})
 	if err != nil {
 		return nil, err
 	}
-	for _, name := range set.Names {
-		v, err := set.Video(name)
-		if err != nil {
-			return nil, err
-		}
+	for _, v := range set {
 		for k := range framesPerVideo {
 			frame := v.Frames[k*len(v.Frames)/framesPerVideo]
 			for _, o := range v.Objects {

@@ -59,15 +59,14 @@ func trainPairs(cmd *cobra.Command, cfg training.Config, out string, seeds int) 
 	return nil
 }
 
-// writeWithoutCosts writes the built-in model less its cost networks, which training then starts from random weights.
+// writeWithoutCosts writes the built-in model less its cost network, which training then starts from random weights.
 func writeWithoutCosts(w io.Writer) error {
 	f, err := model.Decode(bytes.NewReader(model.Default))
 	if err != nil {
 		return err
 	}
 	maps.DeleteFunc(f.Weights, func(name string, _ []float32) bool {
-		network, _, _ := strings.Cut(name, "/")
-		return network == model.Cost.Name() || network == model.DistractorCost.Name()
+		return strings.HasPrefix(name, model.Cost.Name()+"/")
 	})
 	return nn.Encode(w, f)
 }

@@ -1,4 +1,4 @@
-// Command speed times the whole segment command beside EdgeTAM and prints
+// Command speed times the whole segment command beside its peers and prints
 // Markdown. Start it through run.sh, which builds and installs what it needs.
 // It reads memory use from Linux's /proc.
 package main

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# "run.sh DAVIS" builds segment and times it beside EdgeTAM; "run.sh crowd" measures
+# "run.sh DAVIS" builds segment and times it beside SAM 2.1 and EdgeTAM; "run.sh crowd" measures
 # many objects instead, "run.sh memory" long videos, and "run.sh --help" lists the options.
 # Paths count from the top of the checkout. Without --python, the first run installs PyTorch (several GB).
 # shellcheck source=scripts/common.sh
@@ -13,7 +13,7 @@ case " $* " in
 	set -- "$@" --python "$venv/python"
 	;;
 *)
-	venv=$(python_tools edgetam benchmarks/speed/requirements.txt)
+	venv=$(python_tools peers benchmarks/speed/requirements.txt)
 	set -- --python "$venv/python" "$@"
 	;;
 esac

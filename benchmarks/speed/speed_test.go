@@ -3,9 +3,9 @@ package main
 import (
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
+	"time"
 )
 
 func writeFile(t *testing.T, path, text string) string {
@@ -40,24 +40,13 @@ func TestStatusFieldTellsSimilarNamesApart(t *testing.T) {
 	}
 }
 
-func TestScoresReachThePlot(t *testing.T) {
-	dir := t.TempDir()
-	writeFile(t, filepath.Join(dir, "scores.json"), `{"overall": {"JF_mean": 0.75}}`)
-	points, err := readScores(map[string]string{"best": dir, "fast": writeFile(t, filepath.Join(dir, "fast.json"), `{"overall": {"JF_mean": 0.5}}`)})
-	if err != nil || !slices.Equal(points, []point{{"fast", 0, 50}, {"best", 0, 75}}) {
-		t.Fatalf("got %v, %v", points, err)
-	}
-	points[0].rate, points[1].rate = 30, 10
-	path := filepath.Join(dir, "plot.svg")
-	if err := drawTradeOff(path, points); err != nil {
+func TestThePlotNamesEachMethod(t *testing.T) {
+	second := func(frames int) measurement { return measurement{frames: frames, elapsed: time.Second} }
+	path := filepath.Join(t.TempDir(), "plot.svg")
+	if err := drawTradeOff(path, []point{{"fast", second(30), 50}, {"best", second(10), 75}}, []point{{"SAM", second(1), 0}}); err != nil {
 		t.Fatal(err)
 	}
-	if svg, err := os.ReadFile(path); err != nil || !strings.Contains(string(svg), ">best<") {
-		t.Errorf("the plot lacks its label (error: %v)", err)
-	}
-	for _, bad := range []map[string]string{{"good": dir}, {"fast": writeFile(t, filepath.Join(dir, "failed.json"), `{"objects": []}`)}} {
-		if _, err := readScores(bad); err == nil {
-			t.Errorf("%v was accepted", bad)
-		}
+	if svg, err := os.ReadFile(path); err != nil || !strings.Contains(string(svg), ">best<") || !strings.Contains(string(svg), ">SAM<") {
+		t.Errorf("the plot lacks a label (error: %v)", err)
 	}
 }

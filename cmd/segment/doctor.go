@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"image"
 	"os"
 	"os/exec"
 	"runtime"
@@ -20,6 +21,8 @@ import (
 	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/internal/sys/version"
 	"github.com/physeg/physeg/internal/tracker/backbone"
+	"github.com/physeg/physeg/internal/tracker/sam"
+	"github.com/physeg/physeg/track"
 	"github.com/physeg/physeg/video"
 )
 
@@ -34,8 +37,6 @@ type doctorOptions struct {
 type diagnosis struct {
 	name  string
 	check func(context.Context) (string, error)
-	// onlyFor says what needs the part, if ordinary use does not.
-	onlyFor string
 }
 
 func newDoctorCommand() *cobra.Command {
@@ -50,16 +51,12 @@ func newDoctorCommand() *cobra.Command {
 		RunE:    func(cmd *cobra.Command, _ []string) error { return runDoctor(cmd, options) },
 	}
 	cmd.Flags().BoolVar(&options.fetch, "fetch", false,
-		"download ONNX Runtime and the backbone if they are missing or damaged")
+		"download ONNX Runtime, SAM and the backbone if they are missing or damaged")
 	return cmd
 }
 
 func runDoctor(cmd *cobra.Command, options doctorOptions) error {
 	options.log = func(note string) { cli.Printf(cmd.ErrOrStderr(), "%s", note) }
-	runtimeOnlyFor := "--detector and --device cuda"
-	if needed, _ := backbone.UsesRuntime(""); needed { // the trial run reports a bad setting
-		runtimeOnlyFor = ""
-	}
 	table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
 	cli.Printf(table, "physeg %s on %s/%s, %s\n", version.String(), runtime.GOOS, runtime.GOARCH,
 		cli.Count(runtime.GOMAXPROCS(0), "core"))
@@ -67,7 +64,8 @@ func runDoctor(cmd *cobra.Command, options doctorOptions) error {
 	for _, d := range []diagnosis{
 		{name: "ffmpeg", check: checkFFmpeg},
 		{name: "ffprobe", check: func(ctx context.Context) (string, error) { return programVersion(ctx, "ffprobe") }},
-		{name: "ONNX Runtime", check: options.checkRuntime, onlyFor: runtimeOnlyFor},
+		{name: "ONNX Runtime", check: options.checkRuntime},
+		{name: "SAM 2.1", check: options.checkSAM},
 		{name: "backbone", check: options.checkBackbone},
 		{name: "trial run", check: checkTrialRun},
 	} {
@@ -78,8 +76,6 @@ func runDoctor(cmd *cobra.Command, options doctorOptions) error {
 			return cmd.Context().Err()
 		case errors.Is(err, errNotTried):
 			status, detail = "-", err.Error()
-		case err != nil && d.onlyFor != "" && !options.fetch:
-			status, detail = "optional", fmt.Sprintf("%v (only for %s)", err, d.onlyFor)
 		case err != nil:
 			status, detail = "MISSING", err.Error()
 			missing = append(missing, d.name)
@@ -133,7 +129,7 @@ func (o doctorOptions) locate(ctx context.Context, asset assets.Asset) (string, 
 	}
 	dir, err := asset.Find()
 	if err != nil {
-		return "", fmt.Errorf("%w; `segment doctor --fetch` or the first use gets it, through pip", err)
+		return "", fmt.Errorf("%w; `segment doctor --fetch` or the first use gets it", err)
 	}
 	return dir, nil
 }
@@ -141,6 +137,8 @@ func (o doctorOptions) locate(ctx context.Context, asset assets.Asset) (string, 
 func (o doctorOptions) checkBackbone(ctx context.Context) (string, error) {
 	return o.locate(ctx, backbone.Asset)
 }
+
+func (o doctorOptions) checkSAM(ctx context.Context) (string, error) { return o.locate(ctx, sam.Asset) }
 
 func (o doctorOptions) checkRuntime(ctx context.Context) (string, error) {
 	if os.Getenv(ort.EnvLibrary) == "" {
@@ -158,29 +156,28 @@ func (o doctorOptions) checkRuntime(ctx context.Context) (string, error) {
 
 var errNotTried = errors.New("waits for the parts above")
 
-// checkTrialRun runs the backbone, provided that this downloads nothing.
+// checkTrialRun outlines a click, provided that this downloads nothing.
 func checkTrialRun(ctx context.Context) (string, error) {
 	throughRuntime, err := backbone.UsesRuntime("")
 	if err != nil {
 		return "", err
 	}
-	_, err = backbone.Asset.Find()
-	engine := "AVX2 kernels"
-	if simd.AVX512 {
-		engine = "AVX-512 kernels"
+	var offline doctorOptions
+	for _, check := range []func(context.Context) (string, error){offline.checkBackbone, offline.checkSAM, offline.checkRuntime} {
+		if _, err := check(ctx); err != nil {
+			return "", errNotTried
+		}
 	}
-	if throughRuntime && err == nil {
-		engine = "ONNX Runtime"
-		_, err = doctorOptions{}.checkRuntime(ctx)
+	kernels := "AVX2 kernels"
+	if throughRuntime {
+		kernels = "ONNX Runtime"
+	} else if simd.AVX512 {
+		kernels = "AVX-512 kernels"
 	}
-	if err != nil {
-		return "", errNotTried
-	}
-	network, err := backbone.Open(ctx, backbone.Options{})
+	engine, err := track.Open(ctx, track.Config{})
 	if err != nil {
 		return "", err
 	}
-	const side, colours = 33, 3
-	err = network.Run(make([]float32, side*side*colours), side, side, new(backbone.Features))
-	return "the backbone runs in " + engine, errors.Join(err, network.Close())
+	_, err = engine.Outline(image.NewRGBA(image.Rect(0, 0, 16, 16)), track.Prompt{ID: 1, Points: []track.Point{{X: 8, Y: 8}}})
+	return "SAM runs, and the backbone runs in " + kernels, errors.Join(err, engine.Close())
 }

@@ -25,7 +25,7 @@ func expectDiagnoses(t *testing.T, wantCode int, args string, patterns ...string
 }
 
 func TestDoctorPassesACompleteInstallation(t *testing.T) {
-	expectDiagnoses(t, 0, "doctor --fetch", `ok +ffmpeg`, `ok +ffprobe`, `ok +ONNX Runtime +1\.`, `ok +backbone`,
+	expectDiagnoses(t, 0, "doctor --fetch", `ok +ffmpeg`, `ok +ffprobe`, `ok +ONNX Runtime +1\.`, `ok +backbone`, `ok +SAM`,
 		`ok +trial run`)
 }
 
@@ -33,12 +33,14 @@ func TestDoctorNamesRemediesAndChangesNothing(t *testing.T) {
 	cache := filepath.Join(t.TempDir(), "cache")
 	t.Setenv(assets.EnvDir, cache)
 	t.Setenv("PATH", "")
+	t.Setenv("HF_HUB_OFFLINE", "1")
+	t.Setenv("HF_HUB_CACHE", t.TempDir())
 	expectDiagnoses(t, cli.ExitFailure, "doctor", `MISSING +ffmpeg .*install ffmpeg`, `MISSING +backbone .*--fetch`,
 		`- +trial run`)
 	if _, err := os.Stat(cache); err == nil {
 		t.Error("doctor made the cache folder")
 	}
-	expectDiagnoses(t, cli.ExitFailure, "doctor --fetch", `MISSING +backbone .*install pip`)
+	expectDiagnoses(t, cli.ExitFailure, "doctor --fetch", `MISSING +backbone .*install pip`, `MISSING +SAM .*save it as`)
 }
 
 func TestDoctorNoticesALimitedFFmpeg(t *testing.T) {

@@ -18,6 +18,9 @@ import (
 	"github.com/physeg/physeg/track"
 )
 
+// samOnly, as --model, stands for track.SAMOnly.
+const samOnly = "sam-only"
+
 // engineFlags are the options that decide how objects are tracked.
 type engineFlags struct {
 	model, quality, matcher     string
@@ -28,7 +31,7 @@ type engineFlags struct {
 func (f *engineFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.quality, "quality", "balanced", "`LEVEL` of accuracy against speed: fast, balanced or best")
-	flags.StringVar(&f.model, "model", "", "weights `FILE` from the train command, instead of the built-in ones")
+	flags.StringVar(&f.model, "model", "", "weights `FILE` from the train command, instead of the built-in ones; "+samOnly+" uses Apache-2.0 weights alone")
 	flags.StringVar(&f.matcher, "matcher", "physarum", "`NAME` of the solver that gives proposals to objects: physarum, pgd, exact, greedy or none")
 	flags.StringVar(&f.detector, "detector", "", "take proposals from a Mask R-CNN or YOLO segmentation model in this ONNX `FILE`")
 	flags.StringVar(&f.proposals, "proposals", "", "take proposals from this COCO results `FILE`, with RLE masks")
@@ -64,8 +67,11 @@ func (f *engineFlags) parse() (track.Config, error) {
 }
 
 func (f *engineFlags) readModel() (*track.Model, error) {
-	if f.model == "" {
+	switch f.model {
+	case "":
 		return track.DefaultModel()
+	case samOnly:
+		return track.SAMOnly(), nil
 	}
 	file, err := os.Open(f.model)
 	if err != nil {

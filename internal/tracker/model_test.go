@@ -7,11 +7,11 @@ import (
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/clips"
 	"github.com/physeg/physeg/internal/numeric/nn"
-	"github.com/physeg/physeg/internal/tracker/backbone"
 	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/internal/tracker/model"
-	"github.com/physeg/physeg/internal/tracker/object"
 	"github.com/physeg/physeg/internal/tracker/outline"
+	"github.com/physeg/physeg/internal/tracker/sam"
+	"github.com/physeg/physeg/internal/tracker/scene"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/matching"
 )
@@ -56,12 +56,12 @@ func expectLiveLayers(t *testing.T, network *nn.Network, w nn.Weights, cues []*n
 func TestTrainingLeftEveryLayerOfTheBuiltInModelAlive(t *testing.T) {
 	file, err := model.Decode(bytes.NewReader(model.Default))
 	check(t, err)
-	features, err := backbone.Open(t.Context(), backbone.Options{})
+	features, err := scene.OpenEncoders(t.Context(), sam.Options{}, true)
 	check(t, err)
 	defer func() { check(t, features.Close()) }()
 	clip, err := clips.Procedural().Crossing(1)
 	check(t, err)
-	loop := Loop{Config: Config{Backbone: features, Networks: exchange.Networks{Weights: file.Weights, Threads: 1}, Settings: object.Balanced, Assign: matching.Assign}}
+	loop := Loop{Config: Config{Encoders: features, Networks: exchange.Networks{Weights: file.Weights, Threads: 1}, Settings: Balanced, Assign: matching.Assign}}
 	defer loop.Settle()
 
 	first, truth, err := clip.Frame(0)
@@ -72,9 +72,9 @@ func TestTrainingLeftEveryLayerOfTheBuiltInModelAlive(t *testing.T) {
 	check(t, err)
 	step, err := loop.Step(t.Context(), detector.Frame{Image: second}, nil)
 	check(t, err)
-	expectLiveLayers(t, model.Mask, file.Weights, step.Cues[0].Inputs())
+	expectLiveLayers(t, model.Mask, file.Weights, step.Searches[0].View.Cues.Inputs())
 
-	prompt := mask.Prompt{Box: loop.Objects[0].Seen.Pixels()}
+	prompt := mask.Prompt{Box: loop.Objects[0].Course.Box().Pixels()}
 	const blocks = 8
 	seen, err := loop.Scene.Features(outline.Window(loop.Scene.Box(), loop.Scene.Box(), blocks))
 	check(t, err)

@@ -4,22 +4,25 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
+	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/numeric/parallel"
 	"github.com/physeg/physeg/internal/numeric/plane"
-	"github.com/physeg/physeg/internal/tracker/model"
-	"github.com/physeg/physeg/internal/tracker/object"
+	"github.com/physeg/physeg/internal/tracker/carrier"
+	"github.com/physeg/physeg/internal/tracker/identity"
 	"github.com/physeg/physeg/internal/tracker/outline"
 	"github.com/physeg/physeg/internal/tracker/scene"
+	"github.com/physeg/physeg/internal/tracker/shot"
 	"github.com/physeg/physeg/mask"
 )
 
 var errCovered = errors.New("its prompt leaves it no pixels: mark a part of it that no other prompt covers")
 
 // Find returns the object with the id, or nil.
-func (l *Loop) Find(id uint8) *object.Object {
-	if i := slices.IndexFunc(l.Objects, func(o *object.Object) bool { return o.ID == id }); i >= 0 {
+func (l *Loop) Find(id uint8) *Object {
+	if i := slices.IndexFunc(l.Objects, func(o *Object) bool { return o.ID == id }); i >= 0 {
 		return l.Objects[i]
 	}
 	return nil
@@ -47,34 +50,66 @@ func (l *Loop) Prompt(labels *mask.Labels, prompts []mask.Prompt) error {
 	draw(labels, prompts, outlines)
 
 	drawn := labels.IDs()
-	objects, settings := make([]*object.Object, len(prompts)), l.Settings.Among(max(len(drawn), len(l.Objects)))
-	err = parallel.Try(len(prompts), l.Networks.Threads, func(i int) (err error) {
-		id := prompts[i].ID
-		if !slices.Contains(drawn, id) {
-			return fmt.Errorf("object %d: %w", id, errCovered)
+	settings := l.settings(max(len(drawn), len(l.Objects)))
+	for _, p := range prompts {
+		if !slices.Contains(drawn, p.ID) {
+			return fmt.Errorf("object %d: %w", p.ID, errCovered)
 		}
-		start := object.Prompt{ID: id, Labels: labels, Earlier: l.Find(id)}
-		if start.IsPart, err = l.isPart(labels, prompts[i]); err != nil {
+		if l.Find(p.ID) == nil {
+			l.Objects = append(l.Objects, &Object{Track: identity.Track{ID: p.ID}})
+		}
+	}
+	slices.SortFunc(l.Objects, func(a, b *Object) int { return cmp.Compare(a.ID, b.ID) })
+	return parallel.Try(len(prompts), l.Networks.Threads, func(i int) error { return l.start(labels, prompts[i], settings) })
+}
+
+// start teaches an object and its sources its pixels in the labels.
+func (l *Loop) start(labels *mask.Labels, p mask.Prompt, settings Settings) (err error) {
+	o := l.Find(p.ID)
+	if l.Networks.Weights != nil {
+		if o.IsPart, err = l.isPart(labels, p); err != nil {
 			return err
 		}
-		objects[i], err = object.New(l.Scene, start, model.MetricOf(l.Networks.Weights), settings, l.Networks.Threads)
-		return err
-	})
-	if err != nil {
-		return err
+		o.Carrier = cmp.Or(o.Carrier, new(carrier.Carrier))
+		if err := o.Carrier.Prompt(l.Scene, labels, p.ID, l.Networks, settings.Carrier); err != nil {
+			return err
+		}
 	}
-	for _, o := range objects {
-		l.Objects = append(slices.DeleteFunc(l.Objects, func(old *object.Object) bool { return old.ID == o.ID }), o)
-	}
-	slices.SortFunc(l.Objects, func(a, b *object.Object) int { return cmp.Compare(a.ID, b.ID) })
-	return nil
+	m := sampled(labels, p.ID)
+	o.Start(m, signed(l.Scene.Picture, m).Looks)
+	return o.Keyframes.Prompt(l.Scene, m, settings.Keyframes)
+}
+
+// Skip moves on to a frame that may be far ahead, without tracking. Training uses it, with Place.
+func (l *Loop) Skip(frame detector.Frame) {
+	l.Shots = shot.Detector{}
+	l.Scene = scene.New(plane.NewPicture(frame.Image), l.Scene, l.Encoders)
+}
+
+// Place puts an object on its pixels in the labels, as if it had been tracked there over many frames: unlike a correction, it
+// leaves the prompt as old as it was. Training uses it to reach the late frames of a video within a short clip.
+func (l *Loop) Place(o *Object, labels *mask.Labels) error {
+	m := sampled(labels, o.ID)
+	o.Start(m, signed(l.Scene.Picture, m).Looks)
+	return o.Carrier.Restart(l.Scene, &o.Track, true, l.settings(len(l.Objects)).Carrier, l.Networks.Threads)
+}
+
+// sampled is an object's pixels as a soft mask, coarser if they are many.
+func sampled(labels *mask.Labels, id uint8) *plane.Plane {
+	const mostSamples, margin = 512, 4
+	box, _ := plane.Measure(labels, id)
+	step := math.Ceil(box.Size() / mostSamples)
+	pixels := box.Grow(margin * step).Pixels()
+	samples := func(length int) int { return length/int(step) + 1 }
+	return plane.FromLabels(labels, id,
+		mask.Window{X: float64(pixels.Min.X), Y: float64(pixels.Min.Y), Step: step, Width: samples(pixels.Dx()), Height: samples(pixels.Dy())})
 }
 
 // isPart reports whether a prompted object is a part of something larger. One that was stays so while it keeps about its size,
 // since a correction may have rounded off its cut. A box says anew what is meant.
 func (l *Loop) isPart(labels *mask.Labels, p mask.Prompt) (bool, error) {
 	const mostGrowth = 1.5
-	if known := l.Find(p.ID); known != nil && known.Part != nil && p.Box.Empty() {
+	if known := l.Find(p.ID); known.IsPart && p.Box.Empty() {
 		if _, area := plane.Measure(labels, p.ID); area < mostGrowth*known.Area {
 			return true, nil
 		}
@@ -132,38 +167,4 @@ func drawOutline(labels *mask.Labels, p mask.Prompt, soft *plane.Plane) {
 			labels.Pix[click.Y*labels.Width+click.X] = p.ID
 		}
 	}
-}
-
-// keepOpening holds the prompts for reopen. Only the legacy outline network looks at motion.
-func (l *Loop) keepOpening(labels *mask.Labels, prompts []mask.Prompt) {
-	if !model.HasLegacyOutline(l.Networks.Weights) {
-		return
-	}
-	if !slices.ContainsFunc(prompts, func(p mask.Prompt) bool { return p.Mask == nil }) {
-		return
-	}
-	drawn := &mask.Labels{Width: labels.Width, Height: labels.Height, Pix: slices.Clone(labels.Pix)}
-	for _, p := range prompts {
-		if p.Mask != nil {
-			p.Mask = drawn
-		}
-		l.Opening = append(l.Opening, p)
-	}
-}
-
-// reopen outlines the first frame's boxes and clicks again, now that the second frame shows what moves.
-func (l *Loop) reopen(second *plane.Picture) error {
-	if l.Opening == nil || !model.HasLegacyOutline(l.Networks.Weights) {
-		l.Opening = nil // a snapshot of an earlier release may hold one
-		return nil
-	}
-	again := Loop{Config: l.Config, Scene: scene.New(l.Scene.Picture, scene.New(second, nil, l.Backbone), l.Backbone)}
-	size := second.Frame().Rect.Size()
-	err := again.Prompt(mask.NewLabels(size.X, size.Y), l.Opening)
-	if l.Opening = nil; err == nil {
-		l.Objects = again.Objects
-	} else if errors.Is(err, errCovered) {
-		return nil // the first outlines serve
-	}
-	return err
 }

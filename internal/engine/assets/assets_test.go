@@ -136,8 +136,12 @@ func TestDamageIsFoundAndRepaired(t *testing.T) {
 
 func TestFailuresExplainThemselvesAndLeaveNothing(t *testing.T) {
 	for want, spoil := range map[string]func(*testing.T, *Asset){
-		"SHA-256":           func(_ *testing.T, a *Asset) { a.Wheel.SHA256 = strings.Repeat("0", 64) },
-		"check the network": func(_ *testing.T, a *Asset) { a.Wheel.Requirement = "sample==2.0" },
+		"SHA-256": func(_ *testing.T, a *Asset) {
+			wheel := a.Source.(Wheel)
+			wheel.SHA256 = strings.Repeat("0", 64)
+			a.Source = wheel
+		},
+		"check the network": func(_ *testing.T, a *Asset) { a.Source = Wheel{Requirement: "sample==2.0"} },
 		"python3-pip":       func(t *testing.T, _ *Asset) { t.Setenv("PATH", "") },
 		EnvDir:              func(t *testing.T, _ *Asset) { t.Setenv(EnvDir, filepath.Join(os.DevNull, "cache")) },
 		"permission denied": func(_ *testing.T, a *Asset) {

@@ -1,3 +1,5 @@
+//go:build cgo
+
 // Package ort runs ONNX models through ONNX Runtime.
 package ort
 

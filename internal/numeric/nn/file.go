@@ -32,7 +32,7 @@ type header struct {
 
 const (
 	magic       = "PHYSEGNN"
-	fileVersion = 3
+	fileVersion = 4
 	wordBytes   = 4
 	prefixBytes = len(magic) + 2*wordBytes
 	// maxFileBytes is well over the largest checkpoint's size; it bounds what a wrong file can cost.

@@ -120,3 +120,14 @@ func (p *Plane) AtEdge(x, y float32) float32 {
 	bottom := block[p.Width] + fx*(block[p.Width+1]-block[p.Width])
 	return top + fy*(bottom-top)
 }
+
+// Around copies the samples that lie in a box, and a margin of samples about them.
+func (p *Plane) Around(b Box, margin int) *Plane {
+	index := func(at, origin float64, shift, n int) int { return min(max(int((at-origin)/p.Step)+shift, 0), n) }
+	x, y := index(b.X0, p.X, -margin, p.Width-1), index(b.Y0, p.Y, -margin, p.Height-1)
+	out := New(Part(p.Window, x, y, max(index(b.X1, p.X, margin+2, p.Width)-x, 1), max(index(b.Y1, p.Y, margin+2, p.Height)-y, 1)))
+	for row := range out.Height {
+		copy(out.Row(row), p.Row(y + row)[x:])
+	}
+	return out
+}

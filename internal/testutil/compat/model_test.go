@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"maps"
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -14,11 +16,14 @@ import (
 	"github.com/physeg/physeg/training"
 )
 
-// storedWeights reads a model or a checkpoint as it is, without a migration.
+// storedWeights reads a model or a checkpoint as it is, without a migration. It leaves out the networks whose inputs
+// the tracker no longer has.
 func storedWeights(t *testing.T, path string) nn.Weights {
 	t.Helper()
 	file, err := nn.Decode(bytes.NewReader(vt.Read(t, path)))
 	vt.Check(t, err)
+	superseded := regexp.MustCompile(`(^|[:-])cost/|(^|:)outline/`)
+	maps.DeleteFunc(file.Weights, func(name string, _ []float32) bool { return superseded.MatchString(name) })
 	return file.Weights
 }
 

@@ -47,9 +47,8 @@ const (
 	rimCells = 2
 	// The shares of a draw that go to the object, its rim and other objects. The rest is any background.
 	objectShare, rimShare, othersShare = 0.36, 0.28, 0.12
-	// mistakeShare of the prompt's samples, and laterMistakeShare of a later set's, are where the regression was most wrong.
-	// On a tracked frame that is often where the mask is.
-	mistakeShare, laterMistakeShare = 0.3, 0.1
+	// mistakeShare of the samples are where the regression was most wrong.
+	mistakeShare = 0.3
 	// mistakePool is how many times more of the worst cells are drawn from, so that one blot does not take every place.
 	mistakePool = 2
 )
@@ -160,17 +159,9 @@ func NewMemory(views []Labelled, earlier *Memory) (*Memory, error) {
 	return newMemory(gather(chosen), size.set)
 }
 
-// promptPull moves a tracked frame's labels towards what the prompt alone says of them. Without it, a mistake that enters the
-// memory confirms itself on every later frame.
-const promptPull = 0.4
-
-// Learn adds samples of a tracked frame, given the scores that the memory gave it. The view must have at least 128 cells.
+// Learn adds samples of a later frame, given the scores that the memory gave it. The view must have at least 128 cells.
 func (m *Memory) Learn(view Labelled, scores Scores) {
-	const steepness = 0.7
-	pulled := scores.PromptRidge.Ramp(steepness, 0.5, 0, 1)
-	linalg.Mix(pulled.Pix, pulled.Pix, view.Mask.Pix, promptPull, 1-promptPull)
-	view.Mask = pulled
 	s := newSampler(view, rand.New(rand.NewPCG(3, uint64(m.Updates))))
-	chosen := s.mistakes(scores.Ridge, int(laterMistakeShare*float64(m.setSize())))
+	chosen := s.mistakes(scores.Ridge, int(mistakeShare*float64(m.setSize())))
 	m.add(gather(append(chosen, s.spread(m.setSize()-len(chosen))...)))
 }

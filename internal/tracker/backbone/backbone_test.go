@@ -64,7 +64,7 @@ func shrink(frame image.Image, area image.Rectangle, side int) []float32 {
 // openClassifier returns the rest of the ImageNet network, from the last
 // feature map to the probabilities of the classes.
 func openClassifier(t *testing.T) *ort.Session {
-	original := assets.Asset{Title: "the checkpoint", Folder: "efficientnet-lite0-checkpoint", Wheel: Asset.Wheel, Copy: []string{checkpointFile}}
+	original := assets.Asset{Title: "the checkpoint", Folder: "efficientnet-lite0-checkpoint", Source: Asset.Source, Copy: []string{checkpointFile}}
 	dir, err := original.Ensure(t.Context(), nil)
 	must(t, err)
 	weights, err := readCheckpoint(filepath.Join(dir, filepath.Base(checkpointFile)))

@@ -59,17 +59,17 @@ const (
 	EighthRivalRidge                 // the rivals' scores
 	EighthEdgeAcross                 // how fast the descriptors change across
 	EighthEdgeDown                   // and down
-	EighthLost                       // for how long the object has been lost
+	EighthLost                       // always 0
 	EighthLikeness                   // its usual prompt score
 	EighthSize                       // the logarithm of its size in cells
 	EighthCourseAcross               // the offset from the middle of its course, in halves of that box's sides
 	EighthCourseDown                 //
 	EighthOnCourse                   // positive within that box
-	EighthOnRivalCourse              // the same for rivals and distractors
-	EighthDistractors                // where distractors are expected
+	EighthOnRivalCourse              // the same for rivals
+	EighthDistractors                // always 0
 	EighthUnrest                     // how poorly its course has predicted it
-	EighthAfterCut                   // it has not been seen in this shot, and so has no course
-	EighthJustFound                  // 1 while it is lost, then falling
+	EighthAfterCut                   // always 0
+	EighthJustFound                  // falls from 1 after it was lost
 	EighthChannels
 )
 
@@ -83,114 +83,4 @@ const (
 	DetailExpected = 2 * Subpixels // the last mask, carried by the flow
 	DetailRivals   = 3 * Subpixels // the rivals' matched proposals
 	DetailChannels = DetailRivals + 1
-)
-
-// These stand in for HalfChannels and EighthChannels in the legacy outline network.
-const OutlineChannels, OutlineEighthChannels = 20, EighthSize + 1
-
-// The features of a pairing of an object with a proposal. The rest is what the proposal leaves out of the object's own
-// detection, and a score is a mean under the proposal or the rest.
-const (
-	CostExpectedIoU = iota
-	CostOnExpected
-	CostOfExpected
-	CostPromptScore
-	CostRidgeScore
-	CostRidgeIoU
-	CostPromptMargin
-	CostOnOthers
-	CostOwnSource
-	CostConfidence
-	CostAreaChange
-	CostAreaGap
-	CostInWindow
-	CostOfDetection
-	CostLostFor
-	CostPromptLead
-	CostRidgeLead
-	CostDistance
-	CostLikenessChange
-	CostRestPromptScore
-	CostRestRidgeScore
-	CostRestOnExpected
-	CostRestOnOthers
-	CostRestOnHistory
-	CostRestFollowed
-	CostRestMargin
-	CostRestSize
-	CostRestGap
-	CostRestConfidence
-	CostOnHistory
-	CostFollowed
-	CostTrailIoU
-	CostSlowAreaChange
-	CostSlowAreaGap
-	CostBeyondDetection
-	CostIsAbsent
-	CostRestApart
-	CostRestApartInView
-	CostRestSlender
-	CostRestOnShape
-	CostRestNearShape
-	CostRestMoving
-	CostRestNovelty
-	CostOnShape
-	CostMoving
-	CostNovelty
-	CostLongLost          // the logarithm of the frames since the object was seen
-	CostJustFound         // 1 while it is lost, then falling
-	CostAfterCut          // it has not been seen in this shot, and so has no course
-	CostUnrest            // how poorly its course has predicted it
-	CostCourseOutOfView   // the share of its course's box beyond the frame
-	CostCrowded           // how much of rivals and distractors lies on its course
-	CostOffCourse         // the share of the proposal off that course
-	CostOffCourseArea     // the same, against the object's size
-	CostCourseIoU         // the overlap of the proposal's box with the course's
-	CostCourseMiss        // the least shift that would make the two agree
-	CostWidthChange       // the proposal's width against the course's
-	CostHeightChange      // and its height
-	CostSecondPiece       // the share of its second largest piece
-	CostOnDistractors     // its share on the distractors' trails
-	CostUsualLayout       // how like its prompt the object has lately been
-	CostPromptColours     // the proposal's signature against the prompt's
-	CostPromptLayout      //
-	CostPromptFeatures    //
-	CostRecentColours     // and against the recent one
-	CostRecentLayout      //
-	CostRecentFeatures    //
-	CostLikeDistractor    // how much better a distractor's signature suits it
-	CostRestArea          // the rest's size against the object's
-	CostRestOffCourse     //
-	CostRestOnDistractors //
-	CostRestColours       //
-	CostOnDecoys          // the proposal's share on look-alikes that were in view together with the object
-	CostOnStayed          // and on all that has stayed in view since it was lost
-	CostTooFar            // the logarithm of its distance over what the object could have gone since
-	CostBestColours       // the better of its likenesses to the prompt and to the recent signature
-	CostBestLayout        //
-	CostBestFeatures      //
-	CostPiecesApart       // how far its lesser pieces lie from its largest
-	CostChannels
-)
-
-// The features of a pairing of a distractor with a proposal. Those of the owner describe the same proposal's pairing with
-// the object that follows the distractor.
-const (
-	DistractorIsAbsent = iota
-	DistractorOnExpected
-	DistractorOnTrail
-	DistractorOnCourse
-	DistractorCourseIoU
-	DistractorCourseMiss
-	DistractorAreaChange
-	DistractorLayout
-	DistractorFeatures
-	DistractorMissed
-	DistractorAge
-	DistractorOwnerOnExpected
-	DistractorOwnerOffCourse
-	DistractorOwnerCourseIoU
-	DistractorOwnerLayout
-	DistractorOwnerScore
-	DistractorChannels
 )

@@ -1,5 +1,5 @@
-// Package identity holds what tells one thing from another that looks like it: its course, its size, the layout of its
-// colours, and the distractors that have been in view together with it.
+// Package identity holds what tells one thing from another that looks like it: its course, its size, and the layout of its
+// colours.
 //
 // Its types export their fields so that a tracker's state can be saved.
 package identity

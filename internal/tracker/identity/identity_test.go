@@ -4,7 +4,6 @@ import (
 	"math"
 	"testing"
 
-	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/nn"
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/mask"
@@ -68,8 +67,8 @@ func TestACourseLeavesTheFrameWithItsBody(t *testing.T) {
 }
 
 // painted shows figures whose upper and lower halves have the given shades.
-func painted(figures map[plane.Box][2]float32) Picture {
-	p := Picture{RGB: nn.NewTensor(grid.Height, grid.Width, 3), Grid: grid, Cells: grid, Descriptors: linalg.New(grid.Width*grid.Height, 1)}
+func painted(figures map[plane.Box][2]float32) *nn.Tensor {
+	p := nn.NewTensor(grid.Height, grid.Width, 3)
 	for box, shades := range figures {
 		_, middle := box.Centre()
 		for i, inside := range plane.FromBox(box, grid).Pix {
@@ -78,7 +77,7 @@ func painted(figures map[plane.Box][2]float32) Picture {
 				shade = shades[1]
 			}
 			for c := range 3 {
-				p.RGB.Data[3*i+c] += inside * shade
+				p.Data[3*i+c] += inside * shade
 			}
 		}
 	}
@@ -87,50 +86,19 @@ func painted(figures map[plane.Box][2]float32) Picture {
 
 func TestASignatureKnowsWhichColourLiesAbove(t *testing.T) {
 	p := painted(map[plane.Box][2]float32{walker(0): {-0.9, 0.8}, walker(10): {-0.9, 0.8}, walker(20): {0.8, -0.9}})
-	sign := func(i int) Signature { return p.Sign(plane.FromBox(walker(i), grid)) }
-	twin, inverse := sign(0).Compare(sign(10)), sign(0).Compare(sign(20))
-	if twin.Layout < 0.99 || inverse.Layout > 0.5 || inverse.Colours < 0.99 {
-		t.Errorf("its twin is %+v like it, and its inverse %+v", twin, inverse)
+	of := func(i int) Signature { return sign(p, plane.FromBox(walker(i), grid), walker(i)) }
+	if twin, inverse := of(0).Likeness(of(10)), of(0).Likeness(of(20)); twin < 0.99 || inverse > 0.5 {
+		t.Errorf("its twin is %g like it, and its inverse %g", twin, inverse)
 	}
 }
 
-func TestAPasserByIsFollowedBehindTheObject(t *testing.T) {
-	object := walker(20)
-	own := plane.FromBox(object, grid)
-	var followed []*Distractor
-	const end = 32
-	for i := 5; i <= end; i++ {
-		foreground := plane.FromBox(walker(i), grid)
-		foreground.Raise(own)
-		s := Sighting{
-			Picture: painted(nil), Foreground: foreground.Map(func(v float32) float32 { return 6*v - 3 }),
-			Own: own, Taken: plane.FromBox(object, grid), View: frame, Claims: make([]*plane.Plane, len(followed)),
-		}
-		for k, d := range followed {
-			followed[k] = d.Predict(0, 0, plane.New(grid))
-		}
-		followed, _ = s.Follow(followed)
-		followed = append(followed, s.Newcomers(NewCourse(object), own.Area(), MaxDistractors-len(followed))...)
-	}
-	if len(followed) != 1 || followed[0].Course.Box().IoU(walker(end)) < 0.7 || followed[0].Course.Fixes < 20 {
-		t.Fatalf("%d distractors are followed, want the one that was there from the start", len(followed))
-	}
-}
-
-func TestOnlyASmallDistractorThatStaysOnTheObjectClings(t *testing.T) {
-	own := NewCourse(plane.Around(100, 100, 30, 80))
-	for _, c := range []struct {
-		name    string
-		x, area float64
-		want    bool
-	}{{"a fringe", 108, 300, true}, {"a companion", 108, 1500, false}, {"a small thing apart", 160, 300, false}} {
-		d := Distractor{Course: NewCourse(plane.Around(c.x, 100, 30, 80)), Area: c.area}
-		first, last := d.Clings(own, 1600), false
-		for range 30 {
-			last = d.Clings(own, 1600)
-		}
-		if first || last != c.want {
-			t.Errorf("%s clings at once: %t, and after 30 frames: %t", c.name, first, last)
+func TestBodiesOnDifferentGridsCompareAsTheirBoxesDo(t *testing.T) {
+	fine := mask.Window{X: 0.25, Y: 0.25, Step: 0.5, Width: 600, Height: 200}
+	for _, shift := range []int{0, 2, 9} {
+		a, b := NewBody(plane.FromBox(walker(1), fine)), NewBody(plane.FromBox(walker(1+shift).Shift(1, 1), grid))
+		want := walker(1).IoU(walker(1+shift).Shift(1, 1))
+		if math.Abs(float64(a.IoU(b))-want) > 0.06 || math.Abs(float64(b.IoU(a))-want) > 0.06 {
+			t.Errorf("%d steps apart, the IoU is %.2f and %.2f, want %.2f", shift, a.IoU(b), b.IoU(a), want)
 		}
 	}
 }

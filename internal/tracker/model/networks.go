@@ -8,45 +8,20 @@ import (
 )
 
 var (
-	// Mask turns an object's cues into a half-size mask. It is the learned part of the default detector.
+	// Mask turns an object's cues into a half-size mask. It is the carrier's proposal.
 	Mask = maskNetwork()
 	// Region turns a box or clicks into a mask at quarter size, and Edge brings that to full size.
 	Region, Edge = regionNetwork(), edgeNetwork()
-	// LegacyOutline does their work in models of formats 1 and 2, and in those trained on from them.
-	LegacyOutline = legacyOutlineNetwork()
-	// Cost corrects the hand-set cost of each pairing. OutsideCost does the same for the proposals of other detectors, which
-	// have other statistics.
-	Cost        = costNetwork("cost", exchange.CostChannels)
-	OutsideCost = costNetwork("outside-cost", exchange.CostChannels)
-	// DistractorCost does the same for the rows of distractors.
-	DistractorCost = costNetwork("distractor-cost", exchange.DistractorChannels)
+	// Cost corrects the hand-set cost of each pairing.
+	Cost = costNetwork()
 	// Metric changes raw descriptors before the memory compares them. Tracking does not run it, but takes MetricOf.
 	Metric = metricNetwork()
 	// Refine turns a matched proposal into a full-size mask.
 	Refine = refineNetwork(exchange.HalfChannels)
 )
 
-// tracking lists the networks that every model holds.
-func tracking() []*nn.Network {
-	return []*nn.Network{Mask, Cost, OutsideCost, Refine, Metric, DistractorCost}
-}
-
-// Networks lists all that a new model holds.
-func Networks() []*nn.Network { return append(tracking(), Region, Edge) }
-
-// LegacyNetworks lists all that a model holds if it HasLegacyOutline.
-func LegacyNetworks() []*nn.Network { return append(tracking(), LegacyOutline) }
-
-// HasLegacyOutline reports whether the weights hold LegacyOutline in place of Region and Edge.
-func HasLegacyOutline(w nn.Weights) bool { return w[LegacyOutline.Params()[0].Name] != nil }
-
-// NetworksOf lists the networks that the weights must hold.
-func NetworksOf(w nn.Weights) []*nn.Network {
-	if HasLegacyOutline(w) {
-		return LegacyNetworks()
-	}
-	return Networks()
-}
+// Networks lists all that a model holds.
+func Networks() []*nn.Network { return []*nn.Network{Mask, Cost, Refine, Metric, Region, Edge} }
 
 // silent starts a last layer near zero, so that an untrained network passes on its hand-set input.
 const silent = 1e-3
@@ -84,9 +59,12 @@ func MetricOf(w nn.Weights) appearance.Metric {
 	return appearance.Metric{Mix: w[params[0].Name], Shift: w[params[1].Name]}
 }
 
-func costNetwork(name string, channels int) *nn.Network {
-	b := nn.NewBuilder(name)
-	features, handSet := b.Input(channels), b.Input(1)
+// costNetwork is held near zero. A free one learned to trust the carrier, which knows the training videos by heart, and that a
+// lost object soon returns; on long videos it was on the wrong thing eight times as often.
+func costNetwork() *nn.Network {
+	b := nn.NewBuilder("price")
+	b.Restrain()
+	features, handSet := b.Input(exchange.CostChannels), b.Input(1)
 	x := b.Conv("hidden1", features, nn.Conv{Out: 32, Kernel: 1, ReLU: true})
 	x = b.Conv("hidden2", x, nn.Conv{Out: 32, Kernel: 1, ReLU: true})
 	return b.Build(b.Conv("cost", x, nn.Conv{Out: 1, Kernel: 1, Plus: handSet, Gain: silent}))

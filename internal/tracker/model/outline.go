@@ -51,21 +51,3 @@ func edgeNetwork() *nn.Network {
 	x := b.conv("up2", b.UpAdd(b.conv("up4", s4, 16), s2), 16)
 	return b.Build(b.Conv("logits", x, nn.Conv{Out: exchange.Subpixels, Kernel: 1, Plus: prior, Gain: silent}))
 }
-
-func legacyOutlineNetwork() *nn.Network {
-	b, none := layers{nn.NewBuilder("outline")}, nn.Value{}
-	half, quarter := b.Input(exchange.OutlineChannels), b.Input(exchange.QuarterChannels)
-	eighth, prior := b.Input(exchange.OutlineEighthChannels), b.Input(1)
-
-	s2 := b.conv("in", half, 16)
-	s4 := b.residual("mix4", b.join("down4", s2, quarter, 32), 32)
-	s8 := b.residual("mix8", b.join("down8", s4, eighth, 48), 48)
-	s16 := b.residual("mix16", b.down("down16", s8, 64, none), 64)
-	s32 := b.residual("mix32", b.down("down32", s16, 64, none), 64)
-
-	x := b.conv("up16", b.UpAdd(s32, s16), 48)
-	x = b.conv("up8", b.UpAdd(x, s8), 32)
-	x = b.conv("up4", b.UpAdd(x, s4), 16)
-	x = b.conv("up2", b.UpAdd(x, s2), 16)
-	return b.Build(b.Conv("logit", x, nn.Conv{Out: 1, Kernel: 1, Plus: prior, Gain: silent}))
-}

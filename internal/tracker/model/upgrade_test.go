@@ -10,7 +10,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/physeg/physeg/internal/numeric/linalg"
@@ -59,45 +58,63 @@ func firstChannels(t *nn.Tensor, n int) *nn.Tensor {
 	return out
 }
 
+const firstHalfChannels, firstEighthChannels = 20, exchange.EighthSize + 1
+
+// firstMaskNetwork is that of format 1.
+func firstMaskNetwork() *nn.Network {
+	b, none := layers{nn.NewBuilder("mask")}, nn.Value{}
+	half, quarter := b.Input(firstHalfChannels), b.Input(exchange.QuarterChannels)
+	eighth, prior := b.Input(firstEighthChannels), b.Input(1)
+
+	s2 := b.conv("in", half, 16)
+	s4 := b.residual("mix4", b.join("down4", s2, quarter, 32), 32)
+	s8 := b.residual("mix8", b.join("down8", s4, eighth, 48), 48)
+	s16 := b.residual("mix16", b.down("down16", s8, 64, none), 64)
+	s32 := b.residual("mix32", b.down("down32", s16, 64, none), 64)
+
+	x := b.conv("up16", b.UpAdd(s32, s16), 48)
+	x = b.conv("up8", b.UpAdd(x, s8), 32)
+	x = b.conv("up4", b.UpAdd(x, s4), 16)
+	x = b.conv("up2", b.UpAdd(x, s2), 16)
+	return b.Build(b.Conv("logit", x, nn.Conv{Out: 1, Kernel: 1, Plus: prior, Gain: silent}))
+}
+
 func TestAModelOfFormatOneComputesWhatItDid(t *testing.T) {
 	data, old := formatOne(t, "")
 	f, err := Decode(bytes.NewReader(data))
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, network := range LegacyNetworks() {
+	for _, network := range Networks() {
 		if err := network.Check(f.Weights); err != nil {
 			t.Fatal(err)
 		}
 	}
-	today, err := Decode(bytes.NewReader(Default))
-	if err != nil || KnowsCourses(f.Weights) || !KnowsCourses(today.Weights) {
-		t.Errorf("only the built-in model should know courses (%v)", err)
-	}
-	const side, costChannels = 17, 36
+	const side = 17
 	rng := rand.New(rand.NewPCG(2, 2))
 	input := func(side, channels int) *nn.Tensor { return noise(rng, side, side, channels) }
 	half, quarter, eighth, prior := input(side, exchange.HalfChannels), input(9, exchange.QuarterChannels), input(5, exchange.EighthChannels), input(side, 1)
 	features, matched, detail := input(side, exchange.CostChannels), input(side, exchange.Subpixels), input(side, exchange.DetailChannels)
 	raw := input(2, Metric.Params()[0].Rows)
 	sixteenth, thirtySecond := input(3, exchange.SixteenthChannels), input(2, exchange.ThirtySecondChannels)
-	// The mask network had the shape that the legacy outline network has kept.
-	oldMask := nn.Weights{}
-	for _, p := range LegacyOutline.Params() {
-		oldMask[p.Name] = old[strings.Replace(p.Name, "outline/", "mask/", 1)]
-	}
-	oldEighth := firstChannels(eighth, exchange.OutlineEighthChannels)
-	oldHalf, oldFeatures := firstChannels(half, exchange.OutlineChannels), firstChannels(features, costChannels)
+	oldHalf, oldEighth := firstChannels(half, firstHalfChannels), firstChannels(eighth, firstEighthChannels)
 	for name, outputs := range map[string][2]*nn.Tensor{
-		"mask":    {Mask.Run(f.Weights, 1, half, quarter, eighth, prior, sixteenth, thirtySecond), LegacyOutline.Run(oldMask, 1, oldHalf, quarter, oldEighth, prior)},
-		"cost":    {Cost.Run(f.Weights, 1, features, prior), costNetwork("cost", costChannels).Run(old, 1, oldFeatures, prior)},
-		"outside": {OutsideCost.Run(f.Weights, 1, features, prior), costNetwork("outside-cost", costChannels).Run(old, 1, oldFeatures, prior)},
-		"refine":  {Refine.Run(f.Weights, 1, matched, detail, half), refineNetwork(exchange.OutlineChannels).Run(old, 1, matched, detail, oldHalf)},
-		"metric":  {Metric.Run(f.Weights, 1, raw), raw},
+		"mask":   {Mask.Run(f.Weights, 1, half, quarter, eighth, prior, sixteenth, thirtySecond), firstMaskNetwork().Run(old, 1, oldHalf, quarter, oldEighth, prior)},
+		"refine": {Refine.Run(f.Weights, 1, matched, detail, half), refineNetwork(firstHalfChannels).Run(old, 1, matched, detail, oldHalf)},
+		"metric": {Metric.Run(f.Weights, 1, raw), raw},
 	} {
 		if !slices.EqualFunc(outputs[0].Data, outputs[1].Data, func(a, b float32) bool { return math.Abs(float64(a-b)) < 1e-5 }) {
 			t.Errorf("the %s network's output changed", name)
 		}
+	}
+	for i, cost := range Cost.Run(f.Weights, 1, features, prior).Data {
+		if math.Abs(float64(cost-prior.Data[i])) > 0.01 {
+			t.Fatalf("a hand-set cost of %g became %g", prior.Data[i], cost)
+		}
+	}
+	builtIn, err := Decode(bytes.NewReader(Default))
+	if name := Region.Params()[0].Name; err != nil || !slices.Equal(f.Weights[name], builtIn.Weights[name]) {
+		t.Errorf("it does not read boxes and clicks as the built-in model does (%v)", err)
 	}
 }
 
@@ -108,7 +125,7 @@ func TestEachGroupOfAnOldCheckpointIsUpgraded(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, network := range LegacyNetworks() {
+	for _, network := range Networks() {
 		for _, p := range network.Params() {
 			for _, group := range groups {
 				if got := len(f.Weights[group+p.Name]); got != p.Rows*p.Cols {

@@ -33,23 +33,40 @@ func (f *finder) amend(prompt mask.Prompt, previous *plane.Plane) (*plane.Plane,
 	if !prompt.Box.Empty() {
 		reach = withMargin(withClicks(plane.BoxOf(prompt.Box), wrong), boxMargin)
 	}
-	w := f.window(reach)
-	logits, err := f.look(w, prompt, previous)
+	answer, err := f.ask(reach, prompt, previous)
 	if err != nil {
 		return nil, err
 	}
-	// The network keeps close to the mask that it is given, so a second pass carries a large change through.
-	if logits, err = f.look(w, prompt, logits.Sigmoid()); err != nil {
-		return nil, err
-	}
-	change := withClicks(changeAt(wrong, logits.Sigmoid(), previous).Bounds(0.5), wrong)
-	if next := f.secondWindow(w, change); next != w {
-		if logits, err = f.look(next, prompt, previous); err != nil {
+	logits := answer.Single.Logits
+	if f.networks.Weights != nil {
+		if logits, err = f.revise(f.window(reach), prompt, previous, logits); err != nil {
 			return nil, err
 		}
 	}
 	soft := obey(f.sharpen(prompt, logits), wrong)
 	return blend(previous, soft, changeAt(wrong, soft, previous)), nil
+}
+
+// revise has the region network go over SAM's amended mask, from closer by if the change is small.
+func (f *finder) revise(w mask.Window, prompt mask.Prompt, previous, ofSAM *plane.Plane) (*plane.Plane, error) {
+	logits, err := f.look(w, prompt, previous)
+	if err != nil {
+		return nil, err
+	}
+	// The network keeps close to the mask that it is given, so a second pass carries a large change through.
+	if logits, err = f.look(w, prompt, mean(logits, ofSAM, amendShare).Sigmoid()); err != nil {
+		return nil, err
+	}
+	logits = mean(logits, ofSAM, amendShare)
+	wrong := unmet(prompt.Points, previous)
+	change := withClicks(changeAt(wrong, logits.Sigmoid(), previous).Bounds(0.5), wrong)
+	if next := f.secondWindow(w, change); next != w {
+		if logits, err = f.look(next, prompt, previous); err != nil {
+			return nil, err
+		}
+		logits = mean(logits, ofSAM, closeShare)
+	}
+	return logits, nil
 }
 
 // secondWindow is wider than the first if that cut the change off, closer if the change is small, and otherwise the

@@ -1,5 +1,5 @@
-// Package outline turns a box or clicks into a mask. The region network finds the object in a window, at a quarter of
-// its size, and the edge network brings that to full size. docs/clicks.md describes the steps.
+// Package outline turns a box or clicks into a mask. SAM and the region network each find the object in a window, at a quarter
+// of its size, and the edge network brings their mean to full size. docs/clicks.md describes the steps.
 package outline
 
 import (
@@ -10,7 +10,7 @@ import (
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/internal/tracker/model"
-	"github.com/physeg/physeg/internal/tracker/outline/legacy"
+	"github.com/physeg/physeg/internal/tracker/sam"
 	"github.com/physeg/physeg/internal/tracker/scene"
 	"github.com/physeg/physeg/mask"
 )
@@ -33,9 +33,6 @@ const (
 // Mask finds the object. The guess is its mask so far, which the clicks amend, or nil. The result is soft, and may be
 // empty.
 func Mask(s *scene.Scene, networks exchange.Networks, prompt mask.Prompt, guess *plane.Plane) (*plane.Plane, error) {
-	if model.HasLegacyOutline(networks.Weights) {
-		return legacy.Mask(s, networks, prompt, guess)
-	}
 	f := &finder{scene: s, networks: networks}
 	if guess != nil && len(prompt.Points) > 0 && !guess.Bounds(0.5).Empty() {
 		return f.amend(prompt, guess)
@@ -67,8 +64,9 @@ func opening(prompt mask.Prompt) (first mask.Prompt, later []mask.Point) {
 type finder struct {
 	scene    *scene.Scene
 	networks exchange.Networks
-	// view is the last one, which the next look may need again.
-	view *View
+	// view and encoded are the last ones, which the next look may need again.
+	view    *View
+	encoded *sam.View
 }
 
 func (f *finder) window(box plane.Box) mask.Window { return Window(f.scene.Box(), box, windowBlocks) }
@@ -86,20 +84,58 @@ func (f *finder) look(w mask.Window, prompt mask.Prompt, previous *plane.Plane) 
 	return &plane.Plane{Window: f.view.Quarter(), Pix: logits.Data}, nil
 }
 
+// Readings outlines each thing that a first click may mean, the likeliest first.
+func Readings(s *scene.Scene, networks exchange.Networks, click mask.Prompt) ([]*plane.Plane, error) {
+	f := &finder{scene: s, networks: networks}
+	readings, err := f.readings(click)
+	for i := 0; i < len(readings) && err == nil; i++ {
+		readings[i], err = f.finishClick(click, readings[i])
+	}
+	return readings, err
+}
+
 // find outlines an object that has no mask yet.
 func (f *finder) find(prompt mask.Prompt) (*plane.Plane, error) {
-	locate := f.searchBox
 	if prompt.Box.Empty() {
-		locate = f.search
+		readings, err := f.readings(prompt)
+		if err != nil {
+			return nil, err
+		}
+		return f.finishClick(prompt, readings[0])
 	}
-	logits, err := locate(prompt)
+	answer, err := f.ask(withMargin(plane.BoxOf(prompt.Box), boxMargin), prompt, nil)
 	if err != nil {
 		return nil, err
 	}
-	if logits, err = f.lookFinely(prompt, logits); err != nil {
+	ofSAM, rough := answer.Single.Logits, answer.Single.Logits
+	if f.networks.Weights != nil {
+		if rough, err = f.searchBox(prompt); err != nil {
+			return nil, err
+		}
+		rough = mean(rough, ofSAM, boxShare)
+	}
+	return f.finish(prompt, rough, ofSAM, boxShare)
+}
+
+func (f *finder) finishClick(click mask.Prompt, reading *plane.Plane) (*plane.Plane, error) {
+	ofSAM, err := f.closer(click, reading)
+	if err != nil {
 		return nil, err
 	}
-	return obey(f.sharpen(prompt, logits), prompt.Points), nil
+	return f.finish(click, ofSAM, ofSAM, clickShare)
+}
+
+// finish takes rough logits, and SAM's, to a mask.
+func (f *finder) finish(prompt mask.Prompt, rough, ofSAM *plane.Plane, share float32) (*plane.Plane, error) {
+	logits := ofSAM
+	if f.networks.Weights != nil {
+		own, err := f.lookFinely(prompt, rough)
+		if err != nil {
+			return nil, err
+		}
+		logits = mean(own, ofSAM, share)
+	}
+	return obey(f.sharpen(prompt, logits).WithoutStrays(), prompt.Points), nil
 }
 
 // lookFinely goes over what was found with more samples. Alone, such a look shows too little of an object at a time to find
@@ -170,8 +206,22 @@ func (f *finder) cutOff(box plane.Box, w mask.Window) bool {
 	return wanted.Intersect(plane.Extent(w)) != wanted
 }
 
-// sharpen runs the edge network on the last view, about all that may be the object, and keeps to the prompt's box.
-func (f *finder) sharpen(prompt mask.Prompt, logits *plane.Plane) *plane.Plane {
+// sharpen turns logits into a soft mask that keeps to the prompt's box.
+func (f *finder) sharpen(prompt mask.Prompt, logits *plane.Plane) (soft *plane.Plane) {
+	if f.networks.Weights == nil {
+		soft = probability(logits)
+	} else {
+		soft = f.edges(prompt, logits)
+	}
+	if !prompt.Box.Empty() {
+		// A ramp puts the cut where the box ends, wherever the samples lie.
+		soft.Multiply(depthIn(plane.BoxOf(prompt.Box), soft.Window, 1).Linear(0.5, 0.5))
+	}
+	return soft
+}
+
+// edges runs the edge network on the last view, about all that may be the object.
+func (f *finder) edges(prompt mask.Prompt, logits *plane.Plane) *plane.Plane {
 	const possible, margin = -3, 3
 	grid := logits.Window
 	byIndex := plane.Plane{Window: mask.Window{Step: 1, Width: grid.Width, Height: grid.Height}, Pix: logits.Pix}
@@ -181,12 +231,7 @@ func (f *finder) sharpen(prompt mask.Prompt, logits *plane.Plane) *plane.Plane {
 	}
 	patch := Patch(cells.Pixels().Inset(-margin).Intersect(image.Rect(0, 0, grid.Width, grid.Height)))
 	folded := model.Edge.Run(f.networks.Weights, f.networks.Threads, f.view.EdgeInputs(prompt.Points, logits, patch)...)
-	soft := exchange.Unfold(folded, patch.On(f.view)).Sigmoid().On(f.view.Window)
-	if !prompt.Box.Empty() {
-		// A ramp puts the cut where the box ends, wherever the samples lie.
-		soft.Multiply(depthIn(plane.BoxOf(prompt.Box), soft.Window, 1).Linear(0.5, 0.5))
-	}
-	return soft
+	return exchange.Unfold(folded, patch.On(f.view)).Sigmoid().On(f.view.Window)
 }
 
 // obey paints a dot under each click that the mask still contradicts.

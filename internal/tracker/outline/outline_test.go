@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	"github.com/physeg/physeg/internal/numeric/plane"
-	"github.com/physeg/physeg/internal/tracker/backbone"
 	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/internal/tracker/model"
+	"github.com/physeg/physeg/internal/tracker/sam"
 	"github.com/physeg/physeg/internal/tracker/scene"
 	"github.com/physeg/physeg/mask"
 )
@@ -37,7 +37,7 @@ func newTestFrame(t *testing.T, width, height int, discs ...disc) testFrame {
 	t.Helper()
 	file, err := model.Decode(bytes.NewReader(model.Default))
 	check(t, err)
-	features, err := backbone.Open(t.Context(), backbone.Options{})
+	features, err := scene.OpenEncoders(t.Context(), sam.Options{Threads: 2}, true)
 	check(t, err)
 	t.Cleanup(func() { check(t, features.Close()) })
 	f := testFrame{T: t, networks: exchange.Networks{Weights: file.Weights, Threads: 1}}

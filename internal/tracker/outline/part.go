@@ -8,7 +8,6 @@ import (
 	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/exchange"
-	"github.com/physeg/physeg/internal/tracker/model"
 	"github.com/physeg/physeg/internal/tracker/scene"
 	"github.com/physeg/physeg/mask"
 )
@@ -20,13 +19,13 @@ const leastSeam = 1.0 / 3
 const leastPart = 8
 
 // IsPart reports whether an object's pixels were cut from something larger, as by a box on a head: they end along a side of
-// their bounds, and what a click on them would give goes on beyond it. Models of formats 1 and 2 cannot tell.
+// their bounds, and what a click on them would give goes on beyond it.
 func IsPart(s *scene.Scene, networks exchange.Networks, labels *mask.Labels, id uint8) (bool, error) {
 	bounds, area := plane.Measure(labels, id)
 	size := math.Sqrt(area)
 	sides := sidesOf(labels, id, bounds.Pixels())
 	long := func(c side) bool { return float64(len(c.pixels)) > leastSeam*size }
-	if model.HasLegacyOutline(networks.Weights) || size < leastPart || !slices.ContainsFunc(sides, long) {
+	if size < leastPart || !slices.ContainsFunc(sides, long) {
 		return false, nil
 	}
 	// The whole is sought at these distances beyond a side, in the mask's sizes.

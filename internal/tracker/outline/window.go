@@ -28,14 +28,8 @@ func Window(frame, box plane.Box, blocks int) mask.Window {
 	step := max(box.Width()/width, box.Height()/height, finestStep)
 	x, y := box.Centre()
 	return mask.Window{
-		X:    spanStart(x, width*step, frame.X0, frame.X1),
-		Y:    spanStart(y, height*step, frame.Y0, frame.Y1),
+		X:    plane.Place(x, width*step, frame.X0, frame.X1),
+		Y:    plane.Place(y, height*step, frame.Y0, frame.Y1),
 		Step: step, Width: int(width) + 1, Height: int(height) + 1,
 	}
-}
-
-// spanStart places a span about a centre, pushed between low and high, or over their middle if it is too long.
-func spanStart(centre, span, low, high float64) float64 {
-	spare := high - low - span
-	return low + min(max(centre-span/2-low, min(spare/2, 0)), max(spare, spare/2))
 }

@@ -118,3 +118,8 @@ func (v *View) decode(q query) (Answer, error) {
 }
 
 func (v *View) canvasCells() ort.Tensor { return vector(float32(v.canvas) / cell) }
+
+// Probability gives a reading's logits as a soft mask. They are interpolated first, as saturated values would leave steps.
+func (v *View) Probability(logits *plane.Plane) *plane.Plane {
+	return logits.On(plane.Coarser(v.Window, 2)).Sigmoid()
+}

@@ -1,4 +1,4 @@
-// Package scene holds what all objects share about one frame: its pixels, its rough motion and the backbone's view of it.
+// Package scene holds what all objects share about one frame: its pixels, its rough motion and the encoders' views of it.
 package scene
 
 import (
@@ -9,15 +9,15 @@ import (
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/appearance"
 	"github.com/physeg/physeg/internal/tracker/backbone"
-	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/internal/tracker/flow"
+	"github.com/physeg/physeg/internal/tracker/sam"
 	"github.com/physeg/physeg/mask"
 )
 
 const (
 	// motionSamples is about a fifth of 480p each way: enough to place windows, which then measure their own flow.
 	motionSamples = 171 * 96
-	// overviewSide is the size, as the side of a square, at which the whole frame is searched for a lost object.
+	// overviewSide is the size, as the side of a square, at which the backbone sees the whole frame.
 	overviewSide = 449
 )
 
@@ -30,21 +30,24 @@ type Scene struct {
 	Overview func() (*appearance.Features, error)
 	// Motion is the rough flow back to Before, computed when first asked for.
 	Motion func() flow.Field
-	// Continuity, on Motion's grid, is 1 where that explains the picture and 0 where something new shows.
-	Continuity func() *plane.Plane
 
 	camera   func() flow.Affine
-	backbone *backbone.Backbone
+	encoders Encoders
+	// whole is SAM's last view of the whole frame, which all lost objects share.
+	whole struct {
+		sync.Mutex
+		*sam.View
+	}
 }
 
 // New makes the scene that follows before, which may be nil. Before forgets its own predecessor, so that no chain grows.
-func New(frame *plane.Picture, before *Scene, b *backbone.Backbone) *Scene {
-	s := &Scene{Picture: frame, Before: before, backbone: b}
+func New(frame *plane.Picture, before *Scene, encoders Encoders) *Scene {
+	s := &Scene{Picture: frame, Before: before, encoders: encoders}
 	if before != nil {
-		before.Before = nil
+		before.Before, before.whole.View = nil, nil
 	}
 	s.Overview = sync.OnceValues(func() (*appearance.Features, error) { return s.Features(s.Window(s.Box(), overviewSide)) })
-	s.Motion, s.Continuity = sync.OnceValue(s.motion), sync.OnceValue(s.continuity)
+	s.Motion = sync.OnceValue(s.motion)
 	s.camera = sync.OnceValue(func() flow.Affine { return s.Motion().Fit(plane.FromBox(s.Box(), s.Motion().U.Window)) })
 	return s
 }
@@ -66,21 +69,26 @@ func (s *Scene) motion() flow.Field {
 	return flow.Estimate(plane.Luma(s.Crop(w), w), plane.Luma(s.Before.Crop(w), w), nil)
 }
 
-func (s *Scene) continuity() *plane.Plane {
-	// Colours count as the same up to a distance of same, and as different from different on.
-	const same, different = 0.15, 0.3
-	field := s.Motion()
-	w := field.U.Window
-	now, before, gaps := s.Crop(w), s.Before.Crop(w), plane.New(w)
-	for c := range now.C {
-		for i, predicted := range field.Warp(exchange.Channel(before, c, w)).Pix {
-			gap := now.Data[i*now.C+c] - predicted
-			gaps.Pix[i] += gap * gap
-		}
+// Encode runs SAM's image encoder on a window that sam.Window made.
+func (s *Scene) Encode(w mask.Window) (view *sam.View, err error) {
+	if frame := s.Box(); frame.Intersect(plane.Extent(w).Grow(w.Step)) != frame {
+		return s.encoders.SAM.Encode(s.Picture, w)
 	}
-	return gaps.Map(func(squared float32) float32 {
-		return plane.Clamp((different-float32(math.Sqrt(float64(squared))))/(different-same), 0, 1)
-	})
+	s.whole.Lock()
+	defer s.whole.Unlock()
+	if s.whole.View == nil || s.whole.Window != w {
+		s.whole.View, err = s.encoders.SAM.Encode(s.Picture, w)
+	}
+	return s.whole.View, err
+}
+
+// Carry moves a mask of the frame before along the flow.
+func (s *Scene) Carry(m *plane.Plane) *plane.Plane {
+	const side, room, faint = 257, 0.3, 0.3
+	box := m.Bounds(0.5).Union(s.Motion().Warp(m).Bounds(faint))
+	w := s.Window(box.Grow(room*box.Size()), side)
+	half := plane.Coarser(w, 2)
+	return s.Flow(plane.Luma(s.Crop(half), half), plane.Luma(s.Before.Crop(half), half)).On(w).Warp(m)
 }
 
 // Features runs the backbone on a window that Window made.
@@ -95,7 +103,7 @@ func (s *Scene) MirroredFeatures(w mask.Window) (*appearance.Features, error) {
 
 func (s *Scene) features(w mask.Window, rgb *nn.Tensor) (*appearance.Features, error) {
 	var levels backbone.Features
-	if err := s.backbone.Run(rgb.Data, w.Width, w.Height, &levels); err != nil {
+	if err := s.encoders.Backbone.Run(rgb.Data, w.Width, w.Height, &levels); err != nil {
 		return nil, err
 	}
 	f := &appearance.Features{Window: w, RGB: rgb}

@@ -1,0 +1,100 @@
+package outline
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/identity"
+	"github.com/physeg/physeg/internal/tracker/sam"
+	"github.com/physeg/physeg/mask"
+)
+
+// samSide is the size of SAM's windows, as the side of a square.
+const samSide = 384
+
+// sureLogit bounds SAM's logits, which would otherwise outvote any other's.
+const sureLogit = 8
+
+// SAM's share in the mean of the two networks: for a box, a first click, a further one, and that from closer by than SAM looked.
+const boxShare, clickShare, amendShare, closeShare = 0.5, 0.6, 0.5, 0.3
+
+// ask decodes a prompt on a window about a box. The earlier mask, which may be nil, is what the prompt amends.
+func (f *finder) ask(box plane.Box, prompt mask.Prompt, earlier *plane.Plane) (_ sam.Answer, err error) {
+	w := sam.Window(f.scene.Box(), box, samSide, finestStep)
+	if f.encoded == nil || f.encoded.Window != w {
+		if f.encoded, err = f.scene.Encode(w); err != nil {
+			return sam.Answer{}, err
+		}
+	}
+	if earlier != nil {
+		earlier = earlier.On(w).Linear(2*sureLogit, -sureLogit)
+	}
+	// A point beyond the window has no place that SAM could look at.
+	prompt.Points = slices.DeleteFunc(slices.Clone(prompt.Points), func(p mask.Point) bool {
+		return !plane.Around(float64(p.X), float64(p.Y), 1, 1).Overlaps(plane.Extent(w))
+	})
+	return f.encoded.Outline(prompt, earlier)
+}
+
+// readings gives what a first click may mean, such as a part and the whole, the likeliest first. SAM is poor at guessing
+// which, so the region network's own answer helps to choose.
+func (f *finder) readings(click mask.Prompt) ([]*plane.Plane, error) {
+	answer, err := f.ask(f.scene.Box(), click, nil)
+	if err != nil {
+		return nil, err
+	}
+	var own identity.Body
+	if f.networks.Weights != nil {
+		logits, err := f.search(click)
+		if err != nil {
+			return nil, err
+		}
+		own = identity.NewBody(logits.Sigmoid())
+	}
+	for i, r := range answer.Readings {
+		answer.Readings[i].IoU += own.IoU(identity.NewBody(dropStrays(r.Logits, click.Points).Sigmoid()))
+	}
+	slices.SortStableFunc(answer.Readings, func(a, b sam.Reading) int { return cmp.Compare(b.IoU, a.IoU) })
+	var logits []*plane.Plane
+	for _, r := range answer.Readings {
+		logits = append(logits, r.Logits)
+	}
+	return logits, nil
+}
+
+// closer looks again at one reading of a click, if it is small in the frame, and keeps what is most like it.
+func (f *finder) closer(click mask.Prompt, reading *plane.Plane) (*plane.Plane, error) {
+	box := atLeast(withMargin(withClicks(reading.Bounds(0), click.Points), maskMargin), f.scene.Box().Size()/(2*mostZoom))
+	if suitableRatio*box.Size() > f.scene.Box().Size() {
+		return reading, nil
+	}
+	answer, err := f.ask(box, click, nil)
+	if err != nil {
+		return nil, err
+	}
+	rough := identity.NewBody(reading.Sigmoid())
+	const scoreWeight = 0.3
+	fit := func(r sam.Reading) float32 {
+		return scoreWeight*r.IoU + rough.IoU(identity.NewBody(dropStrays(r.Logits, click.Points).Sigmoid()))
+	}
+	return slices.MaxFunc(answer.Readings, func(a, b sam.Reading) int { return cmp.Compare(fit(a), fit(b)) }).Logits, nil
+}
+
+// mean mixes SAM's logits, which count for a share, into the region network's.
+func mean(own, ofSAM *plane.Plane, share float32) *plane.Plane {
+	// Beyond its window a plane is 0, which must stand for "no".
+	raised := ofSAM.Ramp(1, sureLogit, 0, 2*sureLogit).On(own.Window)
+	out := plane.New(own.Window)
+	linalg.Mix(out.Pix, own.Pix, raised.Linear(1, -sureLogit).Pix, 1-share, share)
+	return out
+}
+
+// probability is SAM's mask where no network of ours sharpens it.
+func probability(logits *plane.Plane) *plane.Plane {
+	const finer = 4
+	w := logits.Window
+	w.Step, w.Width, w.Height = w.Step/finer, finer*(w.Width-1)+1, finer*(w.Height-1)+1
+	return logits.On(w).Sigmoid()
+}

@@ -1,0 +1,119 @@
+package tracker
+
+import (
+	"github.com/physeg/physeg/internal/numeric/linalg"
+	"github.com/physeg/physeg/internal/numeric/parallel"
+	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/tracker/carrier"
+	"github.com/physeg/physeg/internal/tracker/exchange"
+	"github.com/physeg/physeg/internal/tracker/identity"
+	"github.com/physeg/physeg/internal/tracker/keyframe"
+)
+
+// Search is the work on one object in one frame.
+type Search struct {
+	exchange.Evidence
+	// View is nil unless the carrier follows the object, and look unless this is a keyframe for it.
+	View      *carrier.View
+	look      *keyframe.Look
+	object    *Object
+	proposals []exchange.Candidate
+}
+
+// propose asks both sources about each object that is sought on this frame.
+func (l *Loop) propose(searches []*Search) error {
+	settings, threads := l.settings(len(l.Objects)), l.Networks.Threads
+	err := parallel.Try(len(searches), threads, func(i int) (err error) {
+		if s := searches[i]; s.Lost == 0 && s.object.Carrier != nil {
+			s.View, err = s.object.Carrier.Look(l.Scene, s.Track, settings.Carrier, threads)
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	var views []*carrier.View
+	for _, s := range searches {
+		if s.View != nil {
+			views = append(views, s.View)
+		}
+	}
+	carrier.Compare(views, threads)
+	return parallel.Try(len(searches), threads, func(i int) error {
+		s := searches[i]
+		if s.Lost == 0 {
+			l.carry(s)
+			if !s.object.Keyframes.Due(s.steadiness(), settings.Keyframes) {
+				return nil
+			}
+		}
+		return l.recall(s, settings.Keyframes)
+	})
+}
+
+// carry proposes the carrier's mask and the flow's, and what the first has on the object's course, which parts two bodies
+// that touch.
+func (l *Loop) carry(s *Search) {
+	if s.View == nil {
+		s.Expected = l.Scene.Carry(s.Mask)
+		s.Carried = s.Expected
+		s.add(s.Carried, s.Carried.Confidence())
+		return
+	}
+	s.Expected, s.Carried = s.View.Cues.Expected, s.View.Propose(l.Networks)
+	s.Ridge, s.PromptRidge = s.View.Cues.Ridge, s.View.Cues.PromptRidge
+	s.add(s.Carried, s.Carried.Confidence())
+	const nearlyAll = 0.92
+	if s.steadiness() < nearlyAll {
+		s.add(s.Expected, s.Expected.Confidence())
+	}
+	onCourse := plane.FromBox(s.Course.Gate(), s.Carried.Window)
+	onCourse.Multiply(s.Carried)
+	if onCourse.Area() < nearlyAll*s.Carried.Area() {
+		s.add(onCourse, onCourse.Confidence())
+	}
+}
+
+// recall proposes SAM's masks, and the mean of its best and the carrier's, since each has parts that the other drops.
+func (l *Loop) recall(s *Search, settings keyframe.Settings) (err error) {
+	var box plane.Box
+	if s.Lost == 0 {
+		box = s.Carried.Bounds(0.5).Union(s.Expected.Bounds(0.5)).Union(s.Course.Box())
+	}
+	if s.look, err = s.object.Keyframes.Propose(l.Scene, s.Track, box, settings); err != nil {
+		return err
+	}
+	s.Looked, s.Presence = true, s.look.Presence
+	if len(s.look.Readings) == 0 {
+		return nil
+	}
+	s.Recalled, s.Score = s.look.Readings[0].Mask, s.look.Readings[0].IoU
+	// Where SAM is sure of the thing that the carrier has, its outline is the better one.
+	const alike, sureScore = 0.6, 0.85
+	agreed := s.View != nil && identity.NewBody(s.Carried).IoU(identity.NewBody(s.Recalled)) > alike
+	if agreed && s.Score > sureScore {
+		s.proposals = nil
+		s.add(s.Recalled, s.Score)
+		return nil
+	}
+	for _, r := range s.look.Readings {
+		s.add(r.Mask, r.IoU)
+	}
+	if agreed {
+		mean := plane.New(s.Carried.Window)
+		linalg.Mix(mean.Pix, s.Carried.Pix, s.Recalled.On(mean.Window).Pix, 0.5, 0.5)
+		s.add(mean, (s.Score+s.Carried.Confidence())/2)
+	}
+	return nil
+}
+
+// steadiness is how far the carrier agrees with the flow.
+func (s *Search) steadiness() float32 {
+	return identity.NewBody(s.Carried).IoU(identity.NewBody(s.Expected))
+}
+
+func (s *Search) add(m *plane.Plane, score float32) {
+	if !m.Bounds(0.5).Empty() {
+		s.proposals = append(s.proposals, exchange.Candidate{Mask: m, Score: score, Source: s.ID})
+	}
+}

@@ -1,0 +1,3 @@
+package track
+
+func (e *Engine) HasOwnWeights() bool { return e.config.Networks.Weights != nil }
