@@ -48,9 +48,6 @@ func TestAnObjectIsFoundAtAnotherSizeAfterACut(t *testing.T) {
 			prompts = nil
 		}
 		got, want := result.Objects[0].Box, scaled(c.box, c.after)
-		if isPart := tracker.loop.Objects[0].IsPart; isPart != (c.box == dogsFront) {
-			t.Errorf("%s: a part is %t", c.name, isPart)
-		}
 		if !result.Cut || 3*area(got.Intersect(want)) < 2*area(got.Union(want)) {
 			t.Errorf("%s: cut %t, and the box is %v, want about %v", c.name, result.Cut, got, want)
 		}

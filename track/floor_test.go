@@ -25,9 +25,9 @@ func TestRealClipsScoreAboveTheFloor(t *testing.T) {
 		prompts       func(*mask.Labels) []track.Prompt
 		floor         float64
 	}{
-		{"mask", "davis2016", []string{"breakdance", "horsejump-high", "libby"}, track.MaskPrompts, 84},
-		{"box", "davis2016", []string{"car-shadow", "dog", "scooter-black"}, promptsByBox, 84},
-		{"several objects", "davis2017", []string{"dogs-jump", "shooting"}, track.MaskPrompts, 68},
+		{"mask", "davis2016", []string{"breakdance", "horsejump-high", "libby"}, track.MaskPrompts, 86},
+		{"box", "davis2016", []string{"car-shadow", "dog", "scooter-black"}, promptsByBox, 85},
+		{"several objects", "davis2017", []string{"dogs-jump", "shooting"}, track.MaskPrompts, 72},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			set, err := dataset.Open(testenv.Shared(t, "data", c.dataset), dataset.Options{Videos: c.videos})

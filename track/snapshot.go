@@ -135,5 +135,5 @@ func (t *Tracker) promptFrom(decoder *gob.Decoder, objects int) error {
 	}
 	t.loop.Shots = shot.Detector{}
 	t.loop.Shots.Next(t.loop.Scene.Picture)
-	return t.loop.Prompt(labels, MaskPrompts(labels))
+	return t.loop.Prompt(mask.NewLabels(size.X, size.Y), MaskPrompts(labels))
 }

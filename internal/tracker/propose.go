@@ -91,7 +91,11 @@ func (l *Loop) recall(s *Search, settings keyframe.Settings) (err error) {
 	// Where SAM is sure of the thing that the carrier has, its outline is the better one.
 	const alike, sureScore = 0.6, 0.85
 	agreed := s.View != nil && identity.NewBody(s.Carried).IoU(identity.NewBody(s.Recalled)) > alike
-	if agreed && s.Score > sureScore {
+	if agreed && s.IsPart {
+		// SAM too would complete the body, a little on each keyframe.
+		s.Recalled.Multiply(s.View.Cues.Allowed.On(s.Recalled.Window))
+	}
+	if agreed && (s.Score > sureScore || s.IsPart) {
 		s.proposals = nil
 		s.add(s.Recalled, s.Score)
 		return nil

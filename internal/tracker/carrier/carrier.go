@@ -45,8 +45,8 @@ type Wake struct {
 	Ridge       *plane.Plane
 	// Anchor is nil unless the next frame may be able to use it.
 	Anchor *Anchor
-	// Reach is the last search area.
-	Reach plane.Box
+	// Reach is the last search area. Bounds is the box of the mask that it started from, as the flow has moved and scaled it.
+	Reach, Bounds plane.Box
 	// SpeedX and SpeedY are in pixels a frame. OwnU and OwnV are a running mean of its flow less the background's.
 	SpeedX, SpeedY float64
 	OwnU, OwnV     float32
@@ -134,7 +134,7 @@ func (c *Carrier) start(view *appearance.Features, cells appearance.Labelled, sc
 	half := m.Halve()
 	c.Wake = Wake{
 		Trail: half, History: half.Clone(), Shape: half.Clone(), Followed: plane.New(half.Window), Scenery: blankScenery(half.Window),
-		Descriptors: cells.Descriptors, Ridge: scores.Ridge,
+		Descriptors: cells.Descriptors, Ridge: scores.Ridge, Bounds: m.Bounds(0.5),
 	}
 	c.Scenery.learn(exchange.Colours(appearance.Halve(view.RGB), half.Window), nil, half, cells.Others.On(half.Window))
 	c.Strength = meanOn(cells.Mask, c.Ridge)

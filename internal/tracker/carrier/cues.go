@@ -44,15 +44,11 @@ func (v *View) assemble(rivals rivalry, threads int) {
 		Window: window, Expected: m.expected, Others: rivals.expected, Allowed: v.scene.Inside(m.expected.Window),
 		Ridge: v.scores.Ridge, PromptRidge: v.scores.PromptRidge,
 	}
-	if t := v.track; t.IsPart {
+	v.bounds = v.carrier.Bounds.Shift(m.speedX, m.speedY).Scale(m.growth)
+	if v.track.IsPart {
 		// Left to itself the mask network would complete the body. A part has a little room to turn and bend in.
-		const room = 0.1
-		box := t.Course.Box()
-		if moved := identity.BodyOf(m.expected); !moved.Empty() {
-			x, y := moved.Centre()
-			box = box.Shift(x-t.Course.X, y-t.Course.Y)
-		}
-		v.Cues.Allowed.Multiply(plane.FromBox(box.Grow(room*box.Size()), m.expected.Window))
+		const room = 0.08
+		v.Cues.Allowed.Multiply(plane.FromBox(v.bounds.Grow(room*v.bounds.Size()), m.expected.Window))
 	}
 	colour := sync.OnceValue(func() *plane.Plane { return v.carrier.Colours.Score(v.features.RGB, window) })
 	parallel.Each(2, threads, func(job int) {

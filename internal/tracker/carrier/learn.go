@@ -23,7 +23,10 @@ func (v *View) Accept(final *plane.Plane, sure, confirmed bool) {
 		Trail: half.Clone(), History: half.Clone(), Shape: half.Clone(), Followed: m.followed, Scenery: m.scenery,
 		Descriptors: v.descriptors, Ridge: v.scores.Ridge, Reach: v.reach, SpeedX: m.speedX, SpeedY: m.speedY, OwnU: m.ownU, OwnV: m.ownV,
 	}
-	if !confirmed {
+	if c.Bounds = v.bounds; confirmed {
+		x, y := final.Bounds(0.5).Centre()
+		c.Bounds = plane.Around(x, y, v.bounds.Width(), v.bounds.Height())
+	} else {
 		c.Trail.Raise(faded(m.trail, trailFade))
 		linalg.Mix(c.History.Pix, half.Pix, faded(m.history, 1-historyRate).Pix, historyRate, 1)
 		linalg.Mix(c.Shape.Pix, half.Pix, faded(m.shape, 1-historyRate).Pix, historyRate, 1)

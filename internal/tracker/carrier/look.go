@@ -17,16 +17,16 @@ type View struct {
 	// Cues is complete once Compare has run.
 	Cues *exchange.Cues
 
-	carrier     *Carrier
-	track       *identity.Track
-	scene       *scene.Scene
-	reach       plane.Box
-	features    *appearance.Features
-	descriptors linalg.Matrix
-	fine        *nn.Tensor
-	scores      appearance.Scores
-	matches     Matches
-	motion      *motion
+	carrier       *Carrier
+	track         *identity.Track
+	scene         *scene.Scene
+	reach, bounds plane.Box
+	features      *appearance.Features
+	descriptors   linalg.Matrix
+	fine          *nn.Tensor
+	scores        appearance.Scores
+	matches       Matches
+	motion        *motion
 	// anchor is this frame, or else the one that it was propagated from. It is nil if a frame like this one could not use it.
 	anchor     *Anchor
 	propagated bool

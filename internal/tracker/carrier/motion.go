@@ -34,6 +34,8 @@ type motion struct {
 	vote           *plane.Plane
 	speedX, speedY float64
 	ownU, ownV     float32
+	// growth is the factor by which the flow enlarges the object.
+	growth float64
 	// change is what Anchor.Stale adds up.
 	change float32
 }
@@ -67,6 +69,7 @@ func (c *Carrier) follow(s *scene.Scene, t *identity.Track, window mask.Window, 
 // followBody derives the cues that rest on the object's own motion. Now and then are the brightness of the two frames.
 func (m *motion) followBody(c *Carrier, area float64, background flow.Affine, now, then *plane.Plane) {
 	body := m.field.Fit(m.measureSpeed(c, area, background))
+	m.growth = body.Growth(now.Window)
 	m.compareMotions(background, body)
 	rigid := body.Field(now.Window)
 	m.unlikeObject, m.shape = unexplained(now, rigid.Warp(then)), rigid.Warp(c.Shape)

@@ -17,7 +17,7 @@ func handSet(f []float32) float32 {
 		const finding, anywhereWeight, scoreWeight, looksWeight, farWeight = 0.15, 0.2, 0.5, 0.5, 0.4
 		anywhere := max(f[exchange.CostAfterCut], between(f[exchange.CostLostFor], 1, 2))
 		cost += finding + anywhereWeight*anywhere + scoreWeight*(1-f[exchange.CostSAMScore]) +
-			looksWeight*looksCost(f) + farWeight*f[exchange.CostTooFar]
+			looksWeight*looksCost(f) + farWeight*tooFar(f)
 	}
 	return cost
 }
@@ -53,14 +53,21 @@ func looksCost(f []float32) float32 {
 // courseCost is for lying off the object's course, or where another object belongs. One that is leaving the frame, or has left,
 // pays much more for that unless the proposal is its very image, since look-alikes keep coming.
 func courseCost(f []float32) float32 {
-	const offWeight, farWeight, leftWeight, othersWeight, twinWeight, veryImage = 0.15, 0.1, 0.5, 0.2, 0.5, 0.25
-	off := leftWeight * f[exchange.CostOutOfView] * between(bestColours(f), veryImage, 0)
+	const offWeight, farWeight, leftWeight, othersWeight, twinWeight = 0.15, 0.1, 0.5, 0.2, 0.5
+	off := leftWeight * f[exchange.CostOutOfView] * (1 - veryImage(f))
 	if f[exchange.CostLostFor] == 0 {
 		off += offWeight
 	}
 	others := othersWeight*f[exchange.CostOnOthers] + twinWeight*f[exchange.CostOthersIoU]
-	return off*f[exchange.CostOffCourse] + farWeight*f[exchange.CostTooFar] + others*(1-f[exchange.CostOnExpected])
+	return off*f[exchange.CostOffCourse] + farWeight*tooFar(f) + others*(1-f[exchange.CostOnExpected])
 }
+
+// tooFar lapses for the very image of an object that has been out of view for some 20 frames, and so may enter anywhere.
+func tooFar(f []float32) float32 {
+	return f[exchange.CostTooFar] * (1 - f[exchange.CostOutOfView]*veryImage(f)*between(f[exchange.CostLostFor], 1.3, 1.7))
+}
+
+func veryImage(f []float32) float32 { return between(bestColours(f), 0, 0.25) }
 
 func bestColours(f []float32) float32 {
 	return max(f[exchange.CostPromptColours], f[exchange.CostRecentColours])

@@ -8,6 +8,7 @@ import (
 	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/exchange"
+	"github.com/physeg/physeg/internal/tracker/identity"
 	"github.com/physeg/physeg/internal/tracker/scene"
 	"github.com/physeg/physeg/mask"
 )
@@ -18,21 +19,20 @@ const leastSeam = 1.0 / 3
 // leastPart is the size in pixels under which every mask has straight sides.
 const leastPart = 8
 
-// IsPart reports whether an object's pixels were cut from something larger, as by a box on a head: they end along a side of
-// their bounds, and what a click on them would give goes on beyond it.
+// IsPart reports whether an object's pixels are of something larger, as a head is: what a click on them would give is far
+// larger, or goes on beyond a straight side of theirs.
 func IsPart(s *scene.Scene, networks exchange.Networks, labels *mask.Labels, id uint8) (bool, error) {
 	bounds, area := plane.Measure(labels, id)
 	size := math.Sqrt(area)
-	sides := sidesOf(labels, id, bounds.Pixels())
-	long := func(c side) bool { return float64(len(c.pixels)) > leastSeam*size }
-	if size < leastPart || !slices.ContainsFunc(sides, long) {
+	if size < leastPart {
 		return false, nil
 	}
 	// The whole is sought at these distances beyond a side, in the mask's sizes.
 	const margin, near, far = 0.8, 0.15, 0.5
 	f := &finder{scene: s, networks: networks}
 	w := f.window(withMargin(bounds, margin))
-	click, ok := deepest(plane.FromLabels(labels, id, plane.Coarser(w, 4)))
+	m := plane.FromLabels(labels, id, plane.Coarser(w, 4))
+	click, ok := deepest(m)
 	if !ok {
 		return false, nil
 	}
@@ -40,6 +40,13 @@ func IsPart(s *scene.Scene, networks exchange.Networks, labels *mask.Labels, id 
 	if err != nil {
 		return false, err
 	}
+	const mostlyOn, farLarger = 0.8, 2
+	own, clicked := identity.NewBody(m), identity.NewBody(dropStrays(whole, []mask.Point{click}).Sigmoid())
+	if own.Shared(clicked) > mostlyOn*own.Area && clicked.Area > farLarger*own.Area {
+		return true, nil
+	}
+	sides := sidesOf(labels, id, bounds.Pixels())
+	long := func(c side) bool { return float64(len(c.pixels)) > leastSeam*size }
 	for i, c := range sides {
 		ends := func(p image.Point, distance float64) bool {
 			x, y := float64(p.X)+distance*size*float64(c.outwards.X), float64(p.Y)+distance*size*float64(c.outwards.Y)

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/physeg/physeg/internal/engine/ort"
+	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/plane"
 )
 
@@ -41,13 +42,40 @@ func (v *View) Remember(probability *plane.Plane, pointer []float32) (Memory, er
 	return m, nil
 }
 
-// Recall finds the object that the bank remembers, which must hold a prompt.
-func (v *View) Recall(bank Bank) (Answer, error) {
+// Recollection is a view's features under one object's memories.
+type Recollection struct {
+	view     *View
+	features ort.Tensor
+}
+
+// Recall applies the bank, which must hold a prompt.
+func (v *View) Recall(bank Bank) (Recollection, error) {
 	features, err := v.attend(bank)
-	if err != nil {
-		return Answer{}, err
+	return Recollection{v, features}, err
+}
+
+// Decode finds the object.
+func (r Recollection) Decode() (Answer, error) { return r.view.decode(query{features: r.features}) }
+
+// Blank gives the cells in and about a box the mean of the others, so that Decode finds something else.
+func (r Recollection) Blank(box plane.Box) {
+	v := r.view
+	side, corner := cell*v.Step, plane.Extent(v.Window)
+	var blanked [][]float32
+	mean, others := make([]float32, width), float32(0)
+	for token, index := range v.order(cell) {
+		x, y := corner.X0+side*float64(index%(v.Width/cell)), corner.Y0+side*float64(index/(v.Width/cell))
+		features := r.features.Data[token*width:][:width]
+		if box.Grow(side).Overlaps(plane.Box{X0: x, Y0: y, X1: x + side, Y1: y + side}) {
+			blanked = append(blanked, features)
+		} else {
+			others++
+			linalg.Mix(mean, mean, features, 1-1/others, 1/others)
+		}
 	}
-	return v.decode(query{features: features})
+	for _, features := range blanked {
+		copy(features, mean)
+	}
 }
 
 func (v *View) attend(bank Bank) (ort.Tensor, error) {

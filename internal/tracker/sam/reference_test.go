@@ -88,7 +88,7 @@ func measure(m *Model) map[string][]float32 {
 	for frame := 1; frame < 3; frame++ {
 		picture, _ = referenceScene(frame)
 		view = must(m.Encode(picture, referenceWindow))
-		answer := must(view.Recall(bank))
+		answer := must(must(view.Recall(bank)).Decode())
 		best := bestOf(answer)
 		memory = must(view.Remember(best.Logits.On(referenceWindow).Sigmoid(), best.Pointer))
 		bank.Recent, bank.Pointers = slices.Insert(bank.Recent, 0, memory), slices.Insert(bank.Pointers, 0, best.Pointer)
@@ -132,7 +132,7 @@ func TestResultsDoNotDependOnTheThreads(t *testing.T) {
 	var results [][]float32
 	for _, threads := range []int{1, 3} {
 		view := must(openAsset(t, Asset, threads).Encode(picture, Window(picture.Box(), disc.Bounds(0.5).Scale(2), 320, 1)))
-		answer := must(view.Recall(Bank{Prompts: []Memory{must(view.Remember(disc, make([]float32, width)))}}))
+		answer := must(must(view.Recall(Bank{Prompts: []Memory{must(view.Remember(disc, make([]float32, width)))}})).Decode())
 		results = append(results, answer.Readings[0].Logits.Pix)
 	}
 	if !slices.Equal(results[0], results[1]) {
