@@ -26,6 +26,7 @@ func TestUIActionsDoOnlyWhatTheySay(t *testing.T) {
 		"slips of the pointer":     (*uiFlow).slipWithThePointer,
 		"keys during a mark":       (*uiFlow).pressKeysDuringAMark,
 		"keys before an answer":    (*uiFlow).pressKeysBeforeAnAnswer,
+		"other readings":           (*uiFlow).chooseAReading,
 		"not in view":              (*uiFlow).sayNotInView,
 		"exports":                  (*uiFlow).exportRanges,
 		"saved is true":            (*uiFlow).failToSave,
@@ -158,6 +159,19 @@ func (f *uiFlow) pressKeysBeforeAnAnswer() {
 	f.Settle()
 	f.expect(fmt.Sprintf(`[app.state.objects.map(({ name }) => name), %s, app.selected]`, covers(2, beside)),
 		[]any{[]string{"cat", "dog"}, true, 2})
+}
+
+func (f *uiFlow) chooseAReading() {
+	f.draw(left, middleOfSquare(0))
+	f.Until(`$("#reading").textContent.includes("1 of")`)
+	first, count := f.number(area(1)), f.number(`app.state.readings.count`)
+	for chosen := 2; chosen <= count+1; chosen++ {
+		f.Press(input.KeyR)
+		f.Settle()
+		f.expect(fmt.Sprint(area(1), " === ", first), chosen > count)
+	}
+	f.Press(input.ArrowRight)
+	f.Until(`$("#reading").hidden`)
 }
 
 func (f *uiFlow) sayNotInView() {

@@ -47,10 +47,11 @@ type sketch struct {
 	shown image.Rectangle
 	// untouched means that the mask is the tracker's alone.
 	untouched bool
+	offer     *offer
 }
 
 // draw turns a click, box or stroke into a mask. That mask is the prompt, so what is tracked is just what was shown.
-func (s *Session) draw(p *tracking.Plan, file promptfile.File, edit Edit) (promptfile.File, error) {
+func (s *Session) draw(p *tracking.Plan, file promptfile.File, edit Edit, offered *offer) (promptfile.File, error) {
 	k, err := s.sketchOf(p, edit.Frame, edit.ID)
 	if err != nil {
 		return file, err
@@ -59,6 +60,7 @@ func (s *Session) draw(p *tracking.Plan, file promptfile.File, edit Edit) (promp
 		return file, errNothingToRemove
 	}
 	before := slices.Clone(k.labels.Pix)
+	k.offer = offered
 	switch edit.Action {
 	case Paint:
 		if err = k.paint(edit.Stroke); err == nil && bytes.Equal(before, k.labels.Pix) {
@@ -124,7 +126,11 @@ func (s *Session) outline(k *sketch, frame int) error {
 	if !k.shown.Empty() {
 		prompt.Mask = k.labels
 	}
-	k.labels, err = s.engine.Outline(picture.Image, prompt)
+	if prompt.Mask == nil && k.Box == nil && len(k.Points) == 1 {
+		k.labels, err = s.read(k.offer, picture.Image, prompt)
+	} else {
+		k.labels, err = s.engine.Outline(picture.Image, prompt)
+	}
 	return err
 }
 

@@ -19,6 +19,8 @@ const (
 	Click = "click"
 	Box   = "box"
 	Paint = "paint"
+	// NextReading takes another reading of a first click.
+	NextReading = "reading"
 	// Hide says that an object is not there, and Unmark takes back its prompt on the frame.
 	Hide   = "hide"
 	Unmark = "unmark"
@@ -93,7 +95,7 @@ func (s *Session) Edit(edit Edit) (Place, error) {
 		return Place{}, err
 	}
 	s.mu.Lock()
-	p, past, revision := s.plan, s.history, s.revision
+	p, past, revision, offered := s.plan, s.history, s.revision, s.offer
 	s.mu.Unlock()
 	if edit.Revision != revision {
 		return Place{}, ErrConflict
@@ -101,13 +103,18 @@ func (s *Session) Edit(edit Edit) (Place, error) {
 
 	var next change
 	var err error
+	if edit.Action != NextReading {
+		offered = offer{before: p, click: edit}
+	}
 	switch edit.Action {
 	case Undo:
 		next, err = travel(&past.undo, &past.redo, p.File)
 	case Redo:
 		next, err = travel(&past.redo, &past.undo, p.File)
+	case NextReading: // it stays one step to undo
+		next, err = s.nextReading(&offered)
 	default:
-		next, err = s.apply(p, edit)
+		next, err = s.apply(p, edit, &offered)
 		past = past.after(change{file: p.File, place: next.place})
 	}
 	if errors.Is(err, errNoChange) {
@@ -119,7 +126,7 @@ func (s *Session) Edit(edit Edit) (Place, error) {
 	if err := s.savePrompts(next.file); err != nil {
 		return Place{}, notSaved{withRemedy(err)}
 	}
-	s.adopt(next.file, past)
+	s.adopt(next.file, past, offered)
 	return next.place, nil
 }
 
@@ -139,23 +146,23 @@ func (s *Session) takeOutsideEdit() error {
 	s.mu.Lock()
 	past := s.history.after(change{file: s.plan.File})
 	s.mu.Unlock()
-	s.adopt(file, past)
+	s.adopt(file, past, offer{})
 	return s.keepPrompts(file)
 }
 
 // adopt makes prompts the current ones. Tracking for others stops, but an export goes on with those that it began with.
-func (s *Session) adopt(file promptfile.File, past history) {
+func (s *Session) adopt(file promptfile.File, past history, offered offer) {
 	p := tracking.NewPlan(file)
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.plan, s.history = p, past
+	s.plan, s.history, s.offer = p, past, offered
 	s.revision++
 	if s.job != nil && s.job.progress.Export == "" && !s.job.plan.SameTracking(p) {
 		s.job.cancel()
 	}
 }
 
-func (s *Session) apply(p *tracking.Plan, edit Edit) (next change, err error) {
+func (s *Session) apply(p *tracking.Plan, edit Edit, offered *offer) (next change, err error) {
 	file := p.File
 	if err := s.checkFrame(edit.Frame); err != nil {
 		return next, err
@@ -164,6 +171,9 @@ func (s *Session) apply(p *tracking.Plan, edit Edit) (next change, err error) {
 		if edit.ID, err = s.freeID(file); err != nil {
 			return next, err
 		}
+		offered.click.ID, offered.isNew = edit.ID, true
+	}
+	if offered.isNew {
 		file = file.WithObject(promptfile.Object{ID: edit.ID})
 	}
 	if !file.Has(edit.ID) {
@@ -171,7 +181,7 @@ func (s *Session) apply(p *tracking.Plan, edit Edit) (next change, err error) {
 	}
 	switch edit.Action {
 	case Click, Box, Paint:
-		file, err = s.draw(p, file, edit)
+		file, err = s.draw(p, file, edit, offered)
 	case Hide, Unmark:
 		file, err = withoutOverlaps(file, edit.ID, func(frame int) bool { return frame == edit.Frame })
 		if err == nil && edit.Action == Hide {

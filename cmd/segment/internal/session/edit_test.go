@@ -95,6 +95,25 @@ func TestMarksThatOverlapInTheFileUncoverNothing(t *testing.T) {
 	}
 }
 
+func TestAFirstClickOffersItsOtherReadings(t *testing.T) {
+	u := newUser(t, vt.Folder(t, 2))
+	u.do(Edit{Action: Box, Box: []int{0, 0, 20, 20}})
+	vt.Refused(t, u.try(Edit{Action: NextReading}), "first click")
+	u.click(0, 0, 10, 10)
+	for chosen, area := range []int{9, 81, 9} {
+		u.expectArea(0, 2, area)
+		u.expectArea(0, 1, 400-area)
+		if got, want := u.State().Readings, (Readings{Place{ID: 2}, chosen%2 + 1, 2}); got == nil || *got != want {
+			t.Errorf("the readings are %+v, want %+v", got, want)
+		}
+		u.do(Edit{Action: NextReading})
+	}
+	u.do(Edit{Action: Undo})
+	if state := u.State(); len(state.Objects) != 1 || state.Readings != nil {
+		t.Errorf("undo leaves %+v", state)
+	}
+}
+
 func TestBrushAndEraser(t *testing.T) {
 	u := newUser(t, vt.Folder(t, 3))
 	line := Stroke{Radius: 0.5, Path: [][2]int{{-5, 1}, {19, 1}}}

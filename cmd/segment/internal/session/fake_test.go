@@ -65,6 +65,13 @@ func (e *fakeEngine) Outline(picture *image.RGBA, prompt mask.Prompt) (*mask.Lab
 	return labels, nil
 }
 
+// Readings gives a click's square, twice, and a larger one.
+func (e *fakeEngine) Readings(picture *image.RGBA, prompt mask.Prompt) ([]*mask.Labels, error) {
+	part, err := e.Outline(picture, prompt)
+	whole, _ := (&fakeEngine{reach: e.reach + 3}).Outline(picture, prompt)
+	return []*mask.Labels{part, part, whole}, err
+}
+
 func (f *fakeTracker) Save(w io.Writer) error { return gob.NewEncoder(w).Encode(f) }
 
 func (f *fakeTracker) Step(_ context.Context, frame detector.Frame, prompts []mask.Prompt) (*run.Result, error) {

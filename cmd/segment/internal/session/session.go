@@ -28,6 +28,7 @@ const (
 type Engine interface {
 	run.Engine
 	Outline(*image.RGBA, mask.Prompt) (*mask.Labels, error)
+	Readings(*image.RGBA, mask.Prompt) ([]*mask.Labels, error)
 }
 
 // Options describes a session.
@@ -71,6 +72,7 @@ type Session struct {
 	mu       sync.Mutex
 	plan     *tracking.Plan
 	history  history
+	offer    offer
 	revision int
 	// gone holds the exports that have lost files, as of a look that is due again at lookAgain.
 	gone      map[string]bool

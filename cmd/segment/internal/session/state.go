@@ -22,6 +22,8 @@ type State struct {
 	CanRedo  bool     `json:"canRedo"`
 	Objects  []Object `json:"objects"`
 	Marks    []Mark   `json:"marks"`
+	// Readings is nil unless there are any to choose from.
+	Readings *Readings `json:"readings"`
 	// Forward and Backward count the frames that are left to track.
 	Forward  int `json:"forward"`
 	Backward int `json:"backward"`
@@ -123,7 +125,7 @@ func (s *Session) State() State {
 			Proxies: s.proxies.count(), Renumbered: counted.Revisions,
 		},
 		Revision: s.revision, CanUndo: len(s.history.undo) > 0, CanRedo: len(s.history.redo) > 0,
-		Objects: shownObjects(s.plan.File), Marks: marksOf(s.plan.File),
+		Objects: shownObjects(s.plan.File), Marks: marksOf(s.plan.File), Readings: s.offer.readings(),
 		Forward: s.framesIn(s.store.Forward(s.plan, run.LastFrame)), Tracked: s.store.Changes(),
 		Unsaved: unsaved, Out: s.options.Out, Exports: s.exports(), Styling: s.styling, Notes: append([]Note{}, s.notes...),
 	}

@@ -67,6 +67,7 @@
  * @property {boolean} canRedo
  * @property {TrackedObject[]} objects
  * @property {Mark[]} marks
+ * @property {Place & {chosen: number, count: number} | null} readings
  * @property {number} forward
  * @property {number} backward
  * @property {Job | null} job
@@ -79,7 +80,7 @@
 
 /**
  * @typedef {object} Edit
- * @property {"click" | "box" | "paint" | "hide" | "unmark" | "rename" | "delete" | "undo" | "redo"} action
+ * @property {"click" | "box" | "paint" | "reading" | "hide" | "unmark" | "rename" | "delete" | "undo" | "redo"} action
  * @property {number} [id]
  * @property {Point} [point]
  * @property {number[]} [box]

@@ -123,6 +123,10 @@ export const select = (selected) => update({ selected, newcomer: null });
 /** @returns {Target} */
 export const selectedTarget = () => app.newcomer ?? { id: app.selected };
 
+/** Gives a first click's readings while it is on the screen. */
+export const offeredReadings = ({ readings } = app.state) =>
+  readings?.frame === app.frame && readings.id === app.selected ? readings : null;
+
 export const isPainting = () => app.tool === "brush" || app.tool === "eraser";
 
 export const lastFrame = () => app.state.video.frames - 1;

@@ -1,7 +1,7 @@
 // The buttons around the picture, and their state.
 
 import { discardUnsaved, edit, startObject, stop, track } from "./actions.js";
-import { app, isPainting, lastFrame, onChange, plural, update } from "./app.js";
+import { app, isPainting, lastFrame, offeredReadings, onChange, plural, update } from "./app.js";
 import { zoomBy, zoomLabel, zoomToFit } from "./camera.js";
 import { button, element, find, iconButton, make, setText, whenChanged } from "./dom.js";
 import { hint } from "./hint.js";
@@ -13,7 +13,7 @@ const ZOOM_STEP = 1.5;
 const MIN_FRAMES_FOR_PACE = 5;
 const RESTART = "run the same command again, and open the address that it prints";
 /** Only these buttons act again on the second click of a double click. */
-const REPEATING = "#previous, #next, #next-doubt, #zoom-in, #zoom-out, #undo, #redo";
+const REPEATING = "#previous, #next, #next-doubt, #zoom-in, #zoom-out, #undo, #redo, #reading";
 
 const frameField = find("frame", HTMLInputElement);
 const brushField = find("brush", HTMLInputElement);
@@ -23,6 +23,7 @@ const progress = find("job-progress", HTMLProgressElement);
 const BUTTONS = {
   "undo": () => edit({ action: "undo" }),
   "redo": () => edit({ action: "redo" }),
+  "reading": () => edit({ action: "reading" }),
   "hide": () => edit({ action: "hide" }),
   "unmark": () => edit({ action: "unmark" }),
   "new-object": startObject,
@@ -149,6 +150,9 @@ function draw() {
   document.title = `${video.name} · physeg`;
   setText(element("title"), video.name);
   drawSaved();
+  const readings = offeredReadings();
+  button("reading").hidden = !readings;
+  setText(button("reading"), readings ? `Part or whole: ${readings.chosen} of ${readings.count}` : "");
   button("undo").disabled = !canUndo && app.unsavedEdits === 0;
   button("redo").disabled = !canRedo;
   element("objects-panel").hidden = app.panel !== "objects";

@@ -1,6 +1,6 @@
 // Says in one line what to do next.
 
-import { app, nameOf, objectOf, plural } from "./app.js";
+import { app, nameOf, objectOf, offeredReadings, plural } from "./app.js";
 import { markOf, shapeOf } from "./objects.js";
 
 /** @type {Record<string, string>} */
@@ -27,6 +27,9 @@ export function hint(doubts) {
   }
   if (!selected) {
     return `Click on ${objects.length > 0 ? "another" : "an"} object, or drag a box around it. Any frame will do.`;
+  }
+  if (offeredReadings()) {
+    return "Too much, or too little? Press R. Click to add, right-click to take away, and then press Track.";
   }
   if (shapeOf(selected.id)?.inDoubt) {
     return `${nameOf(selected)} is in doubt here. If the mask is wrong, click or drag a box to correct it.`;

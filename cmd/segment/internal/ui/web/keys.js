@@ -1,7 +1,7 @@
 // The keyboard, and the list of its keys.
 
-import { startObject } from "./actions.js";
-import { app, lastFrame, objectOf, select, update } from "./app.js";
+import { edit, startObject } from "./actions.js";
+import { app, lastFrame, objectOf, offeredReadings, select, update } from "./app.js";
 import { button, element, find, make } from "./dom.js";
 import { startRenaming } from "./objects.js";
 import { goTo, hold, refresh, togglePlay } from "./player.js";
@@ -40,6 +40,13 @@ function nextView() {
 
 /** @param {number} id */
 const pick = (id) => () => objectOf(id) && select(id);
+
+/** The first click may still be on its way. */
+function nextReading() {
+  if (offeredReadings() || app.gestures.size > 0) {
+    edit({ action: "reading" });
+  }
+}
 
 function stopSomething() {
   if (cancelDrag()) {
@@ -92,6 +99,7 @@ const KEYS = [
   }],
   ["Delete", "it is not in view here", { Delete: press("hide") }],
   ["?", "this list", { "?": press("show-keys") }],
+  ["R", "part or whole, after a first click", { r: nextReading }],
   ["Backspace", "clear its marks here", { Backspace: press("unmark") }],
 ];
 
