@@ -29,7 +29,7 @@ export function hint(doubts) {
     return `Click on ${objects.length > 0 ? "another" : "an"} object, or drag a box around it. Any frame will do.`;
   }
   if (offeredReadings()) {
-    return "Too much, or too little? Press R. Click to add, right-click to take away, and then press Track.";
+    return "Too much, or too little? Press R. Or click to add, and right-click to take away.";
   }
   if (shapeOf(selected.id)?.inDoubt) {
     return `${nameOf(selected)} is in doubt here. If the mask is wrong, click or drag a box to correct it.`;
