@@ -113,3 +113,12 @@ func TestAMendInDoubtFillsAGapOnlyUntilItLosesTheObject(t *testing.T) {
 		t.Errorf("the review is %s", got)
 	}
 }
+
+func TestAMendLeavesASureMaskThatItOverlaps(t *testing.T) {
+	j := newJob(t, vt.Folder(t, 10), "0,0,4,4", "8:8,3,4,4@1")
+	j.engine.forwardDoubts = []int{3, 7}
+	j.mustRun(t)
+	j.expectBox(t, 7, 1, image.Rect(7, 3, 11, 7))
+	j.expectBox(t, 6, 1, image.Rect(6, 0, 10, 4))
+	j.expectBox(t, 3, 1, image.Rect(3, 0, 7, 4))
+}

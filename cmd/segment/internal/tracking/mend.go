@@ -11,7 +11,8 @@ import (
 )
 
 const (
-	// sameIoU is the overlap from which two masks lie on the same thing.
+	// sameIoU is the overlap from which two masks lie on the same thing. For a mask that was sure any overlap will do,
+	// since two good masks of a small object can share few pixels.
 	sameIoU = 0.5
 	// mendPatience is how many frames in a row a mend goes on without a mask worth taking.
 	mendPatience = 30
@@ -88,7 +89,8 @@ func (m mend) compare(id uint8, earlier, later *Found) (same, free bool) {
 			}
 		}
 	}
-	return both > 0 && float64(both) >= sameIoU*float64(either), 2*taken < area
+	same = both > 0 && (earlier.verdict(id).isSure() || float64(both) >= sameIoU*float64(either))
+	return same, 2*taken < area
 }
 
 func (m mend) judge(t *trail, id uint8, frame int, stored, back *Found) {
