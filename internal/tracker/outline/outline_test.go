@@ -2,6 +2,7 @@ package outline
 
 import (
 	"bytes"
+	"fmt"
 	"image"
 	"image/color"
 	"math"
@@ -9,11 +10,13 @@ import (
 	"testing"
 
 	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/testutil/testenv"
 	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/internal/tracker/model"
 	"github.com/physeg/physeg/internal/tracker/sam"
 	"github.com/physeg/physeg/internal/tracker/scene"
 	"github.com/physeg/physeg/mask"
+	"github.com/physeg/physeg/video"
 )
 
 func check(t *testing.T, err error) {
@@ -29,6 +32,7 @@ type disc struct{ x, y, radius float64 }
 type testFrame struct {
 	*testing.T
 	scene    *scene.Scene
+	encoders scene.Encoders
 	networks exchange.Networks
 	grid     mask.Window
 }
@@ -40,7 +44,7 @@ func newTestFrame(t *testing.T, width, height int, discs ...disc) testFrame {
 	features, err := scene.OpenEncoders(t.Context(), sam.Options{Threads: 2}, true)
 	check(t, err)
 	t.Cleanup(func() { check(t, features.Close()) })
-	f := testFrame{T: t, networks: exchange.Networks{Weights: file.Weights, Threads: 1}}
+	f := testFrame{T: t, encoders: features, networks: exchange.Networks{Weights: file.Weights, Threads: 1}}
 	f.grid = mask.Window{Step: 1, Width: width, Height: height}
 	picture, rng := image.NewRGBA(image.Rect(0, 0, width, height)), rand.New(rand.NewPCG(1, 1))
 	for i, on := range f.cover(discs...).Pix {
@@ -140,5 +144,18 @@ func TestFramesOfAFewPixels(t *testing.T) {
 			t.Errorf("%v: the clicked pixel is not in the mask", size)
 		}
 		f.outline(mask.Prompt{Box: image.Rect(0, 0, 1, 1), Points: []mask.Point{{X: size.X - 1, Background: true}}}, nil)
+	}
+}
+
+func TestAClickOnASmallDogLeavesOutTheWomanBehindIt(t *testing.T) {
+	folder := testenv.Shared(t, "data", "davis2017")
+	picture, err := video.ReadImage(folder + "/JPEGImages/480p/dogs-jump/00000.jpg")
+	check(t, err)
+	truth, err := mask.ReadLabels(folder + "/Annotations/480p/dogs-jump/00000.png")
+	check(t, err)
+	f := newTestFrame(t, truth.Width, truth.Height)
+	f.scene = scene.New(plane.NewPicture(picture), nil, f.encoders)
+	for _, click := range []mask.Point{{X: 208, Y: 160}, {X: 212, Y: 145}, {X: 206, Y: 170}} {
+		f.expect(fmt.Sprint(click), f.outline(clicks(click), nil), plane.FromLabels(truth, 1, f.grid), 0.7)
 	}
 }

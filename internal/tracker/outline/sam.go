@@ -38,30 +38,53 @@ func (f *finder) ask(box plane.Box, prompt mask.Prompt, earlier *plane.Plane) (_
 	return f.encoded.Outline(prompt, earlier)
 }
 
-// readings gives what a first click may mean, such as a part and the whole, the likeliest first. SAM is poor at guessing
-// which, so the region network's own answer helps to choose.
+// readings gives what a first click may mean, such as the whole and a part. A click asks for the whole, so the largest is first:
+// SAM's own predicted IoU prefers parts.
 func (f *finder) readings(click mask.Prompt) ([]*plane.Plane, error) {
 	answer, err := f.ask(f.scene.Box(), click, nil)
 	if err != nil {
 		return nil, err
 	}
-	var own identity.Body
+	readings := answer.Readings
+	size := func(r sam.Reading) float64 { return dropStrays(r.Logits, click.Points).Threshold(0).Area() }
+	slices.SortStableFunc(readings, func(a, b sam.Reading) int { return cmp.Compare(size(b), size(a)) })
 	if f.networks.Weights != nil {
-		logits, err := f.search(click)
+		joined, err := f.joined(click)
 		if err != nil {
 			return nil, err
 		}
-		own = identity.NewBody(logits.Sigmoid())
+		// Something far larger is more often a neighbour as well, unless SAM has little faith in its own. And SAM takes a click
+		// on a speck for one on the ground.
+		const farLarger, littleFaith, speck = 2, 0.45, 0.02
+		at := len(readings)
+		if ratio := size(joined) / size(readings[0]); ratio > 1 && (ratio < farLarger || readings[0].IoU < littleFaith) ||
+			ratio > 0 && ratio < speck {
+			at = 0
+		}
+		readings = slices.Insert(readings, at, joined)
 	}
-	for i, r := range answer.Readings {
-		answer.Readings[i].IoU += own.IoU(identity.NewBody(dropStrays(r.Logits, click.Points).Sigmoid()))
-	}
-	slices.SortStableFunc(answer.Readings, func(a, b sam.Reading) int { return cmp.Compare(b.IoU, a.IoU) })
 	var logits []*plane.Plane
-	for _, r := range answer.Readings {
+	for _, r := range readings {
 		logits = append(logits, r.Logits)
 	}
 	return logits, nil
+}
+
+// joined is SAM's mask for the box of what the region network finds. By itself SAM seldom joins a rider to a horse.
+func (f *finder) joined(click mask.Prompt) (sam.Reading, error) {
+	logits, err := f.search(click)
+	if err != nil {
+		return sam.Reading{}, err
+	}
+	// SAM does not see what is under a thirtieth of its window.
+	const leastShare = 1.0 / 30
+	found := logits.Bounds(0)
+	if found.Size() < leastShare*f.scene.Box().Size() {
+		return sam.Reading{Logits: logits}, nil
+	}
+	click.Box = found.Pixels()
+	answer, err := f.ask(f.scene.Box(), click, nil)
+	return answer.Single, err
 }
 
 // closer looks again at one reading of a click, if it is small in the frame, and keeps what is most like it.
@@ -74,12 +97,16 @@ func (f *finder) closer(click mask.Prompt, reading *plane.Plane) (*plane.Plane, 
 	if err != nil {
 		return nil, err
 	}
+	boxed, err := f.ask(box, mask.Prompt{Box: reading.Bounds(0).Pixels(), Points: click.Points}, reading.Sigmoid())
+	if err != nil {
+		return nil, err
+	}
 	rough := identity.NewBody(reading.Sigmoid())
 	const scoreWeight = 0.3
 	fit := func(r sam.Reading) float32 {
 		return scoreWeight*r.IoU + rough.IoU(identity.NewBody(dropStrays(r.Logits, click.Points).Sigmoid()))
 	}
-	return slices.MaxFunc(answer.Readings, func(a, b sam.Reading) int { return cmp.Compare(fit(a), fit(b)) }).Logits, nil
+	return slices.MaxFunc(append(answer.Readings, boxed.Single), func(a, b sam.Reading) int { return cmp.Compare(fit(a), fit(b)) }).Logits, nil
 }
 
 // mean mixes SAM's logits, which count for a share, into the region network's.
