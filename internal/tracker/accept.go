@@ -41,7 +41,7 @@ func (l *Loop) refine(searches []*Search, matches []match) (*mask.Labels, []*pla
 
 // A frame is too doubtful to learn from if its match cost more than mostCost, or the mask's area is under wholeEnough of the
 // usual one. An object is crowded if others cover crowdedShare of its area on its course.
-const mostCost, wholeEnough, crowdedShare = 0.4, 0.25, 0.08
+const mostCost, wholeEnough, crowdedShare = 0.4, 0.5, 0.08
 
 // accept tells an object and its sources what the LP gave it.
 func (l *Loop) accept(s *Search, m match, final *plane.Plane) error {

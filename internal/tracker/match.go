@@ -42,7 +42,8 @@ func (l *Loop) detect(ctx context.Context, frame detector.Frame, searches []*Sea
 
 // match is what the LP gives one object. Its mask is nil if it is absent.
 type match struct {
-	mask     *plane.Plane
+	mask *plane.Plane
+	// cost is the hand-set one, so that what counts as sure or doubtful does not move with each model's scale.
 	cost     float32
 	features []float32
 }
@@ -66,7 +67,8 @@ func (l *Loop) match(step *Step) ([]match, error) {
 	matches := make([]match, len(things))
 	for row, thing := range things {
 		if at := row*prices.Proposals + thing; thing >= 0 && versions[at] >= 0 {
-			matches[row] = match{step.Candidates[versions[at]].Mask, float32(prices.Pair[at]), step.Table.Cell(row, versions[at])}
+			t, j := step.Table, versions[at]
+			matches[row] = match{step.Candidates[j].Mask, t.HandSet.Data[row*t.HandSet.W+j], t.Cell(row, j)}
 		}
 	}
 	return matches, nil

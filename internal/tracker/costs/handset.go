@@ -16,8 +16,9 @@ func handSet(f []float32) float32 {
 		// the more look-alikes there are.
 		const finding, anywhereWeight, scoreWeight, looksWeight, farWeight = 0.15, 0.2, 0.5, 0.5, 0.4
 		anywhere := max(f[exchange.CostAfterCut], between(f[exchange.CostLostFor], 1, 2))
-		cost += finding + anywhereWeight*anywhere + scoreWeight*(1-f[exchange.CostSAMScore]) +
-			looksWeight*looksCost(f) + farWeight*tooFar(f)
+		// Within a shot its colours change less than across a cut.
+		unlike := looksWeight * (2 - f[exchange.CostAfterCut]) * looksCost(f)
+		cost += finding + anywhereWeight*anywhere + scoreWeight*(1-f[exchange.CostSAMScore]) + unlike + farWeight*tooFar(f)
 	}
 	return cost
 }

@@ -26,7 +26,7 @@ func (d *Doubt) Suspect(looks Looks, rival Signature) {
 	d.Lasting, d.Rival = suspicion, rival
 }
 
-// Weigh takes in a frame: the cost of its match, which is about the 1 − J&F that it expects, and how the object looks on it.
+// Weigh takes in a frame: the cost of its match, and how the object looks on it.
 func (d *Doubt) Weigh(cost float32, now, prompt Signature) {
 	const rise, fade = 0.7, 0.25
 	gap := plane.Clamp(cost, 0, 1) - d.Passing
