@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
-# Trains a whole model from random weights. Run it again to resume. See docs/model.md.
-if [[ $# -ne 4 ]]; then
-	echo "usage: ${0##*/} DAVIS DUTS COCO OUT    # writes OUT/default.physeg" >&2
+# Trains a model, from random weights unless one is given to start from. Run it again to resume. See CONTRIBUTING.md.
+if [[ $# -lt 4 || $# -gt 5 ]]; then
+	echo "usage: ${0##*/} DAVIS DUTS COCO OUT [START]    # writes OUT/default.physeg" >&2
 	exit 2
 fi
 davis=$(realpath -m -- "$1") duts=$(realpath -m -- "$2") coco=$(realpath -m -- "$3") out=$(realpath -m -- "$4")
+start=${5:+$(realpath -m -- "$5")}
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
@@ -37,6 +38,8 @@ stage() {
 
 lay_out_videos
 [[ -n ${TRAIN-} ]] || make build
-stage all --weights 1,4,2 --steps 20000 --rate 0.0055 --seed 2
-stage outline --weights 1,4,4 --steps 6000 --rate 0.006 --seed 1 --from "$out/all.physeg" --only outline
-stage default --weights 1,4,2 --steps 14000 --rate 0.004 --seed 3 --from "$out/outline.physeg" --only cost
+if [[ -z $start ]]; then
+	stage all --weights 1,4,2 --steps 20000 --rate 0.0055 --seed 2
+	stage outline --weights 1,4,4 --steps 6000 --rate 0.006 --seed 1 --from "$out/all.physeg" --only outline
+fi
+stage default --weights 2,3,1 --steps 4000 --rate 0.003 --seed 1 --from "${start:-$out/outline.physeg}" --only mask,refine

@@ -14,6 +14,7 @@ import (
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/internal/sys/version"
+	"github.com/physeg/physeg/internal/tracker/sam"
 	"github.com/physeg/physeg/matching"
 	"github.com/physeg/physeg/track"
 )
@@ -146,8 +147,8 @@ func (f *engineFlags) fingerprint() (string, error) {
 	if f.model != "" {
 		origin = fingerprint.UserFile
 	}
-	return fmt.Sprintf("version=%s model=%s origin=%s quality=%s matcher=%s detector=%s device=%s hand-set-costs=%t no-refine=%t",
-		version.String(), model.Checksum(), origin, config.Quality, config.Matcher, proposer, f.device, f.handSetCosts, f.noRefine), nil
+	return fmt.Sprintf("version=%s sam=%s model=%s origin=%s quality=%s matcher=%s detector=%s device=%s hand-set-costs=%t no-refine=%t",
+		version.String(), sam.Asset.Folder, model.Checksum(), origin, config.Quality, config.Matcher, proposer, f.device, f.handSetCosts, f.noRefine), nil
 }
 
 func hashFile(path string) (string, error) {
