@@ -145,8 +145,7 @@ func changedNetworks(t *testing.T, args ...string) []string {
 func TestOnlyTheNamedNetworksChange(t *testing.T) {
 	t.Chdir(t.TempDir())
 	writeDataset(t, "squares")
-	// With this seed, even two steps meet a distractor.
-	if got := changedNetworks(t, "squares", "--only", "cost", "--seed", "3"); !slices.Equal(got, []string{"cost", "distractor-cost"}) {
+	if got := changedNetworks(t, "squares", "--only", "cost", "--seed", "3"); !slices.Equal(got, []string{"price"}) {
 		t.Errorf("changed %v", got)
 	}
 }

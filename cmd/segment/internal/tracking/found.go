@@ -56,12 +56,29 @@ func (f *Found) Remove(test func(id uint8) bool) {
 func (f *Found) underlay(below *Found) {
 	f.StartsShot, f.EndsShot = f.StartsShot || below.StartsShot, f.EndsShot || below.EndsShot
 	for _, object := range below.Objects {
-		object.Box = f.fillFreePixels(below.Labels, object)
-		if !object.Box.Empty() {
+		if f.leavesRoomFor(below.Labels, object) {
+			object.Box = f.fillFreePixels(below.Labels, object)
 			f.Objects = append(f.Objects, object)
 		}
 	}
 	slices.SortFunc(f.Objects, func(a, b export.Object) int { return cmp.Compare(a.ID, b.ID) })
+}
+
+// leavesRoomFor reports whether a good part of an object's pixels are free. If not, it has taken another object's thing, as a
+// cell does that is followed back into its mother, and what is left of it is only a rim.
+func (f *Found) leavesRoomFor(labels *mask.Labels, object export.Object) bool {
+	const leastShare = 0.3
+	var all, free float64
+	for y := object.Box.Min.Y; y < object.Box.Max.Y; y++ {
+		for i := y*labels.Width + object.Box.Min.X; i < y*labels.Width+object.Box.Max.X; i++ {
+			if labels.Pix[i] == object.ID {
+				if all++; f.Labels.Pix[i] == 0 {
+					free++
+				}
+			}
+		}
+	}
+	return free > leastShare*all
 }
 
 // fillFreePixels copies an object to where there is none yet, and gives the bounds of what it got.
