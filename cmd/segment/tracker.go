@@ -7,7 +7,7 @@ import (
 	"io"
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
-	"github.com/physeg/physeg/cmd/segment/internal/run"
+	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/track"
 )
@@ -20,7 +20,7 @@ type pipelineEngine struct {
 
 type pipelineTracker struct{ *track.Tracker }
 
-func (f *engineFlags) openForPipeline(ctx context.Context, log func(string)) (run.Engine, error) {
+func (f *engineFlags) openForPipeline(ctx context.Context, log func(string)) (tracking.Engine, error) {
 	return f.openPipelineEngine(ctx, log)
 }
 
@@ -38,12 +38,12 @@ func (f *engineFlags) openPipelineEngine(ctx context.Context, log func(string)) 
 
 func (e pipelineEngine) Fingerprint() string { return e.fingerprint }
 
-func (e pipelineEngine) NewTracker() run.Tracker { return pipelineTracker{e.Engine.NewTracker()} }
+func (e pipelineEngine) NewTracker() tracking.Tracker { return pipelineTracker{e.Engine.NewTracker()} }
 
-func (e pipelineEngine) Restore(r io.Reader) (run.Tracker, error) {
+func (e pipelineEngine) Restore(r io.Reader) (tracking.Tracker, error) {
 	tracker, err := e.Engine.Restore(r)
 	if errors.Is(err, track.ErrSnapshot) {
-		return nil, fmt.Errorf("%w: %w", run.ErrSnapshot, err)
+		return nil, fmt.Errorf("%w: %w", tracking.ErrSnapshot, err)
 	}
 	if err != nil {
 		return nil, err
@@ -51,12 +51,12 @@ func (e pipelineEngine) Restore(r io.Reader) (run.Tracker, error) {
 	return pipelineTracker{tracker}, nil
 }
 
-func (t pipelineTracker) Step(ctx context.Context, frame detector.Frame, prompts []track.Prompt) (*run.Result, error) {
+func (t pipelineTracker) Step(ctx context.Context, frame detector.Frame, prompts []track.Prompt) (*tracking.Result, error) {
 	found, err := t.Tracker.Step(ctx, frame, prompts...)
 	if err != nil {
 		return nil, err
 	}
-	result := &run.Result{Labels: found.Labels, Cut: found.Cut}
+	result := &tracking.Result{Labels: found.Labels, Cut: found.Cut}
 	for _, object := range found.Objects {
 		if !object.Box.Empty() {
 			result.Objects = append(result.Objects, export.Object{

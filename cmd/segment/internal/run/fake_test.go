@@ -17,6 +17,7 @@ import (
 	"github.com/physeg/physeg/cmd/segment/internal/export"
 	"github.com/physeg/physeg/cmd/segment/internal/outdir"
 	"github.com/physeg/physeg/cmd/segment/internal/prompt"
+	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/media/rle"
 	vt "github.com/physeg/physeg/internal/testutil/videotest"
@@ -53,11 +54,11 @@ type fakeTracker struct {
 func (e *fakeEngine) Fingerprint() string { return e.fingerprint }
 func (e *fakeEngine) Close() error        { return nil }
 
-func (e *fakeEngine) NewTracker() Tracker {
+func (e *fakeEngine) NewTracker() tracking.Tracker {
 	return &fakeTracker{engine: e, Boxes: map[uint8]image.Rectangle{}}
 }
 
-func (e *fakeEngine) Restore(r io.Reader) (Tracker, error) {
+func (e *fakeEngine) Restore(r io.Reader) (tracking.Tracker, error) {
 	tracker := e.NewTracker()
 	err := e.restoreErr
 	e.restoreErr = nil // its own snapshots are good
@@ -66,7 +67,7 @@ func (e *fakeEngine) Restore(r io.Reader) (Tracker, error) {
 
 func (f *fakeTracker) Save(w io.Writer) error { return json.NewEncoder(w).Encode(f) }
 
-func (f *fakeTracker) Step(_ context.Context, frame detector.Frame, prompts []mask.Prompt) (*Result, error) {
+func (f *fakeTracker) Step(_ context.Context, frame detector.Frame, prompts []mask.Prompt) (*tracking.Result, error) {
 	if f.engine.steps++; f.engine.onStep != nil {
 		if err := f.engine.onStep(f.engine.steps); err != nil {
 			return nil, err
@@ -93,7 +94,7 @@ func (f *fakeTracker) Step(_ context.Context, frame detector.Frame, prompts []ma
 	cut := len(f.Boxes) > len(prompts) && slices.Contains(f.engine.cuts, max(f.Last, frame.Index))
 	f.Last = frame.Index
 	size := frame.Image.Rect.Size()
-	result := &Result{Labels: mask.NewLabels(size.X, size.Y), Cut: cut}
+	result := &tracking.Result{Labels: mask.NewLabels(size.X, size.Y), Cut: cut}
 	boxes := maps.Clone(f.Boxes)
 	for _, id := range slices.Sorted(maps.Keys(boxes)) {
 		if f.engine.hidden != nil && f.engine.hidden(frame.Index, id) {
@@ -148,7 +149,7 @@ func (j job) exporting(t testing.TB, names ...string) job {
 }
 
 func (j job) run(ctx context.Context) (*Summary, error) {
-	j.OpenEngine = func(context.Context, func(string)) (Engine, error) { return j.engine, nil }
+	j.OpenEngine = func(context.Context, func(string)) (tracking.Engine, error) { return j.engine, nil }
 	return Run(ctx, j.Options)
 }
 

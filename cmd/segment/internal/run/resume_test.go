@@ -123,7 +123,7 @@ func TestResumeWithAnUnusableSnapshotGoesOnFromTheMasks(t *testing.T) {
 	want := unbroken(t, twoPasses(t, input))
 	for step, reminders := range map[int]int{1: 1, 3: 2, 9: 2, 11: 3} {
 		j := twoPasses(t, input).interrupt(t, step)
-		j.engine.restoreErr = ErrSnapshot
+		j.engine.restoreErr = tracking.ErrSnapshot
 		if j.mustRun(t); j.engine.steps != twoPassSteps-step+reminders {
 			t.Errorf("%d more steps after %d", j.engine.steps, step)
 		}
@@ -139,7 +139,7 @@ func TestAnObjectOutOfViewOutlastsItsSnapshot(t *testing.T) {
 	whole.mustRun(t)
 	j.engine.steps = 0
 	j = j.interrupt(t, 20)
-	j.engine.restoreErr = ErrSnapshot
+	j.engine.restoreErr = tracking.ErrSnapshot
 	j.mustRun(t)
 	for name, want := range whole.results(t) {
 		if name < "masks/00025.png" && j.results(t)[name] != want {

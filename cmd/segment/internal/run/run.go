@@ -22,16 +22,6 @@ import (
 // LastFrame as Options.End means the source's last.
 const LastFrame = tracking.LastFrame
 
-// ErrSnapshot is what Engine.Restore wraps when a snapshot is damaged, or is another release's.
-var ErrSnapshot = tracking.ErrSnapshot
-
-// What a run needs of the tracker.
-type (
-	Engine  = tracking.Engine
-	Tracker = tracking.Tracker
-	Result  = tracking.Result
-)
-
 // Options describes a run.
 type Options struct {
 	// Input is a video, a folder of frames, or "-" for Stdin.
@@ -59,7 +49,7 @@ type Options struct {
 	Protect []string
 
 	// OpenEngine is called while the source opens.
-	OpenEngine func(ctx context.Context, log func(string)) (Engine, error)
+	OpenEngine func(ctx context.Context, log func(string)) (tracking.Engine, error)
 	// Log receives notes and the progress bar.
 	Log io.Writer
 
@@ -81,7 +71,7 @@ type run struct {
 	log    *logger
 	dir    *outdir.Dir
 	source *video.Source
-	engine Engine
+	engine tracking.Engine
 	store  *tracking.Store
 	plan   *tracking.Plan
 	job    *tracking.Job

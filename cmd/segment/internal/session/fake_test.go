@@ -14,6 +14,7 @@ import (
 	"github.com/physeg/physeg/cmd/segment/internal/export"
 	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
 	"github.com/physeg/physeg/cmd/segment/internal/run"
+	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/media/rle"
 	vt "github.com/physeg/physeg/internal/testutil/videotest"
@@ -40,11 +41,11 @@ type fakeTracker struct {
 	engine *fakeEngine
 }
 
-func (e *fakeEngine) Fingerprint() string     { return e.fingerprint }
-func (e *fakeEngine) Close() error            { return nil }
-func (e *fakeEngine) NewTracker() run.Tracker { return &fakeTracker{engine: e} }
+func (e *fakeEngine) Fingerprint() string          { return e.fingerprint }
+func (e *fakeEngine) Close() error                 { return nil }
+func (e *fakeEngine) NewTracker() tracking.Tracker { return &fakeTracker{engine: e} }
 
-func (e *fakeEngine) Restore(r io.Reader) (run.Tracker, error) {
+func (e *fakeEngine) Restore(r io.Reader) (tracking.Tracker, error) {
 	tracker := e.NewTracker()
 	return tracker, gob.NewDecoder(r).Decode(tracker)
 }
@@ -74,12 +75,12 @@ func (e *fakeEngine) Readings(picture *image.RGBA, prompt mask.Prompt) ([]*mask.
 
 func (f *fakeTracker) Save(w io.Writer) error { return gob.NewEncoder(w).Encode(f) }
 
-func (f *fakeTracker) Step(_ context.Context, frame detector.Frame, prompts []mask.Prompt) (*run.Result, error) {
+func (f *fakeTracker) Step(_ context.Context, frame detector.Frame, prompts []mask.Prompt) (*tracking.Result, error) {
 	f.engine.steps.Add(1)
 	if f.engine.onStep != nil {
 		f.engine.onStep(frame.Index)
 	}
-	result := &run.Result{Labels: mask.NewLabels(vt.Width, vt.Height)}
+	result := &tracking.Result{Labels: mask.NewLabels(vt.Width, vt.Height)}
 	if f.Labels != nil {
 		copy(result.Labels.Pix[1:], f.Labels.Pix)
 		result.Cut = max(f.Last, frame.Index) == cutFrame
@@ -205,7 +206,7 @@ func (u *user) command(out string) run.Options {
 		Out:         out,
 		Force:       true,
 		Log:         io.Discard,
-		OpenEngine: func(context.Context, func(string)) (run.Engine, error) {
+		OpenEngine: func(context.Context, func(string)) (tracking.Engine, error) {
 			return &fakeEngine{fingerprint: "quality=fast"}, nil
 		},
 	}

@@ -26,7 +26,7 @@ const (
 
 // Engine tracks, and outlines a prompt as track.Engine does.
 type Engine interface {
-	run.Engine
+	tracking.Engine
 	Outline(*image.RGBA, mask.Prompt) (*mask.Labels, error)
 	Readings(*image.RGBA, mask.Prompt) ([]*mask.Labels, error)
 }
