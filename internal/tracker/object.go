@@ -27,7 +27,7 @@ type Settings struct {
 // The settings of each --quality.
 var (
 	Fast = Settings{
-		keyframe.Settings{Side: 256, Span: 56, Every: 16},
+		keyframe.Settings{Side: 256, Span: 72, Every: 10},
 		carrier.Settings{Side: 225, SparseSide: 289, Span: 56, MostStale: 1},
 	}
 	Balanced = Settings{
@@ -42,10 +42,10 @@ var (
 
 // settings are those for one of n objects. Where they are many, the small ones are magnified less, to keep the pace.
 func (c Config) settings(n int) Settings {
-	const few = 3
+	const few, leastSpan = 3, 56
 	s, share := c.Settings, min(few/float64(n), 1)
-	s.Carrier.Span = max(share*s.Carrier.Span, Fast.Carrier.Span)
-	s.Keyframes.Span = max(math.Sqrt(share)*s.Keyframes.Span, Fast.Keyframes.Span)
+	s.Carrier.Span = max(share*s.Carrier.Span, leastSpan)
+	s.Keyframes.Span = max(math.Sqrt(share)*s.Keyframes.Span, leastSpan)
 	if c.Networks.Weights == nil {
 		// The flow alone loses much more between keyframes than the carrier does.
 		const oftener = 4
