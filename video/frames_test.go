@@ -262,11 +262,10 @@ func TestAnimationThatIsNotReadWholeSaysSo(t *testing.T) {
 
 func TestColourTagsOfTheContainerCount(t *testing.T) {
 	for _, levels := range []string{"tv", "pc"} {
-		bare := convert(t, 1, "a.hevc", "-vf scale=out_color_matrix=bt709:out_range="+levels+
-			",format=yuv420p,setparams=colorspace=unknown:range=tv -c:v libx265 -x265-params qp=4:log-level=none")
-		path := bare + ".mp4"
-		vt.Run(t, "ffmpeg", "-i", bare, "-c", "copy", "-movflags", "write_colr", "-colorspace", "bt709",
-			"-color_primaries", "bt709", "-color_trc", "bt709", "-color_range", levels, path)
+		// The filter takes the tags out of the stream, after the container has got them.
+		path := convert(t, 1, "a.mp4", "-vf scale=out_color_matrix=bt709:out_range="+levels+",format=yuv420p,setparams=color_primaries=bt709:color_trc=bt709"+
+			" -colorspace bt709 -color_range "+levels+" -movflags write_colr -c:v libx265 -x265-params qp=4:log-level=none"+
+			" -bsf:v hevc_metadata=matrix_coefficients=2:colour_primaries=2:transfer_characteristics=2:video_full_range_flag=0")
 		got := readClip(t, path, Options{}).frames[0].Image
 		expectColour(t, "the square in range "+levels, got.At(squareX, squareY), vt.Scene(0).At(squareX, squareY), 4)
 	}

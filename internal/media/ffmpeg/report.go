@@ -120,9 +120,11 @@ func (r report) info(containerTags func(stream int) tags) (Info, error) {
 	info.Frames = int(max(0, min(maxFrames, frames)))
 	info.Timecode, info.TimecodeRate = r.timecode(video, first)
 	info.TimecodeRate = cmp.Or(info.TimecodeRate, info.Rate)
-	decoded, container := first.over(video.tags), tags{}
+	decoded, container := first.over(video.tags), video.tags
+	// ffmpeg 9 reports the container's matrix for the stream, yet scales a frame by the frame's own.
+	decoded.Matrix = cmp.Or(first.Matrix, decoded.Matrix)
 	if !decoded.isWhole() && slices.Contains(taggingFormats, r.Format.Name) {
-		container = containerTags(video.Index)
+		container = containerTags(video.Index).over(video.tags)
 	}
 	r.describePixels(&info, video, decoded, container)
 	return info, nil
