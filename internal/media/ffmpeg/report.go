@@ -122,7 +122,7 @@ func (r report) info(containerTags func(stream int) tags) (Info, error) {
 	info.TimecodeRate = cmp.Or(info.TimecodeRate, info.Rate)
 	decoded, container := first.over(video.tags), video.tags
 	// ffmpeg 9 reports the container's matrix for the stream, yet scales a frame by the frame's own.
-	decoded.Matrix = cmp.Or(first.Matrix, decoded.Matrix)
+	decoded.Matrix = first.Matrix
 	if !decoded.isWhole() && slices.Contains(taggingFormats, r.Format.Name) {
 		container = containerTags(video.Index).over(video.tags)
 	}
