@@ -42,8 +42,7 @@ func (l *Loop) propose(searches []*Search) error {
 	return parallel.Try(len(searches), threads, func(i int) error {
 		s := searches[i]
 		if s.Lost == 0 {
-			l.carry(s)
-			if !s.object.Keyframes.Due(s.steadiness(), settings.Keyframes) {
+			if steadiness := l.carry(s); !s.object.Keyframes.Due(steadiness, settings.Keyframes) {
 				return nil
 			}
 		}
@@ -52,19 +51,20 @@ func (l *Loop) propose(searches []*Search) error {
 }
 
 // carry proposes the carrier's mask and the flow's, and what the first has on the object's course, which parts two bodies
-// that touch.
-func (l *Loop) carry(s *Search) {
+// that touch. It returns how far the two agree.
+func (l *Loop) carry(s *Search) float32 {
 	if s.View == nil {
 		s.Expected = l.Scene.Carry(s.Mask)
 		s.Carried = s.Expected
 		s.add(s.Carried, s.Carried.Confidence())
-		return
+		return s.steadiness()
 	}
 	s.Expected, s.Carried = s.View.Cues.Expected, s.View.Propose(l.Networks)
 	s.Ridge, s.PromptRidge = s.View.Cues.Ridge, s.View.Cues.PromptRidge
 	s.add(s.Carried, s.Carried.Confidence())
 	const nearlyAll = 0.92
-	if s.steadiness() < nearlyAll {
+	steadiness := s.steadiness()
+	if steadiness < nearlyAll {
 		s.add(s.Expected, s.Expected.Confidence())
 	}
 	onCourse := plane.FromBox(s.Course.Gate(), s.Carried.Window)
@@ -72,6 +72,7 @@ func (l *Loop) carry(s *Search) {
 	if onCourse.Area() < nearlyAll*s.Carried.Area() {
 		s.add(onCourse, onCourse.Confidence())
 	}
+	return steadiness
 }
 
 // recall proposes SAM's masks, and the mean of its best and the carrier's, since each has parts that the other drops.

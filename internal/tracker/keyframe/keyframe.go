@@ -42,8 +42,7 @@ func (k *State) Prompt(s *scene.Scene, m *plane.Plane, settings Settings) error 
 		return err
 	}
 	// SAM gives a mask a pointer only if it is asked for the object.
-	const sure = 8
-	answer, err := view.Outline(mask.Prompt{Box: bounds.Pixels()}, m.On(view.Window).Linear(2*sure, -sure))
+	answer, err := view.Outline(mask.Prompt{Box: bounds.Pixels()}, view.Logits(m))
 	if err != nil {
 		return err
 	}

@@ -14,9 +14,6 @@ import (
 // samSide is the size of SAM's windows, as the side of a square.
 const samSide = 384
 
-// sureLogit bounds SAM's logits, which would otherwise outvote any other's.
-const sureLogit = 8
-
 // SAM's share in the mean of the two networks: for a box, a first click, a further one, and that from closer by than SAM looked.
 const boxShare, clickShare, amendShare, closeShare = 0.5, 0.6, 0.5, 0.3
 
@@ -29,7 +26,7 @@ func (f *finder) ask(box plane.Box, prompt mask.Prompt, earlier *plane.Plane) (_
 		}
 	}
 	if earlier != nil {
-		earlier = earlier.On(w).Linear(2*sureLogit, -sureLogit)
+		earlier = f.encoded.Logits(earlier)
 	}
 	// A point beyond the window has no place that SAM could look at.
 	prompt.Points = slices.DeleteFunc(slices.Clone(prompt.Points), func(p mask.Point) bool {
@@ -109,12 +106,13 @@ func (f *finder) closer(click mask.Prompt, reading *plane.Plane) (*plane.Plane, 
 	return slices.MaxFunc(append(answer.Readings, boxed.Single), func(a, b sam.Reading) int { return cmp.Compare(fit(a), fit(b)) }).Logits, nil
 }
 
-// mean mixes SAM's logits, which count for a share, into the region network's.
+// mean mixes SAM's logits, which count for a share, into the region network's. They are bounded first, or they would
+// outvote it.
 func mean(own, ofSAM *plane.Plane, share float32) *plane.Plane {
 	// Beyond its window a plane is 0, which must stand for "no".
-	raised := ofSAM.Ramp(1, sureLogit, 0, 2*sureLogit).On(own.Window)
+	raised := ofSAM.Ramp(1, sam.SureLogit, 0, 2*sam.SureLogit).On(own.Window)
 	out := plane.New(own.Window)
-	linalg.Mix(out.Pix, own.Pix, raised.Linear(1, -sureLogit).Pix, 1-share, share)
+	linalg.Mix(out.Pix, own.Pix, raised.Linear(1, -sam.SureLogit).Pix, 1-share, share)
 	return out
 }
 

@@ -123,3 +123,11 @@ func (v *View) canvasCells() ort.Tensor { return vector(float32(v.canvas) / cell
 func (v *View) Probability(logits *plane.Plane) *plane.Plane {
 	return logits.On(plane.Coarser(v.Window, 2)).Sigmoid()
 }
+
+// SureLogit is a logit that leaves no doubt.
+const SureLogit = 8
+
+// Logits gives a soft mask in the form that Outline amends.
+func (v *View) Logits(m *plane.Plane) *plane.Plane {
+	return m.On(v.Window).Linear(2*SureLogit, -SureLogit)
+}
