@@ -3,15 +3,16 @@ package sam
 import (
 	"math"
 
+	"github.com/physeg/physeg/internal/engine/layers"
 	"github.com/physeg/physeg/internal/engine/onnx"
 )
 
 // memoryAttention conditions a frame's features on an object's memories and pointers.
 type memoryAttention struct {
 	Layers  [4]memoryLayer `weight:"memory_attention.layers"`
-	Norm    layerNorm      `weight:"memory_attention.layer_norm"`
-	Slots   tensor         `weight:"memory_temporal_positional_encoding"`
-	AgeCode linear         `weight:"temporal_positional_encoding_projection_layer"`
+	Norm    layers.Norm    `weight:"memory_attention.layer_norm"`
+	Slots   layers.Tensor  `weight:"memory_temporal_positional_encoding"`
+	AgeCode layers.Linear  `weight:"temporal_positional_encoding_projection_layer"`
 }
 
 // There are memorySlots codes for a memory's place in time: 0 for the latest, and the last for a prompt. Pointers know their
@@ -21,14 +22,14 @@ const memorySlots, oldestPointer = 7, 15
 // pointerTokens is how many memory tokens a pointer is cut into.
 const pointerTokens = width / memoryWidth
 
-func (m *memoryAttention) forward(in []onnx.Value) []onnx.Value {
+func (m *memoryAttention) Forward(in []onnx.Value) []onnx.Value {
 	x, places, canvas, memory, memoryPlaces, slots, pointers, ages := in[0], in[1], in[2], in[3], in[4], in[5], in[6], in[7]
 	const positionWeight = 0.1
 	x = x.Add(sineCode(places, canvas, width).Times(positionWeight))
 
-	keys := memory.Add(sineCode(memoryPlaces, canvas, memoryWidth)).Add(m.Slots.in(x, memorySlots, memoryWidth).Rows(slots))
+	keys := memory.Add(sineCode(memoryPlaces, canvas, memoryWidth)).Add(m.Slots.In(x, memorySlots, memoryWidth).Rows(slots))
 	age := ages.Times(1.0 / oldestPointer).MatMul(x.Constant(frequencies(width/2, 2), 1, width/2))
-	pointerKeys := pointers.Add(m.AgeCode.forward(age.Sin().Concat(1, age.Cos())))
+	pointerKeys := pointers.Add(m.AgeCode.Forward(age.Sin().Concat(1, age.Cos())))
 	keys = keys.Concat(0, pointerKeys).Reshape(1, onnx.Rest, memoryWidth)
 	values := memory.Concat(0, pointers).Reshape(1, onnx.Rest, memoryWidth)
 	// Pointers lie nowhere, and are not turned.
@@ -36,29 +37,29 @@ func (m *memoryAttention) forward(in []onnx.Value) []onnx.Value {
 	own, remembered := newRotation(places), newRotation(memoryPlaces.Concat(0, nowhere))
 
 	for _, l := range m.Layers {
-		y := l.Norm1.forward(x, tokenEpsilon)
+		y := l.Norm1.Forward(x, tokenEpsilon)
 		x = x.Add(l.Self.forwardRotated(own, y, own, y, y))
-		x = x.Add(l.Cross.forwardRotated(own, l.Norm2.forward(x, tokenEpsilon), remembered, keys, values))
-		x = x.Add(l.Narrow.forward(l.Widen.forward(l.Norm3.forward(x, tokenEpsilon)).ReLU()))
+		x = x.Add(l.Cross.forwardRotated(own, l.Norm2.Forward(x, tokenEpsilon), remembered, keys, values))
+		x = x.Add(l.Narrow.Forward(l.Widen.Forward(l.Norm3.Forward(x, tokenEpsilon)).ReLU()))
 	}
-	return []onnx.Value{m.Norm.forward(x, tokenEpsilon)}
+	return []onnx.Value{m.Norm.Forward(x, tokenEpsilon)}
 }
 
 // forwardRotated has one head. So the values can be projected after the attention, where they are fewer.
 func (a attention) forwardRotated(from rotation, queries onnx.Value, to rotation, keys, values onnx.Value) onnx.Value {
-	queries, keys = from.turn(a.Query.forward(queries)), to.turn(a.Key.forward(keys))
+	queries, keys = from.turn(a.Query.Forward(queries)), to.turn(a.Key.Forward(keys))
 	weights := queries.MatMul(keys.Transpose(0, 2, 1)).Times(float32(1 / math.Sqrt(width))).Softmax()
-	return a.Value.then(a.Out).forward(weights.MatMul(values))
+	return chain(a.Value, a.Out).Forward(weights.MatMul(values))
 }
 
 type memoryLayer struct {
-	Norm1  layerNorm `weight:"layer_norm1"`
-	Self   attention `weight:"self_attn,integer"`
-	Norm2  layerNorm `weight:"layer_norm2"`
-	Cross  attention `weight:"cross_attn_image,integer"`
-	Norm3  layerNorm `weight:"layer_norm3"`
-	Widen  linear    `weight:"linear1,integer"`
-	Narrow linear    `weight:"linear2,integer"`
+	Norm1  layers.Norm   `weight:"layer_norm1"`
+	Self   attention     `weight:"self_attn,integer"`
+	Norm2  layers.Norm   `weight:"layer_norm2"`
+	Cross  attention     `weight:"cross_attn_image,integer"`
+	Norm3  layers.Norm   `weight:"layer_norm3"`
+	Widen  layers.Linear `weight:"linear1,integer"`
+	Narrow layers.Linear `weight:"linear2,integer"`
 }
 
 // frequencies falls from 1 towards 1/10000 over n values, in runs of equal ones.

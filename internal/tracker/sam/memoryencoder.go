@@ -1,38 +1,41 @@
 package sam
 
-import "github.com/physeg/physeg/internal/engine/onnx"
+import (
+	"github.com/physeg/physeg/internal/engine/layers"
+	"github.com/physeg/physeg/internal/engine/onnx"
+)
 
 // memoryEncoder fuses a frame's features with an object's mask. Its convolutions need the tokens row by row.
 type memoryEncoder struct {
 	Down [4]struct {
 		Conv convolution `weight:"conv"`
-		Norm layerNorm   `weight:"layer_norm"`
+		Norm layers.Norm `weight:"layer_norm"`
 	} `weight:"memory_encoder.mask_downsampler.layers"`
-	MaskCode linear        `weight:"memory_encoder.mask_downsampler.final_conv"`
-	Features linear        `weight:"memory_encoder.feature_projection"`
+	MaskCode layers.Linear `weight:"memory_encoder.mask_downsampler.final_conv"`
+	Features layers.Linear `weight:"memory_encoder.feature_projection"`
 	Fuser    [2]fuserBlock `weight:"memory_encoder.memory_fuser.layers"`
-	Out      linear        `weight:"memory_encoder.projection"`
+	Out      layers.Linear `weight:"memory_encoder.projection"`
 }
 
-func (m *memoryEncoder) forward(in []onnx.Value) []onnx.Value {
+func (m *memoryEncoder) Forward(in []onnx.Value) []onnx.Value {
 	features, probability := in[0], in[1]
 	const gain, offset = 20, -10
 	x := probability.Times(gain).Plus(offset)
 	for _, l := range m.Down {
-		x = l.Norm.forward(l.Conv.forward(x, onnx.Conv{Stride: 2, Padding: 1}), imageEpsilon).GELU()
+		x = l.Norm.Forward(l.Conv.Forward(x, onnx.Conv{Stride: 2, Padding: 1}), imageEpsilon).GELU()
 	}
-	x = m.MaskCode.forward(x).Add(m.Features.forward(features))
+	x = m.MaskCode.Forward(x).Add(m.Features.Forward(features))
 	for _, b := range m.Fuser {
-		y := b.Norm.forward(b.Depthwise.forward(x, onnx.Conv{Stride: 1, Padding: 3, Groups: width}), imageEpsilon)
-		x = x.Add(b.Narrow.forward(b.Widen.forward(y).GELU()).Mul(b.Scale.in(x)))
+		y := b.Norm.Forward(b.Depthwise.Forward(x, onnx.Conv{Stride: 1, Padding: 3, Groups: width}), imageEpsilon)
+		x = x.Add(b.Narrow.Forward(b.Widen.Forward(y).GELU()).Mul(b.Scale.In(x)))
 	}
-	return []onnx.Value{m.Out.forward(x)}
+	return []onnx.Value{m.Out.Forward(x)}
 }
 
 type fuserBlock struct {
-	Depthwise convolution `weight:"depthwise_conv"`
-	Norm      layerNorm   `weight:"layer_norm"`
-	Widen     linear      `weight:"pointwise_conv1,integer"`
-	Narrow    linear      `weight:"pointwise_conv2,integer"`
-	Scale     tensor      `weight:"scale"`
+	Depthwise convolution   `weight:"depthwise_conv"`
+	Norm      layers.Norm   `weight:"layer_norm"`
+	Widen     layers.Linear `weight:"pointwise_conv1,integer"`
+	Narrow    layers.Linear `weight:"pointwise_conv2,integer"`
+	Scale     layers.Tensor `weight:"scale"`
 }

@@ -1,20 +1,13 @@
 package sam
 
 import (
-	"encoding/binary"
 	"fmt"
-	"io"
 	"io/fs"
 	"path/filepath"
-	"reflect"
-	"strconv"
-	"strings"
-
-	"github.com/nlpodyssey/safetensors"
 
 	"github.com/physeg/physeg/internal/engine/assets"
+	"github.com/physeg/physeg/internal/engine/layers"
 	"github.com/physeg/physeg/internal/engine/onnx"
-	"github.com/physeg/physeg/internal/sys/atomicfile"
 )
 
 var published = assets.HubFile{
@@ -35,8 +28,7 @@ func asset(precision string, integer bool) assets.Asset {
 	}
 }
 
-// network mirrors the published file. A field's tag is its part of a weight's name. What is
-// tagged "integer" may run in 8 bits.
+// network mirrors the published file.
 type network struct {
 	Encoder       imageEncoder    `weight:""`
 	Attention     memoryAttention `weight:""`
@@ -45,87 +37,17 @@ type network struct {
 }
 
 func convert(source fs.FS, dir string, integer bool) error {
-	data, err := fs.ReadFile(source, published.Name)
-	if err != nil {
-		return err
-	}
-	file, err := safetensors.Deserialize(data)
-	if err != nil {
-		return err
-	}
 	var n network
-	if err := (loader{file, integer}).fill(reflect.ValueOf(&n).Elem(), "", false); err != nil {
+	if err := layers.Load(source, published.Name, &n, integer); err != nil {
 		return err
 	}
 	forwards := [...]func([]onnx.Value) []onnx.Value{
-		encoderPart: n.Encoder.forward, attentionPart: n.Attention.forward, decoderPart: n.Decoder.forward, memoryPart: n.MemoryEncoder.forward,
+		encoderPart: n.Encoder.Forward, attentionPart: n.Attention.Forward, decoderPart: n.Decoder.Forward, memoryPart: n.MemoryEncoder.Forward,
 	}
 	for i, p := range parts {
-		var g onnx.Graph
-		var inputs []onnx.Value
-		for _, name := range p.inputs {
-			inputs = append(inputs, g.In(name))
-		}
-		for k, output := range forwards[i](inputs) {
-			output.Out(p.outputs[k])
-		}
-		err := atomicfile.Write(filepath.Join(dir, p.file), func(w io.Writer) error {
-			_, err := w.Write(g.Marshal())
-			return err
-		})
-		if err != nil {
+		if err := layers.Write(filepath.Join(dir, p.file), p.inputs, p.outputs, forwards[i]); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-type loader struct {
-	file    safetensors.SafeTensors
-	integer bool
-}
-
-// fill reads the weights under a name into a tensor, or into a list or struct of such. A nil pointer stands for a layer that
-// the file lacks.
-func (l loader) fill(v reflect.Value, name string, integer bool) error {
-	under := func(part string) string { return strings.Trim(name+"."+part, ".") }
-	switch {
-	case v.Type() == reflect.TypeFor[tensor]():
-		t, err := l.read(name)
-		t.integer = integer && l.integer
-		v.Set(reflect.ValueOf(t))
-		return err
-	case v.Kind() == reflect.Pointer:
-		if _, held := l.file.Tensor(under("weight")); held {
-			v.Set(reflect.New(v.Type().Elem()))
-			return l.fill(v.Elem(), name, integer)
-		}
-	case v.Kind() == reflect.Array:
-		for i := range v.Len() {
-			if err := l.fill(v.Index(i), under(strconv.Itoa(i)), integer); err != nil {
-				return err
-			}
-		}
-	default:
-		for i := range v.NumField() {
-			part, option, _ := strings.Cut(v.Type().Field(i).Tag.Get("weight"), ",")
-			if err := l.fill(v.Field(i), under(part), integer || option == "integer"); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-func (l loader) read(name string) (tensor, error) {
-	view, held := l.file.Tensor(name)
-	if !held || view.DType() != safetensors.F32 {
-		return tensor{}, fmt.Errorf("%s has no float32 weight %q", published.Name, name)
-	}
-	t := tensor{data: make([]float32, view.DataLen()/4)}
-	for _, size := range view.Shape() {
-		t.shape = append(t.shape, int64(size))
-	}
-	_, err := binary.Decode(view.Data(), binary.LittleEndian, t.data)
-	return t, err
 }
