@@ -279,6 +279,10 @@ func (f *uiFlow) checkACrowd() {
 		f.Press(input.KeyA, input.KeyP)
 		f.draw(left, image.Pt(30+3*i, 30), image.Pt(30+3*i, 40))
 	}
+	// From the next edit on, the page hears that two objects are in doubt from the same frame.
+	f.Eval(`void (window.fetch = ((real) => async (url, options) => url === "api/timeline" ?
+		Response.json({ cuts: [], lanes: [1, 2].map((id) => ({ id, states: "sssddsssssss", confidence: btoa("x".repeat(12)) })) }) :
+		real(url, options))(window.fetch.bind(window)))`, nil)
 	f.Press(input.Digit1)
 	f.draw(left, image.Pt(2, 2)) // a speck, far above the rest of it
 	const isLaneShown = `((lane, ruler, all) => lane.top >= ruler.bottom - 1 && lane.bottom <= all.bottom + 1)(
@@ -304,8 +308,7 @@ func (f *uiFlow) checkACrowd() {
 		}
 	}
 
-	f.Eval(`await import("./app.js").then(({ update }) => update({ timeline: { cuts: [], lanes:
-		[1, 2].map((id) => ({ id, states: "sssddsssssss", confidence: new Uint8Array(12) })) } }))`, nil)
+	f.Until(`app.timeline.lanes[1]?.states === "sssddsssssss"`)
 	for id := 1; id <= 2; id++ {
 		f.Click("#next-doubt")
 		f.expect(`[app.frame, app.selected]`, []int{3, id})
