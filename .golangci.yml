@@ -79,6 +79,7 @@ linters:
           deny: *module
           allow:
             - github.com/physeg/physeg/internal/engine/
+            - github.com/physeg/physeg/internal/numeric/
             - github.com/physeg/physeg/internal/sys/
             - github.com/physeg/physeg/matching
             - github.com/physeg/physeg/physarum

@@ -15,6 +15,7 @@ import (
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
 	"github.com/physeg/physeg/internal/engine/assets"
+	"github.com/physeg/physeg/internal/engine/native"
 	"github.com/physeg/physeg/internal/engine/ort"
 	"github.com/physeg/physeg/internal/media/ffmpeg"
 	"github.com/physeg/physeg/internal/numeric/simd"
@@ -158,7 +159,7 @@ var errNotTried = errors.New("waits for the parts above")
 
 // checkTrialRun outlines a click, provided that this downloads nothing.
 func checkTrialRun(ctx context.Context) (string, error) {
-	throughRuntime, err := backbone.UsesRuntime("")
+	ownKernels, err := native.Serves("")
 	if err != nil {
 		return "", err
 	}
@@ -169,7 +170,7 @@ func checkTrialRun(ctx context.Context) (string, error) {
 		}
 	}
 	kernels := "AVX2 kernels"
-	if throughRuntime {
+	if !ownKernels {
 		kernels = "ONNX Runtime"
 	} else if simd.AVX512 {
 		kernels = "AVX-512 kernels"
@@ -179,5 +180,5 @@ func checkTrialRun(ctx context.Context) (string, error) {
 		return "", err
 	}
 	_, err = engine.Outline(image.NewRGBA(image.Rect(0, 0, 16, 16)), track.Prompt{ID: 1, Points: []track.Point{{X: 8, Y: 8}}})
-	return "SAM runs, and the backbone runs in " + kernels, errors.Join(err, engine.Close())
+	return "SAM and the backbone run in " + kernels, errors.Join(err, engine.Close())
 }

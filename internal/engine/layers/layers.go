@@ -4,6 +4,7 @@ package layers
 
 import (
 	"math"
+	"slices"
 
 	"github.com/physeg/physeg/internal/engine/onnx"
 )
@@ -51,16 +52,30 @@ func (l Linear) Forward(x onnx.Value) onnx.Value {
 	if !l.Weight.Integer {
 		return x.MatMul(byInput.In(x)).Add(l.Bias.In(x))
 	}
-	// AVX2 adds two products of bytes in 16 bits, which larger weights would overflow.
-	const most = 64
 	scales, rounded := make([]float32, out), make([]int8, in*out)
-	for i, w := range byInput.Data {
-		scales[int64(i)%out] = max(scales[int64(i)%out], w/most, -w/most, math.SmallestNonzeroFloat32)
+	for o := range out {
+		scales[o] = integerStep(l.Weight.Data[o*in:][:in])
 	}
 	for i, w := range byInput.Data {
 		rounded[i] = int8(math.Round(float64(w / scales[int64(i)%out])))
 	}
 	return x.IntegerMatMul(rounded, scales, l.Bias.Data)
+}
+
+// integerStep is the finest step to which an output's weights can be rounded, if AVX2's 16-bit sums are not to overflow. ONNX
+// Runtime adds two products of bytes there. Package native adds every other pair of a run.
+func integerStep(weights []float32) float32 {
+	// mostSum leaves room under 256 for rounding each weight up.
+	const most, run, mostSum = 64, 32, 247
+	step := float32(math.SmallestNonzeroFloat32)
+	for part := range slices.Chunk(weights, run) {
+		var sums [2]float32
+		for i, w := range part {
+			sums[i/2%2] += max(w, -w)
+			step = max(step, w/most, -w/most, sums[i/2%2]/mostSum)
+		}
+	}
+	return step
 }
 
 // Norm is layer normalisation.

@@ -1,5 +1,5 @@
-// Package onnx writes ONNX models. The field numbers are those of
-// onnx.proto in the ONNX specification.
+// Package onnx writes ONNX models, and reads them back. The field numbers are
+// those of onnx.proto in the ONNX specification.
 package onnx
 
 import (
@@ -15,11 +15,17 @@ const (
 	opsetVersion = 17
 )
 
-// The fields that lead from a model to its constants' values.
+// The fields that are read as well as written.
 const (
-	modelGraph       = 7
-	graphInitializer = 5
-	tensorRawData    = 9
+	modelGraph = 7
+
+	graphNode, graphInitializer = 1, 5
+
+	nodeInput, nodeOutput, nodeOperator, nodeAttribute = 1, 2, 4, 5
+
+	tensorDims, tensorDataType, tensorName, tensorRawData = 1, 2, 8, 9
+
+	attributeName, attributeFloat, attributeInt, attributeInts, attributeType = 1, 2, 3, 8, 20
 )
 
 // Type is the type of a tensor's elements.
@@ -105,33 +111,20 @@ func (g *Graph) newName() string {
 }
 
 func (g *Graph) node(domain, operator string, inputs []string, result string, attributes []Attribute) {
-	const (
-		graphNode = 1
-		input     = 1
-		output    = 2
-		name      = 3
-		opType    = 4
-		attribute = 5
-		opDomain  = 7
-	)
-	node := message{}.text(output, result).text(name, operator+result).text(opType, operator).text(opDomain, domain)
+	const name, opDomain = 3, 7
+	node := message{}.text(nodeOutput, result).text(name, operator+result).text(nodeOperator, operator).text(opDomain, domain)
 	for _, in := range inputs {
-		node = node.text(input, in)
+		node = node.text(nodeInput, in)
 	}
 	for _, a := range attributes {
-		node = node.bytes(attribute, a.fields)
+		node = node.bytes(nodeAttribute, a.fields)
 	}
 	g.fields = g.fields.bytes(graphNode, node)
 }
 
 func (g *Graph) constant(typ Type, raw []byte, shape []int64) string {
-	const (
-		dims     = 1
-		dataType = 2
-		name     = 8
-	)
 	result := g.newName()
-	tensor := message{}.number(dims, shape...).number(dataType, int64(typ)).text(name, result).bytes(tensorRawData, raw)
+	tensor := message{}.number(tensorDims, shape...).number(tensorDataType, int64(typ)).text(tensorName, result).bytes(tensorRawData, raw)
 	g.fields = g.fields.bytes(graphInitializer, tensor)
 	return result
 }
@@ -165,36 +158,22 @@ func valueInfo(name string, typ Type, shape []int64) message {
 // Attribute is a setting of a node.
 type Attribute struct{ fields message }
 
-const (
-	attributeName = 1
-	attributeType = 20
-)
-
 // Int returns an attribute that holds one integer.
 func Int(name string, value int64) Attribute {
-	const (
-		field = 3
-		typ   = 2
-	)
-	return Attribute{message{}.text(attributeName, name).number(field, value).number(attributeType, typ)}
+	const typ = 2
+	return Attribute{message{}.text(attributeName, name).number(attributeInt, value).number(attributeType, typ)}
 }
 
 // Ints returns an attribute that holds a list of integers.
 func Ints(name string, values ...int64) Attribute {
-	const (
-		field = 8
-		typ   = 7
-	)
-	return Attribute{message{}.text(attributeName, name).number(field, values...).number(attributeType, typ)}
+	const typ = 7
+	return Attribute{message{}.text(attributeName, name).number(attributeInts, values...).number(attributeType, typ)}
 }
 
 func float(name string, value float32) Attribute {
-	const (
-		field = 2
-		typ   = 1
-	)
+	const typ = 1
 	fields := message{}.text(attributeName, name).number(attributeType, typ)
-	return Attribute{protowire.AppendFixed32(protowire.AppendTag(fields, field, protowire.Fixed32Type), math.Float32bits(value))}
+	return Attribute{protowire.AppendFixed32(protowire.AppendTag(fields, attributeFloat, protowire.Fixed32Type), math.Float32bits(value))}
 }
 
 // message is an encoded protocol buffer. Its methods append a field.

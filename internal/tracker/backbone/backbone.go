@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+
+	"github.com/physeg/physeg/internal/engine/native"
 )
 
 // Channels and Strides describe the five feature maps.
@@ -33,7 +35,7 @@ type Backbone struct{ engine engine }
 
 // Open loads the network, after fetching what is missing.
 func Open(ctx context.Context, options Options) (*Backbone, error) {
-	throughRuntime, err := UsesRuntime(options.Device)
+	ownKernels, err := native.Serves(options.Device)
 	if err != nil {
 		return nil, err
 	}
@@ -42,10 +44,10 @@ func Open(ctx context.Context, options Options) (*Backbone, error) {
 		return nil, err
 	}
 	var b Backbone
-	if path := filepath.Join(dir, modelFile); throughRuntime {
-		b.engine, err = openRuntime(ctx, path, options)
-	} else {
+	if path := filepath.Join(dir, modelFile); ownKernels {
 		b.engine, err = openKernels(path, options.Threads)
+	} else {
+		b.engine, err = openRuntime(ctx, path, options)
 	}
 	if err != nil {
 		return nil, err

@@ -13,24 +13,10 @@ import (
 	"github.com/physeg/physeg/internal/tracker/backbone/mbconv"
 )
 
-// Setting envEngine to runtimeName bypasses the AVX2 kernels.
-const envEngine, runtimeName = "PHYSEG_BACKBONE", "onnxruntime"
-
 // engine runs the ONNX model, into features that have their sizes already.
 type engine interface {
 	run(rgb []float32, width, height int, out *Features) error
 	Close() error
-}
-
-// UsesRuntime reports whether the network runs in ONNX Runtime on this device.
-// Otherwise it runs in the faster kernels of package mbconv.
-func UsesRuntime(device string) (bool, error) {
-	choice := os.Getenv(envEngine)
-	if choice != "" && choice != runtimeName {
-		return false, fmt.Errorf("%s is %q; unset it or set it to %s", envEngine, choice, runtimeName)
-	}
-	onCPU := device == "" || device == "cpu"
-	return choice == runtimeName || !onCPU || !mbconv.Available(), nil
 }
 
 type runtimeEngine struct{ *ort.Session }
@@ -72,14 +58,19 @@ func openKernels(path string, threads int) (engine, error) {
 }
 
 // readBlocks takes the weights back out of featureModel's result.
-func readBlocks(model []byte) (blocks []mbconv.Block, ok bool) {
-	const constantsInBlock = 6 // three kernels, each followed by its bias
-	constants, err := onnx.Constants(model)
-	constants = slices.DeleteFunc(constants, func(c []float32) bool { return len(c) == 1 }) // ReLU6's bounds
-	if err != nil || len(constants) != constantsInBlock*(slices.Max(outputBlocks[:])+1) {
+func readBlocks(file []byte) (blocks []mbconv.Block, ok bool) {
+	const convsInBlock = 3
+	model, err := onnx.Read(file)
+	var convs []mbconv.Conv
+	for _, n := range model.Nodes {
+		if n.Operator == "Conv" {
+			convs = append(convs, mbconv.Conv{Kernel: model.Constants[n.Inputs[1]].Floats(), Bias: model.Constants[n.Inputs[2]].Floats()})
+		}
+	}
+	if err != nil || len(convs) != convsInBlock*(slices.Max(outputBlocks[:])+1) {
 		return nil, false
 	}
-	for c := range slices.Chunk(constants, constantsInBlock) {
+	for c := range slices.Chunk(convs, convsInBlock) {
 		index := len(blocks)
 		// The blocks that lead up to a map have its shape, so they work in its memory.
 		output, _ := slices.BinarySearch(outputBlocks[:], index)
@@ -87,10 +78,8 @@ func readBlocks(model []byte) (blocks []mbconv.Block, ok bool) {
 			output = mbconv.Internal
 		}
 		blocks = append(blocks, mbconv.Block{
-			Expand:  mbconv.Conv{Kernel: c[0], Bias: c[1]},
-			Filter:  mbconv.Conv{Kernel: c[2], Bias: c[3]},
-			Project: mbconv.Conv{Kernel: c[4], Bias: c[5]},
-			Stride:  blockStride(index), Residual: !slices.Contains(plainBlocks, index), Output: output,
+			Expand: c[0], Filter: c[1], Project: c[2],
+			Stride: blockStride(index), Residual: !slices.Contains(plainBlocks, index), Output: output,
 		})
 	}
 	return blocks, true

@@ -12,16 +12,17 @@ import (
 	"testing"
 	"time"
 
+	"github.com/physeg/physeg/internal/engine/native"
 	"github.com/physeg/physeg/internal/numeric/simd"
 )
 
-// engines are the values of envEngine. Without AVX2 both mean ONNX Runtime.
-var engines = []string{"", runtimeName}
+// engines are the values of native.EnvEngine. Without AVX2 both mean ONNX Runtime.
+var engines = []string{"", native.Runtime}
 
 func eachEngine(t *testing.T, test func(*testing.T)) {
 	for _, name := range engines {
 		t.Run(cmp.Or(name, "default"), func(t *testing.T) {
-			t.Setenv(envEngine, name)
+			t.Setenv(native.EnvEngine, name)
 			test(t)
 		})
 	}
@@ -30,9 +31,9 @@ func eachEngine(t *testing.T, test func(*testing.T)) {
 // agreement returns a check of the default engine against ONNX Runtime, and where it uses AVX-512, against its bits
 // without.
 func agreement(t *testing.T, tolerance float64) func(name string, rgb []float32, width, height int) {
-	t.Setenv(envEngine, "")
+	t.Setenv(native.EnvEngine, "")
 	fast := open(t, 1)
-	t.Setenv(envEngine, runtimeName)
+	t.Setenv(native.EnvEngine, native.Runtime)
 	reference := open(t, 1)
 	return func(name string, rgb []float32, width, height int) {
 		var got, want Features
@@ -87,8 +88,8 @@ func TestOpenRejectsUnknownSettings(t *testing.T) {
 	if _, err := Open(t.Context(), Options{Device: "tpu"}); err == nil || !strings.Contains(err.Error(), "cpu or cuda") {
 		t.Errorf("unknown device: %v", err)
 	}
-	t.Setenv(envEngine, "fast")
-	if _, err := Open(t.Context(), Options{}); err == nil || !strings.Contains(err.Error(), envEngine) {
+	t.Setenv(native.EnvEngine, "fast")
+	if _, err := Open(t.Context(), Options{}); err == nil || !strings.Contains(err.Error(), native.EnvEngine) {
 		t.Errorf("unknown engine: %v", err)
 	}
 }
@@ -121,7 +122,7 @@ func loop(b *testing.B, body func()) {
 
 func BenchmarkEngines(b *testing.B) {
 	for _, name := range engines {
-		b.Setenv(envEngine, name)
+		b.Setenv(native.EnvEngine, name)
 		name = cmp.Or(name, "default")
 		b.Run(name+"/open", func(b *testing.B) {
 			loop(b, func() { must(b, open(b, 1).Close()) })

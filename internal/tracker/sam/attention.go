@@ -48,8 +48,7 @@ func (m *memoryAttention) Forward(in []onnx.Value) []onnx.Value {
 // forwardRotated has one head. So the values can be projected after the attention, where they are fewer.
 func (a attention) forwardRotated(from rotation, queries onnx.Value, to rotation, keys, values onnx.Value) onnx.Value {
 	queries, keys = from.turn(a.Query.Forward(queries)), to.turn(a.Key.Forward(keys))
-	weights := queries.MatMul(keys.Transpose(0, 2, 1)).Times(float32(1 / math.Sqrt(width))).Softmax()
-	return chain(a.Value, a.Out).Forward(weights.MatMul(values))
+	return chain(a.Value, a.Out).Forward(queries.Attend(keys, values, 1))
 }
 
 type memoryLayer struct {

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/physeg/physeg/internal/engine/assets"
+	"github.com/physeg/physeg/internal/engine/native"
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/mask"
 )
@@ -109,8 +110,13 @@ func TestEachPartAgreesWithTheTransformersLibrary(t *testing.T) {
 	// The library stores its memories in bfloat16, which leaves them three digits.
 	for _, c := range []struct {
 		graphs    assets.Asset
+		engine    string
 		tolerance float64
-	}{{floatAsset, 0.004}, {Asset, 0.25}} {
+	}{{floatAsset, native.Runtime, 0.004}, {floatAsset, "", 0.005}, {Asset, native.Runtime, 0.25}, {Asset, "", 0.1}} {
+		t.Setenv(native.EnvEngine, c.engine)
+		if own := must(native.Serves("")); !own && c.engine == "" {
+			continue
+		}
 		got := measure(openAsset(t, c.graphs, 2))
 		if len(got) != len(reference) {
 			t.Fatalf("measured %d things, and the reference has %d", len(got), len(reference))
@@ -121,7 +127,7 @@ func TestEachPartAgreesWithTheTransformersLibrary(t *testing.T) {
 				miss, size = math.Hypot(miss, float64(got[name][i*7919%len(got[name])])-w), math.Hypot(size, w)
 			}
 			if !(miss <= c.tolerance*size) {
-				t.Errorf("%s, %s: off by %.4f of its size", c.graphs.Folder, name, miss/size)
+				t.Errorf("%s in %q, %s: off by %.4f of its size", c.graphs.Folder, c.engine, name, miss/size)
 			}
 		}
 	}

@@ -1,5 +1,5 @@
-// Package sam runs SAM 2.1 tiny (Ravi et al., 2024) on a window of a frame, in ONNX Runtime. The graphs are built here from the
-// published weights.
+// Package sam runs SAM 2.1 tiny (Ravi et al., 2024) on a window of a frame. Its ONNX graphs are built here from the published
+// weights, and run by package native or by ONNX Runtime.
 package sam
 
 import (
@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"path/filepath"
 
+	"github.com/physeg/physeg/internal/engine/native"
 	"github.com/physeg/physeg/internal/engine/ort"
 	"github.com/physeg/physeg/internal/numeric/parallel"
 )
@@ -42,8 +43,13 @@ type Options struct {
 
 // Model is the loaded network. It may run on many goroutines at once.
 type Model struct {
-	sessions [len(parts)]*ort.Session
+	sessions [len(parts)]session
 	canvas   int
+}
+
+type session interface {
+	Run(inputs ...ort.Tensor) ([]ort.Tensor, error)
+	Close() error
 }
 
 // trainedSide is the side of the pictures that SAM learned on.
@@ -64,15 +70,27 @@ func Open(ctx context.Context, options Options) (*Model, error) {
 
 func open(ctx context.Context, dir string, options Options) (*Model, error) {
 	m := &Model{canvas: trainedSide}
-	if _, err := ort.Load(ctx, options.Log); err != nil {
+	ownKernels, err := native.Serves(options.Device)
+	if err == nil && !ownKernels {
+		_, err = ort.Load(ctx, options.Log)
+	}
+	if err != nil {
 		return nil, err
 	}
-	err := parallel.Try(len(parts), options.Threads, func(i int) (err error) {
+	err = parallel.Try(len(parts), options.Threads, func(i int) (err error) {
 		settings := ort.Options{Device: options.Device, Threads: options.Threads, Inputs: parts[i].inputs, Outputs: parts[i].outputs}
 		if i == encoderPart {
 			settings.Log = options.Log // one note of a missing GPU is enough
 		}
-		m.sessions[i], err = ort.Open(ctx, filepath.Join(dir, parts[i].file), settings)
+		var s session
+		if path := filepath.Join(dir, parts[i].file); ownKernels {
+			s, err = native.Open(path, settings)
+		} else {
+			s, err = ort.Open(ctx, path, settings)
+		}
+		if err == nil {
+			m.sessions[i] = s
+		}
 		return err
 	})
 	if err != nil {

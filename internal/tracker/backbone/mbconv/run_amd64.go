@@ -24,11 +24,8 @@ const (
 	projectionValues = 48 << 10
 )
 
-// Available reports whether this processor can run the kernels.
-func Available() bool { return simd.AVX2 }
-
 // New returns a Runner that shares each call among the given number of
-// threads, which does not change its results. Available must be true.
+// threads, which does not change its results. The processor must have AVX2.
 func New(blocks []Block, threads int) Runner {
 	packed := make([]packedBlock, len(blocks))
 	for i, b := range blocks {
