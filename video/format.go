@@ -159,6 +159,10 @@ func (f Format) sounds(ctx context.Context, tracks []ffmpeg.Track) (sounds []ffm
 }
 
 func firstWorking(ctx context.Context, codecs []codec, try func(codec) error) (codec, error) {
+	// Starting ffmpeg can take a tenth of a second, and the first nearly always works.
+	if try(codecs[0]) == nil {
+		return codecs[0], nil
+	}
 	installed, err := ffmpeg.Encoders(ctx)
 	if err != nil {
 		return codec{}, err

@@ -55,7 +55,8 @@ func turnUpright(pix []byte, picture *imagefile.Picture, depth int) {
 func drawOverBlack(pix []byte, picture *imagefile.Picture) {
 	size := picture.Bounds().Size()
 	stored := &image.RGBA{Pix: pix, Stride: rgbaBytes * size.X, Rect: image.Rectangle{Max: size}}
-	draw.Draw(stored, stored.Rect, picture.Image, picture.Bounds().Min, draw.Src)
+	rest := image.Rect(drawColumns(stored, picture.Image), 0, size.X, size.Y)
+	draw.Draw(stored, rest, picture.Image, picture.Bounds().Min.Add(rest.Min), draw.Src)
 	if _, opaque := picture.Image.(*image.YCbCr); !opaque {
 		for i := alphaAt; i < len(pix); i += rgbaBytes {
 			pix[i] = math.MaxUint8

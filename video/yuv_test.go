@@ -1,9 +1,13 @@
 package video
 
 import (
+	"bytes"
 	"image"
+	"image/draw"
 	"math/rand/v2"
 	"testing"
+
+	"github.com/physeg/physeg/internal/media/imagefile"
 )
 
 func TestI420FollowsTheFormulaInEveryColumn(t *testing.T) {
@@ -26,6 +30,24 @@ func TestI420FollowsTheFormulaInEveryColumn(t *testing.T) {
 	for i, sum := range append(cb[:], cr[:]...) {
 		if got, want := int(planes[width*height+i]), (sum+chromaOffset)>>10; got != want {
 			t.Fatalf("chroma %d is %d, want %d", i, got, want)
+		}
+	}
+}
+
+// Stored runs know their frames by checksums, so these bits must stay.
+func TestJPEGColoursAreThoseOfTheStandardLibrary(t *testing.T) {
+	bounds, rng := image.Rect(0, 0, 301, 57), rand.New(rand.NewPCG(2, 2))
+	for _, ratio := range []image.YCbCrSubsampleRatio{image.YCbCrSubsampleRatio420, image.YCbCrSubsampleRatio422, image.YCbCrSubsampleRatio444} {
+		picture, want := image.NewYCbCr(bounds, ratio), image.NewRGBA(bounds)
+		for _, samples := range [][]byte{picture.Y, picture.Cb, picture.Cr} {
+			for i := range samples {
+				samples[i] = uint8(rng.Uint32())
+			}
+		}
+		draw.Draw(want, bounds, picture, image.Point{}, draw.Src)
+		got := make([]byte, len(want.Pix))
+		if drawOverBlack(got, &imagefile.Picture{Image: picture, Orientation: imagefile.Upright}); !bytes.Equal(got, want.Pix) {
+			t.Errorf("%v: the pixels differ", ratio)
 		}
 	}
 }

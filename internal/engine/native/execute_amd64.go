@@ -66,16 +66,9 @@ type worker struct {
 	in             []linalg.Matrix
 }
 
-func resize(s []float32, size int) []float32 {
-	if cap(s) < size {
-		return make([]float32, size)
-	}
-	return s[:size]
-}
-
 // work gives a kernel room of its own.
 func (w *worker) work(size int) []float32 {
-	w.spare = resize(w.spare, size)
+	w.spare = parallel.Resize(w.spare, size)
 	return w.spare
 }
 
@@ -121,7 +114,7 @@ func (m *machine) execute(p *plan, threads int) {
 		scratch := assignSlots(passing, parts, c.parts)
 		parallel.OnWorkers((c.parts+parts-1)/parts, threads, func(thread, i int) {
 			w := &m.workers[thread]
-			w.scratch = resize(w.scratch, scratch)
+			w.scratch = parallel.Resize(w.scratch, scratch)
 			for _, s := range p.steps[c.first:c.end] {
 				w.run(s, i*parts, min((i+1)*parts, c.parts), c.parts)
 			}

@@ -23,7 +23,7 @@ type Session struct {
 }
 
 // machines are shared by all sessions, which seldom run at the same time.
-var machines = sync.Pool{New: func() any { return new(machine) }}
+var machines parallel.Pool[machine]
 
 // Open loads a model whose inputs and outputs the options name. Serves must be true.
 func Open(path string, options ort.Options) (_ *Session, err error) {
@@ -100,7 +100,7 @@ func (s *Session) Run(inputs ...ort.Tensor) ([]ort.Tensor, error) {
 		}
 		outputs[i] = ort.Tensor{Shape: convert[int64](v.shape), Data: v.data}
 	}
-	m := machines.Get().(*machine)
+	m := machines.Get()
 	defer machines.Put(m)
 	m.execute(&p, s.threads)
 	return outputs, nil

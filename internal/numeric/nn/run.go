@@ -1,46 +1,37 @@
 package nn
 
-import "sync"
+import "github.com/physeg/physeg/internal/numeric/parallel"
 
-// buffer is scratch memory that only grows. The pools let go of it when idle.
+// buffer is scratch memory that only grows.
 type buffer struct{ data []float32 }
 
-func (b *buffer) resize(n int) {
-	if cap(b.data) < n {
-		b.data = make([]float32, n, n+n/4) // headroom, since windows grow a little at a time
-	}
-	b.data = b.data[:n]
-}
-
-var buffers = sync.Pool{New: func() any { return new(buffer) }}
+var buffers parallel.Pool[buffer]
 
 // borrow returns n floats of any value.
 func borrow(n int) *buffer {
-	b := buffers.Get().(*buffer)
-	b.resize(n)
+	b := buffers.Get()
+	b.data = parallel.Resize(b.data, n)
 	return b
 }
 
 func (b *buffer) release() { buffers.Put(b) }
 
 // workspace holds one run's intermediate values, by slot.
-type workspace map[int]*buffer
+type workspace [][]float32
 
-var workspaces = sync.Pool{New: func() any { return workspace{} }}
+var workspaces parallel.Pool[workspace]
 
-func (w workspace) take(slot, n int) []float32 {
-	if w[slot] == nil {
-		w[slot] = new(buffer)
-	}
-	w[slot].resize(n)
-	return w[slot].data
+func (w *workspace) take(slot, n int) []float32 {
+	*w = append(*w, make(workspace, max(slot+1-len(*w), 0))...)
+	(*w)[slot] = parallel.Resize((*w)[slot], n)
+	return (*w)[slot]
 }
 
 // Run evaluates the network with weights that pass Check and returns a new
 // tensor. It uses up to threads goroutines, with the same result for any number,
 // and may be called from several goroutines at once.
 func (n *Network) Run(w Weights, threads int, inputs ...*Tensor) *Tensor {
-	scratch := workspaces.Get().(workspace)
+	scratch := workspaces.Get()
 	defer workspaces.Put(scratch)
 	values := make([]Tensor, len(inputs))
 	for i, t := range inputs {

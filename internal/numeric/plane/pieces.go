@@ -1,6 +1,10 @@
 package plane
 
-import "github.com/physeg/physeg/mask"
+import (
+	"slices"
+
+	"github.com/physeg/physeg/mask"
+)
 
 // Pieces splits a grid into regions.
 type Pieces struct {
@@ -12,32 +16,49 @@ type Pieces struct {
 	width, height int
 }
 
-// Connected finds the 8-connected regions of equal class. Class 0 belongs to no piece.
+// Connected finds the 8-connected regions of equal class, numbered by their first samples. Class 0 belongs to no piece.
 func Connected(classes []uint8, width, height int) *Pieces {
-	p := &Pieces{Of: make([]int32, len(classes)), width: width, height: height}
-	for i := range p.Of {
-		p.Of[i] = -1
-	}
-	var queue []int
-	for start, class := range classes {
-		if class == 0 || p.Of[start] >= 0 {
-			continue
+	// Runs of one class that touch lead, through their parents, to the earliest of them.
+	type run struct{ from, to, parent int }
+	var runs []run
+	root := func(r int) int {
+		for runs[r].parent != r {
+			runs[r].parent = runs[runs[r].parent].parent
+			r = runs[r].parent
 		}
-		piece := int32(len(p.Sizes))
-		p.Of[start] = piece
-		queue = append(queue[:0], start)
-		for next := 0; next < len(queue); next++ {
-			x, y := queue[next]%width, queue[next]/width
-			for j := max(y-1, 0); j <= min(y+1, height-1); j++ {
-				for i := j*width + max(x-1, 0); i <= j*width+min(x+1, width-1); i++ {
-					if classes[i] == class && p.Of[i] < 0 {
-						p.Of[i] = piece
-						queue = append(queue, i)
-					}
+		return r
+	}
+	for y, above := 0, 0; y < height; y++ {
+		first, end := len(runs), (y+1)*width
+		for from, to := y*width, y*width; from < end; from = to {
+			for to < end && classes[to] == classes[from] {
+				to++
+			}
+			if classes[from] == 0 {
+				continue
+			}
+			runs = append(runs, run{from, to, len(runs)})
+			for above < first && runs[above].to+width < from {
+				above++
+			}
+			for r := above; r < first && runs[r].from+width <= to; r++ {
+				if a, b := root(r), root(len(runs)-1); classes[runs[r].from] == classes[from] {
+					runs[max(a, b)].parent = min(a, b)
 				}
 			}
 		}
-		p.Sizes = append(p.Sizes, len(queue))
+		above = first
+	}
+	p := &Pieces{Of: slices.Repeat([]int32{-1}, len(classes)), width: width, height: height}
+	for i, r := range runs {
+		piece := p.Of[runs[root(i)].from]
+		if piece < 0 {
+			piece, p.Sizes = int32(len(p.Sizes)), append(p.Sizes, 0)
+		}
+		p.Sizes[piece] += r.to - r.from
+		for at := r.from; at < r.to; at++ {
+			p.Of[at] = piece
+		}
 	}
 	return p
 }
@@ -64,23 +85,38 @@ func (p *Pieces) Means(values *Plane) []float32 {
 	return means
 }
 
-// Nearest gives every sample the group of the closest piece, by city-block distance. Groups has an entry for each piece.
-func (p *Pieces) Nearest(groups []uint8) []uint8 {
-	owner := make([]uint8, len(p.Of))
-	distance := make([]int32, len(p.Of))
-	for i, piece := range p.Of {
-		if distance[i] = int32(p.width + p.height); piece >= 0 {
-			owner[i], distance[i] = groups[piece], 0
+// nearest gives every sample its city-block distance from the closest piece of a group, times two. The lowest bit is 0 if that
+// is one of the first group's, and 1 if it is the second's. A piece may be in neither.
+func (p *Pieces) nearest(group func(piece int32) int32) []int32 {
+	const step = 2
+	far := int32(step * (p.width + p.height))
+	groups, found := []int32{far}, make([]int32, len(p.Of))
+	for piece := range int32(len(p.Sizes)) {
+		if groups = append(groups, group(piece)); groups[piece+1] == neither {
+			groups[piece+1] = far
 		}
 	}
-	relax := func(i, from int) {
-		if distance[from]+1 < distance[i] {
-			distance[i], owner[i] = distance[from]+1, owner[from]
+	before := slices.Repeat([]int32{far}, p.width)
+	for y := range p.height {
+		row, of, last := found[y*p.width:][:p.width], p.Of[y*p.width:][:p.width], far
+		for x, above := range before[:len(row)] {
+			last = min(min(groups[of[x]+1], above+step), last+step)
+			row[x] = last
 		}
+		before = row
 	}
-	sweep(p.width, p.height, relax)
-	return owner
+	for y := p.height - 1; y >= 0; y-- {
+		row, last := found[y*p.width:][:p.width], far
+		for x := len(row) - 1; x >= 0; x-- {
+			last = min(min(row[x], before[x]+step), last+step)
+			row[x] = last
+		}
+		before = row
+	}
+	return found
 }
+
+const firstGroup, secondGroup, neither = 0, 1, 2
 
 // Distances gives about each sample's city-block distance, in samples, from those above one half. A step counts for less as
 // free, on the same grid, rises to 1.
@@ -92,34 +128,22 @@ func (p *Plane) Distances(free *Plane) *Plane {
 		}
 		return far
 	})
-	relax := func(i, from int) {
-		if d := out.Pix[from] + 1 - Clamp(free.Pix[i], 0, 1); d < out.Pix[i] {
-			out.Pix[i] = d
-		}
-	}
-	sweep(p.Width, p.Height, relax)
-	return out
-}
-
-// sweep offers each sample its neighbours to the left and above, and then, from the last sample back, the other two.
-func sweep(width, height int, relax func(i, from int)) {
+	// Each sample is offered its neighbours to the left and above, and then, from the last one back, the other two.
 	for _, direction := range [...]int{1, -1} {
-		i := 0
-		if direction < 0 {
-			i = width*height - 1
-		}
-		for y := range height {
-			for x := range width {
+		i := (len(out.Pix) - 1) * max(-direction, 0)
+		for y := range p.Height {
+			for x := range p.Width {
 				if x > 0 {
-					relax(i, i-direction)
+					out.Pix[i] = min(out.Pix[i], out.Pix[i-direction]+1-Clamp(free.Pix[i], 0, 1))
 				}
 				if y > 0 {
-					relax(i, i-direction*width)
+					out.Pix[i] = min(out.Pix[i], out.Pix[i-direction*p.Width]+1-Clamp(free.Pix[i], 0, 1))
 				}
 				i += direction
 			}
 		}
 	}
+	return out
 }
 
 // Touching is 1 on the pieces that have a sample where the marks, on the pieces' grid, are above one half.

@@ -2,6 +2,7 @@ package plane
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -57,7 +58,45 @@ func TestPieces(t *testing.T) {
 	if want := []int{2, 2, 1}; !slices.Equal(pieces.Sizes, want) {
 		t.Fatalf("sizes %v, want %v", pieces.Sizes, want)
 	}
-	if got, want := pieces.Nearest([]uint8{5, 6, 7})[6:], []uint8{5, 5, 5, 7, 7, 6}; !slices.Equal(got, want) {
-		t.Errorf("owners %v, want %v", got, want)
+}
+
+func TestPiecesAndTheirDistancesFollowTheDefinitions(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	for range 300 {
+		width, height := 1+r.IntN(9), 1+r.IntN(9)
+		classes := make([]uint8, width*height)
+		for i := range classes {
+			classes[i] = uint8(r.IntN(2) * r.IntN(3))
+		}
+		gaps := func(i, j int) (int, int) { return max(i%width-j%width, j%width-i%width), max(i/width-j/width, j/width-i/width) }
+		// Each sample takes the lowest index among its neighbours of the same class, until none changes.
+		lowest := make([]int, len(classes))
+		for i := range lowest {
+			lowest[i] = i
+		}
+		for range classes {
+			for i := range len(classes) * len(classes) {
+				a, b := i/len(classes), i%len(classes)
+				if across, down := gaps(a, b); max(across, down) == 1 && classes[a] == classes[b] {
+					lowest[a] = min(lowest[a], lowest[b])
+				}
+			}
+		}
+		pieces := Connected(classes, width, height)
+		found := pieces.nearest(func(piece int32) int32 { return piece % 3 })
+		for i := range classes {
+			want := int32(2 * (width + height))
+			for j, piece := range pieces.Of {
+				if (piece < 0) != (classes[j] == 0) || piece >= 0 && (piece == pieces.Of[i]) != (lowest[i] == lowest[j]) {
+					t.Fatalf("%v, %d wide, has the pieces %v", classes, width, pieces.Of)
+				}
+				if across, down := gaps(i, j); piece >= 0 && piece%3 != neither {
+					want = min(want, int32(2*(across+down))+piece%3)
+				}
+			}
+			if found[i] != want {
+				t.Fatalf("%v, %d wide: sample %d has %d, want %d", pieces.Of, width, i, found[i], want)
+			}
+		}
 	}
 }

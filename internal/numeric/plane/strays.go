@@ -14,26 +14,30 @@ func (p *Plane) WithoutStrays() *Plane {
 	if len(pieces.Sizes) < 2 {
 		return p
 	}
-	largest, large := float64(slices.Max(pieces.Sizes)), New(p.Window)
+	largest := float64(slices.Max(pieces.Sizes))
+	share := func(piece int32) float64 { return float64(pieces.Sizes[piece]) / largest }
+	gaps := pieces.nearest(func(piece int32) int32 {
+		if share(piece) >= mostShare {
+			return firstGroup
+		}
+		return neither
+	})
+	groups := slices.Repeat([]int32{secondGroup}, len(pieces.Sizes))
 	for i, piece := range pieces.Of {
-		if piece >= 0 && float64(pieces.Sizes[piece]) >= mostShare*largest {
-			large.Pix[i] = 1
+		if piece >= 0 && groups[piece] == secondGroup &&
+			share(piece) >= min(leastShare+farShare*float64(gaps[i]/2)/math.Sqrt(largest), mostShare) {
+			groups[piece] = firstGroup
 		}
 	}
-	kept := make([]uint8, len(pieces.Sizes))
-	for i, gap := range large.Distances(New(p.Window)).Pix {
-		share := min(leastShare+farShare*float64(gap)/math.Sqrt(largest), mostShare)
-		if piece := pieces.Of[i]; piece >= 0 && float64(pieces.Sizes[piece]) >= share*largest {
-			kept[piece] = 1
-		}
-	}
-	if !slices.Contains(kept, 0) {
+	if !slices.Contains(groups, secondGroup) {
 		return p
 	}
 	// Faint samples go with the nearest piece.
-	out := New(p.Window)
-	for i, keep := range pieces.Nearest(kept) {
-		out.Pix[i] = float32(keep) * p.Pix[i]
+	out := p.Clone()
+	for i, found := range pieces.nearest(func(piece int32) int32 { return groups[piece] }) {
+		if found%2 == secondGroup {
+			out.Pix[i] = 0
+		}
 	}
 	return out
 }

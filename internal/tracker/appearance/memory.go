@@ -10,8 +10,12 @@ import (
 // capacity is a memory's size. Its prompt samples stay for good, and each of laterSets holds set samples of one tracked frame.
 type capacity struct{ prompt, set int }
 
+const fullPrompt, fullSet = 704, 128
+
+const mostSamples = fullPrompt + laterSets*fullSet
+
 // The small memory takes an eighth of the work to solve.
-var fullCapacity, smallCapacity = capacity{704, 128}, capacity{352, 64}
+var fullCapacity, smallCapacity = capacity{fullPrompt, fullSet}, capacity{fullPrompt / 2, fullSet / 2}
 
 // capacityFor suits a memory to the number of cells in a window.
 func capacityFor(cells int) capacity {

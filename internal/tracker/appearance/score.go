@@ -2,7 +2,6 @@ package appearance
 
 import (
 	"slices"
-	"sync"
 
 	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/parallel"
@@ -71,18 +70,16 @@ func (m *Memory) ScoreNear(descriptors linalg.Matrix, focus *plane.Plane, thread
 const scoreChunk = 72
 
 // scoreScratch holds a chunk's descriptors and then its similarities.
-var scoreScratch = sync.Pool{New: func() any {
-	return new(make([]float32, scoreChunk*(Dimensions+fullCapacity.prompt+laterSets*fullCapacity.set)))
-}}
+var scoreScratch parallel.Pool[[scoreChunk * (Dimensions + mostSamples)]float32]
 
 func (m *Memory) scoreCells(s *Scores, descriptors linalg.Matrix, cells []int, threads int) {
 	keys := m.Keys.Slice(0, Dimensions, 0, len(m.Weights))
 	chunks := slices.Collect(slices.Chunk(cells, scoreChunk))
 	parallel.Each(len(chunks), threads, func(k int) {
-		scratch, chunk := scoreScratch.Get().(*[]float32), chunks[k]
+		scratch, chunk := scoreScratch.Get(), chunks[k]
 		defer scoreScratch.Put(scratch)
-		queries := linalg.Dense(len(chunk), Dimensions, *scratch)
-		cosines := linalg.Dense(len(chunk), keys.Cols, (*scratch)[len(queries.Data):])
+		queries := linalg.Dense(len(chunk), Dimensions, scratch[:])
+		cosines := linalg.Dense(len(chunk), keys.Cols, scratch[len(queries.Data):])
 		for i, cell := range chunk {
 			copy(queries.Row(i), descriptors.Row(cell))
 		}

@@ -89,24 +89,18 @@ func Run(ctx context.Context, options Options) (*Summary, error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	r := &run{Options: options, log: &logger{out: options.Log}}
-	inputs := slices.Concat([]string{r.Input, r.Style.BackdropFile()}, r.promptFiles(), r.Protect)
-	if err := cmp.Or(ProtectInputs(r.Out, inputs), r.checkExports(ctx)); err != nil {
-		return nil, err
-	}
-	var err error
-	if r.dir, err = outdir.Open(r.Out, r.log.note); err != nil {
-		return nil, err
-	}
-	defer r.dir.Close()
-
 	engineOpened := make(chan error, 1)
 	go func() {
 		var err error
 		r.engine, err = r.OpenEngine(ctx, r.log.note)
 		engineOpened <- err
 	}()
-	if err = r.openInputs(ctx); err != nil {
+	err := r.openInputs(ctx)
+	if err != nil {
 		stop()
+	}
+	if r.dir != nil {
+		defer r.dir.Close()
 	}
 	if r.source != nil {
 		defer r.source.Close()
@@ -165,6 +159,13 @@ func (r *run) checkExports(ctx context.Context) error {
 }
 
 func (r *run) openInputs(ctx context.Context) (err error) {
+	inputs := slices.Concat([]string{r.Input, r.Style.BackdropFile()}, r.promptFiles(), r.Protect)
+	if err := cmp.Or(ProtectInputs(r.Out, inputs), r.checkExports(ctx)); err != nil {
+		return err
+	}
+	if r.dir, err = outdir.Open(r.Out, r.log.note); err != nil {
+		return err
+	}
 	r.source, err = video.Open(ctx, r.Input, video.Options{
 		Stdin: r.Stdin, Scratch: r.dir.Scratch(), Skip: r.promptFiles(), Rate: r.Rate, Log: r.log.note,
 	})

@@ -5,9 +5,6 @@ package mbconv
 import "C"
 
 import (
-	"slices"
-	"sync"
-
 	"github.com/physeg/physeg/internal/numeric/parallel"
 	"github.com/physeg/physeg/internal/numeric/simd"
 )
@@ -31,10 +28,11 @@ func New(blocks []Block, threads int) Runner {
 	for i, b := range blocks {
 		packed[i] = pack(b, i == 0)
 	}
-	passes := sync.Pool{New: func() any { return &pass{rows: make([][]float32, max(threads, 1))} }}
+	var passes parallel.Pool[pass]
 	return func(rgb []float32, width, height int, maps [][]float32) {
-		p := passes.Get().(*pass)
+		p := passes.Get()
 		defer passes.Put(p)
+		p.rows = parallel.Resize(p.rows, max(threads, 1))
 		p.readImage(rgb, width, height)
 		for i := range packed {
 			p.expand(&packed[i])
@@ -70,7 +68,7 @@ func (p *pass) expand(b *packedBlock) {
 	ringSize := b.side * (p.width + b.side - 1) * panel
 	p.width, p.height = shrink(p.width, b.stride), shrink(p.height, b.stride)
 	pixels := p.width * p.height
-	p.filtered = resize(p.filtered, pixels*b.expand.outputs)
+	p.filtered = parallel.Resize(p.filtered, pixels*b.expand.outputs)
 	p.share(b.expand.outputs/panel, ringSize, func(task int, ring []float32) {
 		channel := task * panel
 		C.mbconv_expand(shape, shorts(p.input), floats(p.scales),
@@ -107,8 +105,8 @@ func (p *pass) project(b *packedBlock, maps [][]float32) {
 }
 
 func (p *pass) resizeInput(channels int) {
-	p.input = resize(p.input, p.width*p.height*channels)
-	p.scales = resize(p.scales, p.width*p.height)
+	p.input = parallel.Resize(p.input, p.width*p.height*channels)
+	p.scales = parallel.Resize(p.scales, p.width*p.height)
 }
 
 // quantise stores values as count pixels of input, from first on.
@@ -120,14 +118,12 @@ func (p *pass) quantise(values []float32, first, count, channels int) {
 // share runs the tasks on all threads, the caller's included.
 func (p *pass) share(tasks, scratchSize int, do func(task int, scratch []float32)) {
 	for thread := range min(len(p.rows), tasks) {
-		p.rows[thread] = resize(p.rows[thread], scratchSize)
+		p.rows[thread] = parallel.Resize(p.rows[thread], scratchSize)
 	}
 	parallel.OnWorkers(tasks, len(p.rows), func(thread, task int) { do(task, p.rows[thread]) })
 }
 
 func shrink(side, stride int) int { return (side-1)/stride + 1 }
-
-func resize[T any](s []T, size int) []T { return slices.Grow(s[:0], size)[:size] }
 
 func floats(s []float32) *C.float { return (*C.float)(&s[0]) }
 
