@@ -1,9 +1,12 @@
 package track_test
 
 import (
+	"bytes"
+	"errors"
 	"image"
 	"testing"
 
+	"github.com/physeg/physeg/eval"
 	"github.com/physeg/physeg/track"
 )
 
@@ -38,5 +41,28 @@ func TestOutlineFindsAndAmends(t *testing.T) {
 		if wrong > area/4 {
 			t.Errorf("%s: %d pixels are wrong, for an object of %d", name, wrong, area)
 		}
+	}
+}
+
+func TestAStillDraftsAndOutlinesWhateverCameBefore(t *testing.T) {
+	engine := open(t, track.Config{})
+	frame, truth := tiles(1, 0)
+	click := track.Prompt{ID: 1, Points: []track.Point{{X: 22, Y: 22}}}
+	still, err := engine.NewStill(frame.Image)
+	if err != nil {
+		t.Fatal(err)
+	}
+	prepared := still.Prepare()
+	draft, drafted := still.Draft(click)
+	readings, read := still.Readings(click)
+	alone, outlined := engine.Outline(frame.Image, click)
+	if err := errors.Join(prepared, drafted, read, outlined); err != nil {
+		t.Fatal(err)
+	}
+	if !bytes.Equal(readings[0].Pix, alone.Pix) {
+		t.Error("the first reading is not what Outline gives")
+	}
+	if scores, err := eval.Compare(truth, draft, 1); err != nil || scores[0].J < 0.7 {
+		t.Errorf("the draft scores %v, %v", scores, err)
 	}
 }

@@ -33,7 +33,18 @@ const (
 // Mask finds the object. The guess is its mask so far, which the clicks amend, or nil. The result is soft, and may be
 // empty.
 func Mask(s *scene.Scene, networks exchange.Networks, prompt mask.Prompt, guess *plane.Plane) (*plane.Plane, error) {
-	f := &finder{scene: s, networks: networks}
+	return (&finder{scene: s, networks: networks}).mask(prompt, guess)
+}
+
+// Draft is Mask from SAM's one view of the whole frame, which the scene keeps, and so takes only its decoder.
+func Draft(s *scene.Scene, prompt mask.Prompt, guess *plane.Plane) (*plane.Plane, error) {
+	return (&finder{scene: s, drafts: true}).mask(prompt, guess)
+}
+
+// Prepare computes that view.
+func Prepare(s *scene.Scene) error { return (&finder{scene: s}).encode(s.Box()) }
+
+func (f *finder) mask(prompt mask.Prompt, guess *plane.Plane) (*plane.Plane, error) {
 	if guess != nil && len(prompt.Points) > 0 && !guess.Bounds(0.5).Empty() {
 		return f.amend(prompt, guess)
 	}
@@ -64,6 +75,7 @@ func opening(prompt mask.Prompt) (first mask.Prompt, later []mask.Point) {
 type finder struct {
 	scene    *scene.Scene
 	networks exchange.Networks
+	drafts   bool
 	// view and encoded are the last ones, which the next look may need again.
 	view    *View
 	encoded *sam.View

@@ -17,20 +17,28 @@ const samSide = 384
 // SAM's share in the mean of the two networks: for a box, a first click, a further one, and that from closer by than SAM looked.
 const boxShare, clickShare, amendShare, closeShare = 0.5, 0.6, 0.5, 0.3
 
-// ask decodes a prompt on a window about a box. The earlier mask, which may be nil, is what the prompt amends.
-func (f *finder) ask(box plane.Box, prompt mask.Prompt, earlier *plane.Plane) (_ sam.Answer, err error) {
-	w := sam.Window(f.scene.Box(), box, samSide, finestStep)
-	if f.encoded == nil || f.encoded.Window != w {
-		if f.encoded, err = f.scene.Encode(w); err != nil {
-			return sam.Answer{}, err
-		}
+// encode has SAM look at a window about a box.
+func (f *finder) encode(box plane.Box) (err error) {
+	if f.drafts {
+		box = f.scene.Box()
+	}
+	if w := sam.Window(f.scene.Box(), box, samSide, finestStep); f.encoded == nil || f.encoded.Window != w {
+		f.encoded, err = f.scene.Encode(w)
+	}
+	return err
+}
+
+// ask decodes a prompt on that window. The earlier mask, which may be nil, is what the prompt amends.
+func (f *finder) ask(box plane.Box, prompt mask.Prompt, earlier *plane.Plane) (sam.Answer, error) {
+	if err := f.encode(box); err != nil {
+		return sam.Answer{}, err
 	}
 	if earlier != nil {
 		earlier = f.encoded.Logits(earlier)
 	}
 	// A point beyond the window has no place that SAM could look at.
 	prompt.Points = slices.DeleteFunc(slices.Clone(prompt.Points), func(p mask.Point) bool {
-		return !plane.Around(float64(p.X), float64(p.Y), 1, 1).Overlaps(plane.Extent(w))
+		return !plane.Around(float64(p.X), float64(p.Y), 1, 1).Overlaps(plane.Extent(f.encoded.Window))
 	})
 	return f.encoded.Outline(prompt, earlier)
 }
@@ -59,6 +67,8 @@ func (f *finder) readings(click mask.Prompt) ([]*plane.Plane, error) {
 			at = 0
 		}
 		readings = slices.Insert(readings, at, joined)
+	} else if frame := f.scene.Box().Size(); size(readings[0]) > frame*frame/2 {
+		slices.Reverse(readings) // with no second opinion, what fills the frame is taken for that ground
 	}
 	var logits []*plane.Plane
 	for _, r := range readings {
@@ -87,7 +97,7 @@ func (f *finder) joined(click mask.Prompt) (sam.Reading, error) {
 // closer looks again at one reading of a click, if it is small in the frame, and keeps what is most like it.
 func (f *finder) closer(click mask.Prompt, reading *plane.Plane) (*plane.Plane, error) {
 	box := atLeast(withMargin(withClicks(reading.Bounds(0), click.Points), maskMargin), f.scene.Box().Size()/(2*mostZoom))
-	if suitableRatio*box.Size() > f.scene.Box().Size() {
+	if f.drafts || suitableRatio*box.Size() > f.scene.Box().Size() {
 		return reading, nil
 	}
 	answer, err := f.ask(box, click, nil)
