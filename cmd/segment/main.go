@@ -22,12 +22,9 @@ func newRootCommand() *cobra.Command {
 	return root
 }
 
-// gcPercent is low because the heap is mostly planes and frames, which hold no pointers and so cost little to scan.
-const gcPercent = 30
-
-// A ballast of ballastBytes is never touched, and so takes no memory itself. It spaces the collections a few frames
-// apart, where a small heap would have them empty the pools of scratch space twice a frame.
-const ballastBytes = 128 << 20
+// The collector runs after every 50 MB or so, and not much later with a crowd's large heap. That costs little, since planes and
+// frames hold no pointers. The ballast is never touched, and so takes no memory itself.
+const gcPercent, ballastBytes = 10, 384 << 20
 
 func main() {
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {

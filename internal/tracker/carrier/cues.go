@@ -60,7 +60,7 @@ func (v *View) assemble(rivals rivalry, threads int) {
 		}
 	})
 	// Every object's view is held until the frame ends.
-	v.features = nil
+	v.features, m.cues = nil, cues{}
 }
 
 func (v *View) assembleCells(rivals rivalry) {

@@ -12,32 +12,40 @@ import (
 	"github.com/physeg/physeg/mask"
 )
 
-// motion holds the cues that come from comparing a window with the previous frame. All but carried are at half size.
+// motion holds what comes from comparing a window with the previous frame. All but carried are at half size.
 type motion struct {
-	field   flow.Field
+	cues
 	rgb     *nn.Tensor
 	colours [3]*plane.Plane
-	// carried is the last mask moved by the flow, at full size, and expected the same at half size.
-	carried, expected *plane.Plane
-	// trail, history, followed, shape and scenery are the object's of those names, moved to this frame.
-	trail, history, followed, shape *plane.Plane
-	scenery                         Scenery
-	// mismatch is high where the flow does not explain the picture, unlikeBackground where the background's motion does not,
-	// and unlikeObject where the object's does not. They have sharp edges, which the flow lacks.
-	mismatch, unlikeBackground, unlikeObject *plane.Plane
-	// novelty is positive where the picture differs from the scenery, and crowding where the flow's source was another's.
-	novelty, crowding *plane.Plane
-	// ownX and ownY are the flow less the background's, and moving its size. follows is positive where the flow is nearer the
-	// object's than the background's.
-	ownX, ownY, moving, follows *plane.Plane
-	// vote is the last mask's value at nearby pixels of like colour, from −1 to 1.
-	vote           *plane.Plane
+	// expected is the last mask moved by the flow. trail, history, followed, shape and scenery are the object's of those names,
+	// moved to this frame.
+	expected, trail, history, followed, shape *plane.Plane
+	scenery                                   Scenery
+	// moving is the size of the flow less the background's.
+	moving         *plane.Plane
 	speedX, speedY float64
 	ownU, ownV     float32
 	// growth is the factor by which the flow enlarges the object.
 	growth float64
 	// change is what Anchor.Stale adds up.
 	change float32
+}
+
+// cues are the parts of it that only the networks' inputs are made from.
+type cues struct {
+	field flow.Field
+	// carried is expected at full size.
+	carried *plane.Plane
+	// mismatch is high where the flow does not explain the picture, unlikeBackground where the background's motion does not,
+	// and unlikeObject where the object's does not. They have sharp edges, which the flow lacks.
+	mismatch, unlikeBackground, unlikeObject *plane.Plane
+	// novelty is positive where the picture differs from the scenery, and crowding where the flow's source was another's.
+	novelty, crowding *plane.Plane
+	// ownX and ownY are the flow less the background's. follows is positive where the flow is nearer the object's than the
+	// background's.
+	ownX, ownY, follows *plane.Plane
+	// vote is the last mask's value at nearby pixels of like colour, from −1 to 1.
+	vote *plane.Plane
 }
 
 // followedRate is how fast Wake.Followed forgets.
