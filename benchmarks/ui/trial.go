@@ -29,12 +29,14 @@ const (
 	jump          = "Jump, afterwards"
 	sharpJump     = "Jump, afterwards, until full size"
 	step          = "Step to the next frame"
-	click         = "A click's mask"
+	draft         = "A click's first mask, on a frame that has been in view for a second"
+	coldDraft     = "The same, on a frame just stepped to"
+	click         = "A click's finished mask"
 	stepTracking  = "Step, while tracking"
-	clickTracking = "A click's mask, while tracking"
+	clickTracking = "A click's first mask, while tracking"
 )
 
-var actions = []string{firstFrame, coldJump, jump, sharpJump, step, click, stepTracking, clickTracking}
+var actions = []string{firstFrame, coldJump, jump, sharpJump, step, draft, coldDraft, click, stepTracking, clickTracking}
 
 const (
 	// pause is the time between a quick user's actions.
@@ -174,21 +176,38 @@ func (t *trial) stepFrom(action string, frame int) {
 // click takes its places from the demo clip, where they lie on the rabbit.
 func (t *trial) click(action string, i int) {
 	at := image.Pt(t.size.X*(32+i%3)/100, t.size.Y*(45+4*(i%clicksPerObject))/100)
-	t.time(action, "pointerup", 0, "parseInt(canvas.dataset.masks) > revision", func() {
-		t.tab.Draw(proto.InputMouseButtonLeft, at)
-	})
+	test := "parseInt(canvas.dataset.masks) > revision"
+	if action != click {
+		test += " || canvas.dataset.draft"
+	}
+	t.time(action, "pointerup", 0, test, func() { t.tab.Draw(proto.InputMouseButtonLeft, at) })
+	t.tab.Settle()
 }
 
 func (t *trial) stepAndClick() {
 	const rabbitStands = 90
 	t.stepFrom(step, t.frames/2+rabbitStands)
 	for i := range t.samples {
+		for _, action := range []string{coldDraft, draft} {
+			t.tab.Press(input.ArrowRight)
+			if t.tab.Settle(); action == draft {
+				time.Sleep(time.Second)
+			}
+			t.click(action, i)
+			t.deleteObject()
+		}
+	}
+	for i := range t.samples {
 		if i > 0 && i%clicksPerObject == 0 {
-			t.tab.Click("#objects .delete")
-			t.tab.Settle()
+			t.deleteObject()
 		}
 		t.click(click, i)
 	}
+}
+
+func (t *trial) deleteObject() {
+	t.tab.Click("#objects .delete")
+	t.tab.Settle()
 }
 
 // track starts tracking anew. A click that changed no mask has left the last run going.

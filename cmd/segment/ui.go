@@ -87,7 +87,8 @@ func (o *uiOptions) serve(cmd *cobra.Command, args []string) error {
 	o.session.Input, o.session.Log = args[0], note
 	o.session.Protect = []string{o.engine.model, o.engine.detector, o.engine.proposals}
 	o.session.OpenEngine = func(ctx context.Context, log func(string)) (session.Engine, error) {
-		return o.engine.openPipelineEngine(ctx, log)
+		engine, err := o.engine.openPipelineEngine(ctx, log)
+		return &pageEngine{pipelineEngine: engine}, err
 	}
 	server, err := ui.Listen(o.port)
 	if err != nil {

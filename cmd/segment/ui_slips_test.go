@@ -85,7 +85,12 @@ func (f *uiFlow) holdEdits(fail bool) (release func()) {
 }
 
 func (f *uiFlow) editBesideANeighbour() {
-	f.boxTheSquare(0)
+	release := f.holdEdits(false)
+	f.Draw(left, vt.Square(0).Min, vt.Square(0).Max.Sub(image.Pt(1, 1)))
+	f.Until(`$("#picture").dataset.draft && app.draft.shape.rows.length > 0`)
+	release()
+	f.Settle()
+	f.expect(`app.draft`, nil)
 	inside := middleOfSquare(0).Add(image.Pt(4, 4))
 	f.Press(input.KeyA, input.KeyP)
 	f.draw(left, inside, inside.Add(image.Pt(12, 0)))

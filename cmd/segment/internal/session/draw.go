@@ -47,6 +47,7 @@ type sketch struct {
 	shown image.Rectangle
 	// untouched means that the mask is the tracker's alone.
 	untouched bool
+	isDraft   bool
 	offer     *offer
 }
 
@@ -67,8 +68,7 @@ func (s *Session) draw(p *tracking.Plan, file promptfile.File, edit Edit, offere
 			err = errNoChange
 		}
 	case Box:
-		k.Drawing, k.shown = promptfile.Drawing{Hints: promptfile.Hints{Box: edit.Box}}, image.Rectangle{}
-		if err = s.outline(k, edit.Frame); err == nil {
+		if err = s.box(k, edit.Frame, edit.Box); err == nil {
 			k.yieldForBox(file.On(edit.Frame))
 		}
 		if err == nil && bytes.IndexByte(k.labels.Pix, k.id) < 0 {
@@ -118,7 +118,7 @@ func (s *Session) outline(k *sketch, frame int) error {
 	if err := k.Check(image.Rectangle{Max: s.Size()}); err != nil {
 		return err
 	}
-	picture, err := s.viewer.get(s.ctx, frame, false)
+	still, err := s.still(s.ctx, frame)
 	if err != nil {
 		return err
 	}
@@ -126,12 +126,20 @@ func (s *Session) outline(k *sketch, frame int) error {
 	if !k.shown.Empty() {
 		prompt.Mask = k.labels
 	}
-	if prompt.Mask == nil && k.Box == nil && len(k.Points) == 1 {
-		k.labels, err = s.read(k.offer, picture.Image, prompt)
-	} else {
-		k.labels, err = s.engine.Outline(picture.Image, prompt)
+	switch {
+	case k.isDraft:
+		k.labels, err = still.Draft(prompt)
+	case prompt.Mask == nil && k.Box == nil && len(k.Points) == 1:
+		k.labels, err = k.offer.read(still, prompt)
+	default:
+		k.labels, err = still.Outline(prompt)
 	}
 	return err
+}
+
+func (s *Session) box(k *sketch, frame int, box []int) error {
+	k.Drawing, k.shown = promptfile.Drawing{Hints: promptfile.Hints{Box: box}}, image.Rectangle{}
+	return s.outline(k, frame)
 }
 
 func (s *Session) click(k *sketch, frame int, point promptfile.Point, marks []promptfile.Prompt) error {

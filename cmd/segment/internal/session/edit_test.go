@@ -77,7 +77,7 @@ func TestMarksThatOverlapInTheFileUncoverNothing(t *testing.T) {
 	u := newUser(t, vt.Folder(t, 2))
 	file := promptfile.New(u.Size())
 	for id, side := range map[uint8]int{1: 8, 2: 4} {
-		labels, err := u.engine.Outline(nil, mask.Prompt{ID: id, Box: image.Rect(0, 0, side, side)})
+		labels, err := u.engine.Outline(mask.Prompt{ID: id, Box: image.Rect(0, 0, side, side)})
 		vt.Check(t, err)
 		file = file.WithObject(promptfile.Object{ID: id}).WithPrompt(promptfile.Prompt{ID: id, Mask: new(rle.Encode(labels, id))})
 	}
@@ -111,6 +111,27 @@ func TestAFirstClickOffersItsOtherReadings(t *testing.T) {
 	u.do(Edit{Action: Undo})
 	if state := u.State(); len(state.Objects) != 1 || state.Readings != nil {
 		t.Errorf("undo leaves %+v", state)
+	}
+}
+
+func TestADraftShowsAClickAndChangesNothing(t *testing.T) {
+	u := newUser(t, vt.Folder(t, 2))
+	u.click(0, 0, 10, 10)
+	before := u.State()
+	for _, c := range []struct {
+		edit Edit
+		want image.Rectangle
+	}{
+		{Edit{Action: Click, Point: promptfile.Point{X: 30, Y: 30}}, image.Rect(28, 28, 33, 33)},
+		{Edit{Action: Click, ID: 1, Point: promptfile.Point{X: 13, Y: 10}}, image.Rect(8, 8, 16, 13)},
+		{Edit{Action: Box, ID: 1, Box: []int{1, 2, 3, 4}}, image.Rect(1, 2, 4, 6)},
+	} {
+		if draft, err := u.Draft(c.edit); err != nil || draft.Box != c.want {
+			t.Errorf("%+v: the draft lies in %v (%v), want %v", c.edit, draft.Box, err, c.want)
+		}
+	}
+	if u.expectArea(0, 1, 9); u.State().Revision != before.Revision || len(u.State().Objects) != 1 {
+		t.Errorf("the drafts left %+v", u.State())
 	}
 }
 

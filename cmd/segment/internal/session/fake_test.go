@@ -50,7 +50,15 @@ func (e *fakeEngine) Restore(r io.Reader) (tracking.Tracker, error) {
 	return tracker, gob.NewDecoder(r).Decode(tracker)
 }
 
-func (e *fakeEngine) Outline(picture *image.RGBA, prompt mask.Prompt) (*mask.Labels, error) {
+func (e *fakeEngine) Still(*image.RGBA) (Still, error) { return e, nil }
+func (e *fakeEngine) Prepare() error                   { return nil }
+
+// Draft reaches a pixel further than Outline.
+func (e *fakeEngine) Draft(prompt mask.Prompt) (*mask.Labels, error) {
+	return (&fakeEngine{reach: e.reach + 1}).Outline(prompt)
+}
+
+func (e *fakeEngine) Outline(prompt mask.Prompt) (*mask.Labels, error) {
 	labels := mask.NewLabels(vt.Width, vt.Height)
 	for i := range labels.Pix {
 		at := image.Pt(i%vt.Width, i/vt.Width)
@@ -67,9 +75,9 @@ func (e *fakeEngine) Outline(picture *image.RGBA, prompt mask.Prompt) (*mask.Lab
 }
 
 // Readings gives a click's square, twice, and a larger one.
-func (e *fakeEngine) Readings(picture *image.RGBA, prompt mask.Prompt) ([]*mask.Labels, error) {
-	part, err := e.Outline(picture, prompt)
-	whole, _ := (&fakeEngine{reach: e.reach + 3}).Outline(picture, prompt)
+func (e *fakeEngine) Readings(prompt mask.Prompt) ([]*mask.Labels, error) {
+	part, err := e.Outline(prompt)
+	whole, _ := (&fakeEngine{reach: e.reach + 3}).Outline(prompt)
 	return []*mask.Labels{part, part, whole}, err
 }
 

@@ -3,7 +3,6 @@ package session
 import (
 	"bytes"
 	"errors"
-	"image"
 	"slices"
 
 	"github.com/physeg/physeg/cmd/segment/internal/tracking"
@@ -31,9 +30,9 @@ type offer struct {
 }
 
 // read outlines a first click. It asks the engine only once for an offer.
-func (s *Session) read(o *offer, picture *image.RGBA, prompt mask.Prompt) (*mask.Labels, error) {
+func (o *offer) read(still Still, prompt mask.Prompt) (*mask.Labels, error) {
 	if o.masks == nil {
-		all, err := s.engine.Readings(picture, prompt)
+		all, err := still.Readings(prompt)
 		if err != nil {
 			return nil, err
 		}

@@ -14,7 +14,6 @@ import (
 	"github.com/physeg/physeg/cmd/segment/internal/outdir"
 	"github.com/physeg/physeg/cmd/segment/internal/run"
 	"github.com/physeg/physeg/cmd/segment/internal/tracking"
-	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/video"
 )
 
@@ -24,11 +23,10 @@ const (
 	maxNotes    = 20
 )
 
-// Engine tracks, and outlines a prompt as track.Engine does.
+// Engine tracks, and outlines prompts on a picture.
 type Engine interface {
 	tracking.Engine
-	Outline(*image.RGBA, mask.Prompt) (*mask.Labels, error)
-	Readings(*image.RGBA, mask.Prompt) ([]*mask.Labels, error)
+	Still(*image.RGBA) (Still, error)
 }
 
 // Options describes a session.

@@ -153,7 +153,6 @@ func (s *Session) Masks(frame int) (tracking.Masks, error) {
 }
 
 func shownObjects(file promptfile.File) []Object {
-	css := func(c color.RGBA) string { return fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B) }
 	objects := []Object{}
 	for _, o := range file.Objects {
 		objects = append(
@@ -183,3 +182,5 @@ func drawingOf(marked promptfile.Prompt) promptfile.Drawing {
 	drawing.Points = slices.Clone(drawing.Points)
 	return drawing
 }
+
+func css(c color.RGBA) string { return fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B) }

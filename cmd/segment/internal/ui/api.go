@@ -48,6 +48,8 @@ func routes(work *session.Session) http.Handler {
 		"POST /api/style":           a.style,
 		"POST /api/backdrop":        queued(1, a.backdrop),
 		"GET /results/{name}":       a.result,
+		"POST /api/prepare":         queued(1, a.prepare),
+		"POST /api/draft":           queued(2, a.draft),
 		"POST /api/edit":            queued(2, a.edit),
 		"POST /api/track":           a.track,
 		"POST /api/export":          a.export,

@@ -4,6 +4,7 @@ import { getState, getTimeline, NotSaved, Offline, postBackdrop, postCommand, po
 import {
   app, lastFrame, masksVersion, NEW_OBJECT, objectOf, report, select, selectedTarget, styledVersion, update,
 } from "./app.js";
+import { showDraft } from "./drafts.js";
 import { goTo, hold, refresh, show } from "./player.js";
 
 /** @import { Edit, State, Style } from "./api.js" */
@@ -137,7 +138,7 @@ async function send(details) {
     discarded--;
     return null;
   } finally {
-    update({ stuck: "" });
+    update({ stuck: "", draft: null });
   }
 }
 
@@ -154,6 +155,7 @@ export async function edit(details, where = {}) {
   }
   update({ unsavedEdits: app.unsavedEdits + 1, problems: [] });
   await enqueue(async () => {
+    await showDraft({ frame, id: target.id, ...details });
     const answer = await send({ frame, id: target.id, ...details });
     if (!answer) {
       return;

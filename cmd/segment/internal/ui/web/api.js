@@ -165,6 +165,15 @@ export async function getTimeline() {
 export const postEdit = async (edit) => (await call("edit", edit)).json();
 
 /**
+ * @param {Edit & {frame: number}} edit
+ * @returns {Promise<{shape: Shape, color: string}>}
+ */
+export const postDraft = async (edit) => (await call("draft", edit)).json();
+
+/** @param {number} frame */
+export const postPrepare = (frame) => call("prepare", { frame });
+
+/**
  * @param {"track" | "export" | "stop" | "style"} command
  * @param {object} details
  * @returns {Promise<State>}

@@ -64,6 +64,11 @@ export const app = {
   panel: "objects",
   /** @type {Set<Gesture>} */
   gestures: new Set(),
+  /**
+   * What stands in for an object's mask while its edit is being answered.
+   * @type {{frame: number, shape: Shape, color: string} | null}
+   */
+  draft: null,
   /** @type {Position | null} */
   pointer: null,
   unsavedEdits: 0,

@@ -200,10 +200,10 @@ let drawn = [];
 
 /** Polling changes the app ten times a second, and seldom anything that is drawn here. */
 function isDrawn() {
-  const { shown, state, selected, view, tool, brush, pointer } = app;
+  const { shown, state, selected, view, tool, brush, pointer, draft } = app;
   const layout = JSON.stringify([placement(), canvas.clientWidth, devicePixelRatio, [...app.gestures]]);
   const before = drawn;
-  drawn = [shown, state.revision, selected, view, tool, brush, isPainting() ? pointer : !pointer, layout];
+  drawn = [shown, draft, state.revision, selected, view, tool, brush, isPainting() ? pointer : !pointer, layout];
   return drawn.every((input, i) => input === before[i]);
 }
 
@@ -216,8 +216,13 @@ function draw() {
   }
   const context = freshContext(canvas);
   drawPicture(context, shown);
+  const draft = app.draft?.frame === shown.frame ? app.draft : null;
   if (app.view === "masks") {
-    shown.shapes.forEach((shape) => drawMask(context, shape, objectOf(shape.id)?.color ?? "transparent"));
+    const kept = shown.shapes.filter((shape) => shape.id !== draft?.shape.id);
+    kept.forEach((shape) => drawMask(context, shape, objectOf(shape.id)?.color ?? "transparent"));
+    if (draft) {
+      drawMask(context, draft.shape, draft.color);
+    }
     // A label would hide a part of the object that is being marked.
     const labelled = shown.shapes.filter((shape) => shape.id !== app.selected || !app.pointer);
     drawLabels(context, labelled);
@@ -226,6 +231,7 @@ function draw() {
   // Tests and the benchmark wait for these.
   canvas.dataset.frame = String(shown.frame);
   canvas.dataset.masks = shown.version;
+  canvas.dataset.draft = draft ? "shown" : "";
 }
 
 export function startStage() {
