@@ -45,7 +45,7 @@ func TestDoctorNamesRemediesAndChangesNothing(t *testing.T) {
 
 func TestDoctorNoticesALimitedFFmpeg(t *testing.T) {
 	dir := t.TempDir()
-	for name, script := range map[string]string{"ffmpeg": "echo ffmpeg version 7.1", "ffprobe": "exit 127"} {
+	for name, script := range map[string]string{"ffmpeg": `case "$*" in *-c:v*) exit 1;; esac; echo ffmpeg version 7.1`, "ffprobe": "exit 127"} {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte("#!/bin/sh\n"+script+"\n"), 0o700); err != nil {
 			t.Fatal(err)
 		}

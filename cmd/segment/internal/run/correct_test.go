@@ -67,6 +67,8 @@ func TestAMendTakesNoPixelFromAnotherObject(t *testing.T) {
 
 func TestAFurtherPromptTracksOnlyWhatItChanges(t *testing.T) {
 	j := newJob(t, vt.Folder(t, 30), "0,0,4,4").exporting(t, "coco", "mattes")
+	j.snapshots = snapshots
+	j.snapshots.Wait = 0
 	j.mustRun(t)
 	j = j.with(t, "24:24,0,4,5@1")
 	want := unbroken(t, j)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"syscall"
+	"time"
 
 	"github.com/physeg/physeg/cmd/segment/internal/review"
 	"github.com/physeg/physeg/cmd/segment/internal/tracking"
@@ -13,7 +14,7 @@ import (
 )
 
 // snapshots costs a run little time and disk, and still spares a later correction most of the way.
-var snapshots = tracking.SnapshotPolicy{Gap: 20, Share: 50, Bytes: 64 << 20}
+var snapshots = tracking.SnapshotPolicy{Gap: 20, Share: 50, Wait: 5 * time.Second, Bytes: 64 << 20}
 
 // trackAll returns a summary if the results are complete for all the frames that could be read.
 func (r *run) trackAll(ctx context.Context) (*Summary, error) {

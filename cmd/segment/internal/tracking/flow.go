@@ -163,8 +163,7 @@ func (f *flow) track(ctx context.Context, read <-chan *video.Frame, done chan<- 
 
 func (f *flow) advance(ctx context.Context, frame *video.Frame) (*Found, error) {
 	if f.saveFrom.IsZero() {
-		const usualSave = 100 * time.Millisecond
-		f.saveFrom = time.Now().Add(time.Duration(f.Snapshots.Share) * usualSave)
+		f.saveFrom = time.Now().Add(f.Snapshots.Wait)
 	}
 	l, _ := f.legAt(frame.Index)
 	if f.Snapshots.BeforePrompts && frame.Index == l.from || f.unsaved >= f.Snapshots.Gap && time.Now().After(f.saveFrom) {

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/physeg/physeg/internal/sys/atomicfile"
 )
@@ -20,6 +21,8 @@ const snapshotSuffix = ".tracker"
 type SnapshotPolicy struct {
 	// They are Gap frames apart, or further if they would take more than 1/Share of the time.
 	Gap, Share int
+	// Wait is how long the first one waits, since so little is soon tracked again.
+	Wait time.Duration
 	// BeforePrompts adds one before each frame with prompts, which is likely to be corrected again.
 	BeforePrompts bool
 	// Past Bytes, they thin out.
