@@ -270,12 +270,12 @@ func TestProResKeepsFieldsAndTimecode(t *testing.T) {
 	}
 }
 
-// withoutEncoders puts first on the PATH an ffmpeg that does not list the encoders that match a pattern.
+// withoutEncoders puts first on the PATH an ffmpeg that lacks the encoders that match a pattern.
 func withoutEncoders(t *testing.T, pattern string) {
 	t.Helper()
 	dir, program := t.TempDir(), testenv.Program(t, "ffmpeg")
 	script := fmt.Sprintf("#!/bin/sh\ncase \"$*\" in *-encoders*) '%s' \"$@\" | grep -Ev '%s';; "+
-		"*) exec '%[1]s' \"$@\";; esac\n", program, pattern)
+		"*) echo \"$*\" | grep -Eq -e '-c:[va] [^ ]*(%[2]s)' && exit 1; exec '%[1]s' \"$@\";; esac\n", program, pattern)
 	vt.Check(t, os.WriteFile(filepath.Join(dir, "ffmpeg"), []byte(script), 0o700))
 	t.Setenv("PATH", dir+string(os.PathListSeparator)+os.Getenv("PATH"))
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/physeg/physeg/internal/sys/cli"
+	"github.com/physeg/physeg/internal/sys/hugepages"
 )
 
 // subcommands holds the constructor of each subcommand. Each one's file adds its own in an init function.
@@ -30,6 +31,7 @@ func main() {
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetGCPercent(gcPercent)
 		defer runtime.KeepAlive(make([]byte, ballastBytes))
+		hugepages.ForHeap()
 	}
 	cli.Main(newRootCommand())
 }

@@ -64,20 +64,24 @@ func (l *Loop) Prompt(labels *mask.Labels, prompts []mask.Prompt) error {
 }
 
 // start teaches an object and its sources its pixels in the labels.
-func (l *Loop) start(labels *mask.Labels, p mask.Prompt, settings Settings) (err error) {
-	o := l.Find(p.ID)
-	if l.Networks.Weights != nil {
-		if o.IsPart, err = l.isPart(labels, p); err != nil {
-			return err
+func (l *Loop) start(labels *mask.Labels, p mask.Prompt, settings Settings) error {
+	o, m := l.Find(p.ID), sampled(labels, p.ID)
+	const keyframes, source, part = 0, 1, 2
+	err := parallel.Try(3, l.Networks.Threads, func(job int) (err error) {
+		switch {
+		case job == keyframes:
+			err = o.Keyframes.Prompt(l.Scene, m, settings.Keyframes)
+		case l.Networks.Weights == nil:
+		case job == source:
+			o.Carrier = cmp.Or(o.Carrier, new(carrier.Carrier))
+			err = o.Carrier.Prompt(l.Scene, labels, p.ID, l.Networks, settings.Carrier)
+		case job == part:
+			o.IsPart, err = l.isPart(labels, p)
 		}
-		o.Carrier = cmp.Or(o.Carrier, new(carrier.Carrier))
-		if err := o.Carrier.Prompt(l.Scene, labels, p.ID, l.Networks, settings.Carrier); err != nil {
-			return err
-		}
-	}
-	m := sampled(labels, p.ID)
+		return err
+	})
 	o.Start(m, signed(l.Scene.Picture, m).Looks)
-	return o.Keyframes.Prompt(l.Scene, m, settings.Keyframes)
+	return err
 }
 
 // Skip moves on to a frame that may be far ahead, without tracking. Training uses it, with Place.

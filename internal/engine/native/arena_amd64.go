@@ -7,6 +7,8 @@ import (
 	"unsafe"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/physeg/physeg/internal/sys/hugepages"
 )
 
 // arena holds a model's weights outside Go's heap, where they would let as much garbage pile up as they take themselves.
@@ -19,8 +21,7 @@ func newArena(size int) (*arena, error) {
 	const slack = 1 << 20 // for the gaps that keep each slice on the cache's lines
 	bytes, err := unix.Mmap(-1, 0, size+slack, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON)
 	if err == nil {
-		const hugePages = 14 // Linux's advice, which saves most of the page faults. Other systems refuse it.
-		_ = unix.Madvise(bytes, hugePages)
+		hugepages.Advise(bytes)
 	}
 	return &arena{bytes: bytes}, err
 }

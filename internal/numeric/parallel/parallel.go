@@ -33,13 +33,55 @@ func OnWorkers(n, threads int, work func(worker, i int)) {
 		}
 	}
 	for worker := 1; worker < min(n, threads); worker++ {
-		go drain(worker)
+		delegate(func() { drain(worker) })
 	}
 	drain(0)
 	for start := time.Now(); done.Load() < int64(n) && time.Since(start) < patience; {
 		runtime.Gosched()
 	}
 	unfinished.Wait()
+}
+
+// lingering hands work to helpers that are polling for it.
+var lingering struct {
+	helpers atomic.Int64
+	work    chan func()
+}
+
+func init() { lingering.work = make(chan func(), runtime.NumCPU()) }
+
+// delegate has another goroutine do the work, and then wait a little for more.
+func delegate(work func()) {
+	if claimHelper() {
+		lingering.work <- work
+		return
+	}
+	go func() {
+		for ; work != nil; work = linger() {
+			work()
+		}
+	}()
+}
+
+func claimHelper() bool {
+	for {
+		if n := lingering.helpers.Load(); n == 0 || lingering.helpers.CompareAndSwap(n, n-1) {
+			return n > 0
+		}
+	}
+}
+
+// linger gives nil if no work comes.
+func linger() func() {
+	lingering.helpers.Add(1)
+	for start := time.Now(); time.Since(start) < patience || !claimHelper(); runtime.Gosched() {
+		select {
+		case work := <-lingering.work:
+			return work
+		default:
+		}
+	}
+	return nil
 }
 
 // patience is how long to poll before sleeping. Waking a thread takes about as long as a network's layer does.

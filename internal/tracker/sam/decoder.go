@@ -45,10 +45,10 @@ type maskDecoder struct {
 	PresenceToken layers.Tensor  `weight:"mask_decoder.obj_score_token.weight"`
 	IoUToken      layers.Tensor  `weight:"mask_decoder.iou_token.weight"`
 	MaskTokens    layers.Tensor  `weight:"mask_decoder.mask_tokens.weight"`
-	Layers        [2]twoWayLayer `weight:"mask_decoder.transformer.layers"`
-	LastLook      attention      `weight:"mask_decoder.transformer.final_attn_token_to_image"`
+	Layers        [2]twoWayLayer `weight:"mask_decoder.transformer.layers,integer"`
+	LastLook      attention      `weight:"mask_decoder.transformer.final_attn_token_to_image,integer"`
 	LastNorm      layers.Norm    `weight:"mask_decoder.transformer.layer_norm_final_attn"`
-	Up8           upscale        `weight:"mask_decoder.upscale_conv1"`
+	Up8           upscale        `weight:"mask_decoder.upscale_conv1,integer"`
 	UpNorm        layers.Norm    `weight:"mask_decoder.upscale_layer_norm"`
 	Up4           upscale        `weight:"mask_decoder.upscale_conv2"`
 	Kernels       [maskCount]mlp `weight:"mask_decoder.output_hypernetworks_mlps"`

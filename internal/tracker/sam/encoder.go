@@ -11,7 +11,7 @@ type imageEncoder struct {
 	Position       layers.Tensor    `weight:"vision_encoder.backbone.pos_embed"`
 	TilePosition   layers.Tensor    `weight:"vision_encoder.backbone.pos_embed_window"`
 	Blocks         [12]hieraBlock   `weight:"vision_encoder.backbone.blocks,integer"`
-	Neck           [4]layers.Linear `weight:"vision_encoder.neck.convs"`
+	Neck           [4]layers.Linear `weight:"vision_encoder.neck.convs,integer"`
 	DecoderStride4 layers.Linear    `weight:"mask_decoder.conv_s0"`
 	DecoderStride8 layers.Linear    `weight:"mask_decoder.conv_s1"`
 }

@@ -11,8 +11,8 @@ type memoryEncoder struct {
 		Conv convolution `weight:"conv"`
 		Norm layers.Norm `weight:"layer_norm"`
 	} `weight:"memory_encoder.mask_downsampler.layers"`
-	MaskCode layers.Linear `weight:"memory_encoder.mask_downsampler.final_conv"`
-	Features layers.Linear `weight:"memory_encoder.feature_projection"`
+	MaskCode layers.Linear `weight:"memory_encoder.mask_downsampler.final_conv,integer"`
+	Features layers.Linear `weight:"memory_encoder.feature_projection,integer"`
 	Fuser    [2]fuserBlock `weight:"memory_encoder.memory_fuser.layers"`
 	Out      layers.Linear `weight:"memory_encoder.projection"`
 }

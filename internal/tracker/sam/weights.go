@@ -19,7 +19,7 @@ var published = assets.HubFile{
 var Asset, floatAsset = asset("int8", true), asset("float32", false)
 
 // graphVersion must rise whenever a graph changes.
-const graphVersion = 2
+const graphVersion = 3
 
 func asset(precision string, integer bool) assets.Asset {
 	return assets.Asset{
