@@ -10,7 +10,8 @@ usage: scripts/cuda.sh COMMAND
 
   build        write bin/segment and bin/train with GPU support
   check        compare this machine's GPU with the CPU solver
-  test         all that needs no GPU: vet, NVRTC, and the comparison on a stand-in driver
+  bundle [DIR] build that check, and timings, into a folder that needs only NVIDIA's driver (default dist/gpu-check)
+  test         all that needs no GPU: vet, NVRTC, and the comparison and the bundle on a stand-in driver
   ptx          compile the kernels again after a change to their source
   run CMD...   run CMD with the compiler and linker settings that the cuda tag needs
 EOF
@@ -22,6 +23,10 @@ nvrtc='nvidia-cuda-nvrtc-cu12==12.0.140'
 nvrtc+=' --hash=sha256:8e94e991d85c422de4da87bdc7472fdc1364367bd4aace7000b559cd33122071'
 headers='nvidia-cuda-runtime-cu12==12.9.79'
 headers+=' --hash=sha256:25bba2dfb01d48a9b59ca474a1ac43c6ebf7011f1b0b8cc44f54eb6ac48a96c3'
+# Zig links against an old glibc, so that the bundle starts on machines much older than the one that built it.
+zig='ziglang==0.13.0 --hash=sha256:3ce0c9f16547e5d61b32e0d226926e9a2552ef4b91fccf7ab5ea1a623a77824b'
+glibc=2.17
+most_bundle_bytes=30000000
 
 package=$PWD/physarum/cuda
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/physeg/cuda
@@ -119,10 +124,41 @@ use_wrong_toolkit() {
 }
 
 use_stand_in() {
-	local version folder
+	local version
 	version=$(cat "$package"/testdata/*.{cc,h} "$package"/internal/kernels/*.cu* | digest)
-	folder=$(cached "stand-in-$version" compile_stand_in)
-	export LD_LIBRARY_PATH=$folder:$LD_LIBRARY_PATH PHYSARUM_STAND_IN=1
+	stand_in=$(cached "stand-in-$version" compile_stand_in)
+	export LD_LIBRARY_PATH=$stand_in:$LD_LIBRARY_PATH PHYSARUM_STAND_IN=1
+}
+
+# bundle DIR
+bundle() {
+	local linker flags
+	[[ ! -e $1 || -f $1/check-gpu || -z $(ls -A "$1") ]] || fail "$1 is in the way; name a new folder"
+	linker=$(cached "zig-$(digest <<<"$zig")" unpack_wheel "$zig")/ziglang/zig
+	chmod +x "$linker"
+	flags=(-tags "$tag,netgo,osusergo" -ldflags "-s -w -linkmode external -extld \"'$linker' cc -target x86_64-linux-gnu.$glibc\"")
+	mkdir -p "$1"
+	install -m 755 benchmarks/gpu/check-gpu.sh "$1/check-gpu"
+	install -m 644 benchmarks/gpu/README.txt LICENSE NOTICE "$1"
+	GOAMD64=v1 go build "${flags[@]}" -o "$1/batches" ./benchmarks/gpu
+	GOAMD64=v1 go test -c -vet=off "${flags[@]}" -o "$1/cases" ./physarum/cuda
+}
+
+# test_bundle runs it with no Go and no settings, and makes sure that it can fail.
+test_bundle() {
+	local newest
+	folder=$(mktemp -d)
+	trap 'rm -rf "$folder"' EXIT
+	bundle "$folder"
+	(($(du -sb "$folder" | cut -f1) < most_bundle_bytes)) || fail "the bundle is too large"
+	newest=$(objdump -p "$folder"/{batches,cases} | grep -oP 'GLIBC_\K[0-9.]+' | sort -V - <(echo "$glibc") | tail -n 1)
+	[[ $newest == "$glibc" ]] || fail "the bundle needs glibc $newest"
+	alone() { env -i PATH=/usr/bin:/bin LD_LIBRARY_PATH="$stand_in" "$@"; }
+	alone "$folder/check-gpu" --largest 2 || fail "the bundle fails on the stand-in driver"
+	for fault in STAND_IN_WRONG=1 CUDA_VISIBLE_DEVICES=-1; do
+		! alone "$fault" "$folder/batches" --largest 1 >/dev/null 2>&1 || fail "batches passes with $fault"
+	done
+	! alone CUDA_VISIBLE_DEVICES=-1 "$folder/check-gpu" >/dev/null 2>&1 || fail "check-gpu passes without a GPU"
 }
 
 # Gorgonia reads the tag "cuda" as a request for cuDNN, so whatever imports it
@@ -140,6 +176,12 @@ check)
 	use_driver
 	go test -tags "$tag" -count=1 -v ./physarum/cuda ./internal/engine/device
 	;;
+bundle)
+	out=${2:+$(cd "$caller" && realpath -m -- "$2")}
+	use_driver
+	bundle "${out:=$PWD/dist/gpu-check}"
+	echo "wrote $out; copy it to a machine with a GPU, and run check-gpu in it"
+	;;
 test)
 	use_wrong_toolkit
 	use_driver
@@ -148,6 +190,7 @@ test)
 	go vet -tags "$tag" "${packages[@]}"
 	go build -tags cuda "${packages[@]}"
 	go test -tags "$tag" -count=1 "${packages[@]}"
+	test_bundle
 	;;
 ptx)
 	use_driver

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/plot/plotutil"
 	"gonum.org/v1/plot/vg"
 
+	"github.com/physeg/physeg/benchmarks/internal/programs"
 	"github.com/physeg/physeg/internal/numeric/assignment"
 	"github.com/physeg/physeg/physarum"
 )
@@ -22,7 +23,7 @@ var (
 
 // plotConvergence draws how the mean objective nears the optimum as steps are added.
 func plotConvergence(path string) error {
-	problems := draw(paperBatch, paperRows, paperCols, uniform)
+	problems := programs.Matchings(paperBatch, paperRows, paperCols, uniform)
 	ours, err := curve(problems, func(steps int) ([][]float64, error) {
 		return solvePhysarum(problems, physarum.MatchOptions{Iterations: steps})
 	})

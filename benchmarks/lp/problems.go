@@ -17,19 +17,6 @@ type law func(*rand.Rand) float64
 
 var uniform law = (*rand.Rand).Float64
 
-// draw returns the same problems in every run.
-func draw(count, rows, cols int, cost law) []physarum.Matching {
-	rng := rand.New(rand.NewPCG(1, 0))
-	problems := make([]physarum.Matching, count)
-	for i := range problems {
-		problems[i] = physarum.Matching{Rows: rows, Cols: cols, Cost: make([]float64, rows*cols)}
-		for cell := range problems[i].Cost {
-			problems[i].Cost[cell] = cost(rng)
-		}
-	}
-	return problems
-}
-
 func costOf(p physarum.Matching, columns []int) float64 {
 	sum := 0.0
 	for i, j := range columns {

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"strings"
 
+	"github.com/physeg/physeg/benchmarks/internal/programs"
 	"github.com/physeg/physeg/matching"
 	"github.com/physeg/physeg/physarum"
 )
@@ -35,7 +36,7 @@ func roundingTable() (string, error) {
 	var table strings.Builder
 	table.WriteString("| Costs | Size | K = 10 | `--matcher physarum` |\n|---|---|--:|--:|\n")
 	for _, f := range roundingFamilies {
-		problems := draw(roundingProblems, f.rows, f.cols, f.cost)
+		problems := programs.Matchings(roundingProblems, f.rows, f.cols, f.cost)
 		short, err := exactShare(problems, physarum.MatchOptions{Iterations: paperIterations[0]})
 		if err != nil {
 			return "", err

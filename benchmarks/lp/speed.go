@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/physeg/physeg/benchmarks/internal/peers"
+	"github.com/physeg/physeg/benchmarks/internal/programs"
 	"github.com/physeg/physeg/internal/numeric/assignment"
 	"github.com/physeg/physeg/physarum"
 )
@@ -24,7 +25,7 @@ var (
 
 // speedTable times every solver on one batch, on one core. An empty python leaves the peers out.
 func speedTable(ctx context.Context, python string, layers bool) (string, error) {
-	problems := draw(paperBatch, paperRows, paperCols, uniform)
+	problems := programs.Matchings(paperBatch, paperRows, paperCols, uniform)
 	var results []peers.Result
 	for _, k := range paperIterations {
 		r, err := timePhysarum(problems, k)

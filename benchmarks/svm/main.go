@@ -9,7 +9,6 @@ import (
 	"flag"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"os"
 	"os/signal"
 	"slices"
@@ -19,14 +18,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/physeg/physeg/benchmarks/internal/peers"
+	"github.com/physeg/physeg/benchmarks/internal/programs"
 	"github.com/physeg/physeg/physarum"
-	"github.com/physeg/physeg/physarum/svm"
-)
-
-const (
-	samples  = 10
-	features = 32
-	spread   = 0.2 // of each feature around its class's axis
 )
 
 var batchSizes = []int{8, 32, 128}
@@ -56,7 +49,7 @@ func main() {
 func run(python string) error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
-	problems, err := randomProblems(slices.Max(batchSizes))
+	problems, err := programs.SVMs(slices.Max(batchSizes))
 	if err != nil {
 		return err
 	}
@@ -76,28 +69,6 @@ func run(python string) error {
 }
 
 func milliseconds(d time.Duration) float64 { return 1000 * d.Seconds() }
-
-// randomProblems separates two overlapping clusters of unit vectors, as in a 5-shot task.
-func randomProblems(count int) (problems []physarum.Problem, err error) {
-	random, learner := rand.New(rand.NewPCG(1, 2)), svm.NewLearner(svm.Options{})
-	for range count {
-		support, labels := mat.NewDense(samples, features, nil), slices.Repeat([]int{0, 1}, samples/2)
-		for i, label := range labels {
-			row := support.RawRowView(i)
-			for j := range row {
-				row[j] = spread * random.NormFloat64()
-			}
-			row[label]++
-			floats.Scale(1/floats.Norm(row, 2), row)
-		}
-		pair, err := learner.Problems(svm.Task{Support: support, Labels: labels, Query: support})
-		if err != nil {
-			return nil, err
-		}
-		problems = append(problems, pair...)
-	}
-	return problems, nil
-}
 
 func timeSolvers(ctx context.Context, python string, problems []physarum.Problem) (results []peers.Result, err error) {
 	for _, solver := range ours {

@@ -195,6 +195,10 @@ CUresult cuMemcpyDtoH(void *to, CUdeviceptr from, size_t size) {
   NEED_CONTEXT;
   if (!allocated(from, size)) return CUDA_ERROR_INVALID_VALUE;
   memcpy(to, reinterpret_cast<void *>(from), size);
+  // A faulty GPU, for a check to find.
+  if (getenv("STAND_IN_WRONG")) {
+    for (size_t i = 0; i < size / sizeof(double); i++) static_cast<double *>(to)[i] *= 1.001;
+  }
   return CUDA_SUCCESS;
 }
 
