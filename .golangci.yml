@@ -46,6 +46,7 @@ linters:
             - ${config-path}/dataset/**
             - ${config-path}/eval/**
             - ${config-path}/internal/clips/**
+            - ${config-path}/internal/runs/**
             - ${config-path}/internal/stills/**
             - ${config-path}/internal/score/**
             - "!$test"

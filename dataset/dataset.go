@@ -53,6 +53,8 @@ type Options struct {
 	Truth string
 	// ListedOnly leaves out the YouTube-VOS frames that meta.json does not list, and ignores the all-frames download.
 	ListedOnly bool
+	// AnyFirstMask accepts a DAVIS video whose first mask is empty. It then has no Objects.
+	AnyFirstMask bool
 }
 
 // Dataset is one split. It is safe for use by several goroutines.
@@ -66,8 +68,8 @@ type Dataset struct {
 	// images, given and truth are folders with a folder for each video. images is empty if only the truth was opened.
 	images, given, truth string
 	// meta is nil except for YouTube-VOS.
-	meta       meta
-	listedOnly bool
+	meta                     meta
+	listedOnly, anyFirstMask bool
 	// oneVideo says that truth holds one video's masks itself, and bare that nothing says which objects there are.
 	oneVideo, bare bool
 }
@@ -185,7 +187,7 @@ func matches(name, wanted string) bool {
 }
 
 func (d *Dataset) restrict(options Options) error {
-	d.listedOnly = options.ListedOnly
+	d.listedOnly, d.anyFirstMask = options.ListedOnly, options.AnyFirstMask
 	d.Names = sortedSet(d.Names)
 	if options.Truth != "" {
 		if err := checkFolder(options.Truth); err != nil {

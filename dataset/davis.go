@@ -125,7 +125,7 @@ func (d *Dataset) describeDAVIS(v *Video, given map[string]string) error {
 	for _, id := range labels.IDs() {
 		v.Objects = append(v.Objects, Object{ID: id, Given: path})
 	}
-	if len(v.Objects) == 0 {
+	if len(v.Objects) == 0 && !d.anyFirstMask {
 		return fmt.Errorf("%s is empty; the first mask must hold the objects to track", path)
 	}
 	return nil

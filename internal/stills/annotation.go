@@ -108,36 +108,40 @@ func appendPolygon(covered []int32, polygon []float64, size image.Point) []int32
 	return covered
 }
 
-// draw labels the instances from the largest down, so that what is worn or held lies on top. Those beyond the last id
-// join the crowds, which lie under all others.
 func (s *Still) draw(annotations []annotation) error {
-	size := s.Image.Rect.Size()
-	s.Labels = mask.NewLabels(size.X, size.Y)
-	paint := func(pixels []int32, id uint8) {
-		for _, i := range pixels {
-			s.Labels.Pix[i] = id
-		}
-	}
+	var crowds []int32
 	var instances [][]int32
 	for _, a := range annotations {
 		shape, err := a.shape()
 		if err != nil {
 			return err
 		}
-		pixels, err := shape.pixels(size)
+		pixels, err := shape.pixels(s.Image.Rect.Size())
 		if err != nil {
 			return a.blame(err)
 		}
 		if a.crowd() {
-			paint(pixels, Crowd)
+			crowds = append(crowds, pixels...)
 			continue
 		}
 		instances = append(instances, pixels)
 		s.Polygons = s.Polygons || shape.polygons != nil
 	}
+	s.paint(crowds, instances)
+	return nil
+}
+
+// paint labels the instances from the largest down, so that what is worn or held lies on top. Those beyond the last id
+// join the crowds, which lie under all others.
+func (s *Still) paint(crowds []int32, instances [][]int32) {
+	s.Labels = mask.NewLabels(s.Image.Rect.Dx(), s.Image.Rect.Dy())
+	for _, at := range crowds {
+		s.Labels.Pix[at] = Crowd
+	}
 	slices.SortStableFunc(instances, func(a, b []int32) int { return len(b) - len(a) })
 	for i, pixels := range instances {
-		paint(pixels, uint8(min(i+1, Crowd)))
+		for _, at := range pixels {
+			s.Labels.Pix[at] = uint8(min(i+1, Crowd))
+		}
 	}
-	return nil
 }

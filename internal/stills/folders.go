@@ -24,12 +24,12 @@ type pair struct{ image, mask string }
 
 type folders []pair
 
-// findFolders looks for split/images or images/split, with the masks beside them. It returns empty paths if there are
-// none.
-func findFolders(root, split string) (images, masks string) {
+// findFolders looks for split/images or images/split, with a folder of the given name beside them. It returns empty paths
+// if there are none.
+func findFolders(root, split, beside string) (images, masks string) {
 	for _, found := range [][2]string{
-		{filepath.Join(root, split, imagesFolder), filepath.Join(root, split, masksFolder)},
-		{filepath.Join(root, imagesFolder, split), filepath.Join(root, masksFolder, split)},
+		{filepath.Join(root, split, imagesFolder), filepath.Join(root, split, beside)},
+		{filepath.Join(root, imagesFolder, split), filepath.Join(root, beside, split)},
 	} {
 		if isDir(found[0]) && isDir(found[1]) {
 			return found[0], found[1]

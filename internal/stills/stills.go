@@ -1,5 +1,5 @@
-// Package stills reads datasets of annotated photographs: COCO JSON, and folders of images and masks. It holds only an
-// index, and reads pixels and outlines when asked.
+// Package stills reads datasets of annotated photographs: COCO JSON, and folders of images with masks or YOLO labels. It holds
+// only an index, and reads pixels and outlines when asked.
 package stills
 
 import (
@@ -56,13 +56,16 @@ func Open(path, split string) (Set, error) {
 		return openCOCO(path)
 	}
 	for _, name := range []string{split, ""} {
-		if images, masks := findFolders(path, name); images != "" {
+		if images, masks := findFolders(path, name, masksFolder); images != "" {
 			return openFolders(images, masks)
 		}
 		if files := findCOCO(path, name); len(files) > 1 {
 			return nil, fmt.Errorf("%s and %s could both be meant; give the path of one", files[0], files[1])
 		} else if len(files) == 1 {
 			return openCOCO(files[0])
+		}
+		if images, labels := findFolders(path, name, labelsFolder); images != "" {
+			return openYOLO(images, labels)
 		}
 	}
 	return nil, fmt.Errorf("%s: %w, for the split %q", path, ErrLayout, split)

@@ -17,18 +17,15 @@ import (
 
 	"github.com/physeg/physeg/cmd/segment/internal/outdir"
 	"github.com/physeg/physeg/cmd/segment/internal/prompt"
+	"github.com/physeg/physeg/internal/runs"
 	"github.com/physeg/physeg/video"
 )
 
 // The splits of a dataset.
 const Train, Val = "train", "val"
 
-const (
-	// trainingQuality is that of a dataset's JPEG files.
-	trainingQuality = 95
-	// maxVideoLetters keeps file names within what file systems take.
-	maxVideoLetters = 48
-)
+// maxVideoLetters keeps file names within what file systems take.
+const maxVideoLetters = 48
 
 // DatasetOptions says how to lay a dataset out, and which frames to take.
 type DatasetOptions struct {
@@ -57,6 +54,7 @@ var (
 	DatasetFormats = []string{"yolo", "coco", "davis"}
 	DatasetNames   = []string{
 		"images", "labels", "data.yaml", "annotations", "JPEGImages", "Annotations", "ImageSets", "davis_semantics.json",
+		runs.IndexFile,
 	}
 )
 
@@ -93,6 +91,7 @@ type Dataset struct {
 	keys    []string
 	videos  []*datasetVideo
 	tracks  int
+	index   runs.Index
 }
 
 type datasetVideo struct {
@@ -107,7 +106,7 @@ func NewDataset(dir *outdir.Dir, folder string, options DatasetOptions, objects 
 	if err := options.Check(); err != nil {
 		return nil, err
 	}
-	d := &Dataset{Pictures: map[string]int{}, dir: dir, folder: folder, options: options}
+	d := &Dataset{Pictures: map[string]int{}, dir: dir, folder: folder, options: options, index: runs.NewIndex()}
 	byClass := func(a, b prompt.Object) int { return cmp.Compare(ClassOf(a), ClassOf(b)) }
 	for _, object := range slices.SortedStableFunc(slices.Values(objects), byClass) {
 		if key := ClassOf(object); !slices.Contains(d.keys, key) {
@@ -135,7 +134,7 @@ func (d *Dataset) freeName(wanted string) string {
 }
 
 // AddVideo gives the function that takes a video's frames in order. It leaves out those that the options do not want.
-func (d *Dataset) AddVideo(source *video.Source, objects []prompt.Object, split string) func(*Frame) error {
+func (d *Dataset) AddVideo(source *video.Source, objects []prompt.Object, marked []int, split string) func(*Frame) error {
 	v := &datasetVideo{name: d.freeName(source.Name), split: split, classOf: map[uint8]int{}, trackOf: map[uint8]int{}}
 	for _, object := range objects {
 		d.tracks++
@@ -150,7 +149,8 @@ func (d *Dataset) AddVideo(source *video.Source, objects []prompt.Object, split 
 		if (frame.Index-first)%max(1, d.options.Every) != 0 {
 			return nil
 		}
-		if slices.ContainsFunc(frame.Objects, func(o Object) bool { return o.InDoubt }) {
+		inDoubt := slices.ContainsFunc(frame.Objects, func(o Object) bool { return o.InDoubt })
+		if inDoubt {
 			if d.Doubtful++; d.options.SkipDoubtful {
 				return nil
 			}
@@ -159,10 +159,11 @@ func (d *Dataset) AddVideo(source *video.Source, objects []prompt.Object, split 
 		if err != nil {
 			return err
 		}
+		d.index.Pictures[picture] = runs.TrustOf(slices.Contains(marked, frame.Index), inDoubt)
 		v.pictures++
 		d.Pictures[split]++
 		return d.write(picture, func(w io.Writer) error {
-			return jpeg.Encode(w, source.InSRGB(frame.Frame), &jpeg.Options{Quality: trainingQuality})
+			return jpeg.Encode(w, source.InSRGB(frame.Frame), &jpeg.Options{Quality: runs.Quality})
 		})
 	}
 }
@@ -182,6 +183,9 @@ func (d *Dataset) writeParts(name string, parts ...any) error {
 func (d *Dataset) Finish() error {
 	if d.Pictures[Train] == 0 {
 		return errors.New("no frame is left to train on; take more of them")
+	}
+	if err := d.writeParts(runs.IndexFile, d.index, literal("\n")); err != nil {
+		return err
 	}
 	return d.layout.finish()
 }
@@ -204,7 +208,7 @@ func openDataset(_ context.Context, run Run, folder string) (Sink, error) {
 	if err != nil {
 		return nil, err
 	}
-	return datasetSink{d, d.AddVideo(run.Source, run.Objects, Train)}, nil
+	return datasetSink{d, d.AddVideo(run.Source, run.Objects, run.Marked, Train)}, nil
 }
 
 func (s datasetSink) Write(frame *Frame) error { return s.add(frame) }

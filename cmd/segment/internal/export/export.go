@@ -54,6 +54,8 @@ type Run struct {
 	Source  *video.Source
 	Objects []prompt.Object
 	Style   Style
+	// Marked lists the frames that have a prompt.
+	Marked []int
 }
 
 // writeFor stores a file of one frame, unless an earlier run did.

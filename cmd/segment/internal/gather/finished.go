@@ -11,12 +11,12 @@ import (
 	"syscall"
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
-	"github.com/physeg/physeg/cmd/segment/internal/outdir"
 	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/cmd/segment/internal/review"
 	"github.com/physeg/physeg/cmd/segment/internal/run"
 	"github.com/physeg/physeg/cmd/segment/internal/session"
 	"github.com/physeg/physeg/cmd/segment/internal/tracking"
+	"github.com/physeg/physeg/internal/runs"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/video"
 )
@@ -24,10 +24,12 @@ import (
 // finished is a folder of results.
 type finished struct {
 	folder  string
-	origin  outdir.Origin
+	origin  runs.Origin
 	objects []prompt.Object
 	// first and last are its frames. The last may be run.LastFrame for the page's work.
 	first, last int
+	// marked lists the frames that have a prompt.
+	marked []int
 	// Exactly one of these is set: the review beside the masks' files, or the page's work if that has no such files.
 	report *review.Report
 	work   *session.Work
@@ -46,10 +48,11 @@ func findRun(folder, givenVideo string) (r *finished, err error) {
 	}
 	if r.work != nil {
 		r.objects, r.first, r.last = r.work.Objects(), r.work.First, r.work.Last
+		r.marked = r.work.Marked()
 	} else if err := r.readReview(); err != nil {
 		return nil, err
 	}
-	if r.origin, err = outdir.ReadOrigin(folder); err != nil && givenVideo == "" {
+	if r.origin, err = runs.ReadOrigin(folder); err != nil && givenVideo == "" {
 		return nil, fmt.Errorf("%w; name the run's video with --video", err)
 	}
 	if r.origin.Path = cmp.Or(givenVideo, r.origin.Path); r.origin.Path == "" {
@@ -76,7 +79,7 @@ func (r *finished) readReview() error {
 	if json.Unmarshal(data, &r.report) != nil || r.report == nil || r.report.Frames == nil || r.report.Frames.First < 0 {
 		return fmt.Errorf("%s is damaged; remove it, and repeat the run with --resume", path)
 	}
-	r.first, r.last = r.report.Frames.First, r.report.Frames.Last
+	r.first, r.last, r.marked = r.report.Frames.First, r.report.Frames.Last, r.report.Marked
 	for _, object := range r.report.Objects {
 		r.objects = append(r.objects, prompt.Object{ID: object.ID, Name: object.Name})
 	}

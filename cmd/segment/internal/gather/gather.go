@@ -115,9 +115,7 @@ func (o Options) find() (runs []*finished, err error) {
 }
 
 func (o Options) add(ctx context.Context, to *export.Dataset, r *finished, split string, opening video.Options) error {
-	for _, name := range r.origin.Skip {
-		opening.Skip = append(opening.Skip, filepath.Join(r.origin.Path, name))
-	}
+	opening.Skip = r.origin.Skipped()
 	source, err := video.Open(ctx, r.origin.Path, opening)
 	if err != nil {
 		return err
@@ -136,7 +134,7 @@ func (o Options) add(ctx context.Context, to *export.Dataset, r *finished, split
 	total := min(r.last, source.Frames-1) - r.first + 1
 	progress := cli.NewProgress(o.Log, r.folder, "frames", max(0, total))
 	defer progress.Close()
-	add, frame := to.AddVideo(source, r.objects, split), source.NewFrame()
+	add, frame := to.AddVideo(source, r.objects, r.marked, split), source.NewFrame()
 	for index := r.first; index <= r.last; index++ {
 		err := cmp.Or(ctx.Err(), reader.Next(frame))
 		if errors.Is(err, io.EOF) || errors.Is(err, video.ErrCutShort) {

@@ -12,12 +12,13 @@ import (
 	"syscall"
 
 	"github.com/physeg/physeg/cmd/segment/internal/journal"
+	"github.com/physeg/physeg/internal/runs"
 	"github.com/physeg/physeg/internal/sys/filelock"
 )
 
 const (
 	// Hidden is the subfolder that holds everything but the results.
-	Hidden = ".physeg"
+	Hidden = runs.Hidden
 
 	scratchName = "scratch"
 	lockName    = "lock"

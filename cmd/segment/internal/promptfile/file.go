@@ -97,6 +97,14 @@ func (f File) On(frame int) []Prompt {
 	return f.Prompts[from:to]
 }
 
+// Frames lists those that have a prompt.
+func (f File) Frames() (frames []int) {
+	for _, p := range f.Prompts {
+		frames = append(frames, p.Frame)
+	}
+	return slices.Compact(frames)
+}
+
 // Find gives an object's prompt on a frame.
 func (f File) Find(frame int, id uint8) (Prompt, bool) {
 	at, found := slices.BinarySearchFunc(f.Prompts, Prompt{Frame: frame, ID: id}, comparePrompts)

@@ -8,11 +8,12 @@ import (
 	"slices"
 
 	"github.com/physeg/physeg/cmd/segment/internal/prompt"
+	"github.com/physeg/physeg/internal/runs"
 )
 
 const (
 	// File is the report's name among the results.
-	File    = "review.json"
+	File    = runs.ReviewFile
 	version = 1
 )
 
@@ -56,6 +57,8 @@ type Report struct {
 	Objects []Object `json:"objects"`
 	// Cuts holds the first frame of each new shot.
 	Cuts []int `json:"cuts"`
+	// Marked holds the frames that have a prompt.
+	Marked []int `json:"marked,omitempty"`
 
 	// nextShot is the frame after the latest that ended a shot.
 	nextShot int

@@ -50,7 +50,9 @@ func OpenOutput(ctx context.Context, run export.Run, withMasks bool, kinds []exp
 	if err != nil {
 		return nil, err
 	}
-	return &Output{Review: review.New(run.Objects), run: run, withMasks: withMasks, withExports: len(kinds) > 0, exports: exports}, nil
+	report := review.New(run.Objects)
+	report.Marked = run.Marked
+	return &Output{Review: report, run: run, withMasks: withMasks, withExports: len(kinds) > 0, exports: exports}, nil
 }
 
 // Write takes a frame. Again means that an earlier run has been through it, so that only missing files are written.

@@ -50,7 +50,7 @@ func (r *run) openResults(ctx context.Context) (_ *results, err error) {
 			sinks = append(sinks, kind)
 		}
 	}
-	target := export.Run{Dir: r.dir, Source: r.source, Objects: r.plan.Objects, Style: r.Style}
+	target := export.Run{Dir: r.dir, Source: r.source, Objects: r.plan.Objects, Marked: r.plan.File.Frames(), Style: r.Style}
 	w.output, err = OpenOutput(ctx, target, true, sinks)
 	return w, err
 }

@@ -75,7 +75,7 @@ func (j *job) export(kind export.Kind, style export.Style, first, last int) erro
 	if withMasks {
 		kinds = nil
 	}
-	target := export.Run{Dir: stage.Dir, Source: j.source, Objects: j.plan.Objects, Style: style}
+	target := export.Run{Dir: stage.Dir, Source: j.source, Objects: j.plan.Objects, Marked: j.plan.File.Frames(), Style: style}
 	output, err := run.OpenOutput(j.ctx, target, withMasks, kinds)
 	if err != nil {
 		return err

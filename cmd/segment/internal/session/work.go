@@ -54,6 +54,9 @@ func Unexported(out string) (*Work, error) {
 // Objects lists those that are tracked.
 func (w *Work) Objects() []prompt.Object { return w.plan.Objects }
 
+// Marked lists the frames that have a prompt.
+func (w *Work) Marked() []int { return w.plan.File.Frames() }
+
 // Open takes the folder, which On needs.
 func (w *Work) Open() (err error) {
 	if w.dir, err = outdir.Open(w.out, func(string) {}); err != nil {
