@@ -40,17 +40,21 @@ func (c Costs) validate() error {
 // program appends an absent column for each template. Others pay more for it
 // than for their own, so they never take it.
 func (c Costs) program() physarum.Matching {
-	p := physarum.Matching{Rows: c.Templates, Cols: c.Proposals + c.Templates}
-	p.Cost = make([]float64, 0, p.Rows*p.Cols)
-	penalty := c.spread()
+	return physarum.Matching{Rows: c.Templates, Cols: c.Proposals + c.Templates, Cost: c.unfold(c.spread())}
+}
+
+// unfold gives the program's matrix, with a penalty for another template's absent column.
+func (c Costs) unfold(penalty float64) []float64 {
+	cols := c.Proposals + c.Templates
+	matrix := make([]float64, 0, c.Templates*cols)
 	for i, price := range c.Absent {
-		p.Cost = append(p.Cost, c.Pair[i*c.Proposals:][:c.Proposals]...)
+		matrix = append(matrix, c.Pair[i*c.Proposals:][:c.Proposals]...)
 		for range c.Templates {
-			p.Cost = append(p.Cost, price+penalty)
+			matrix = append(matrix, price+penalty)
 		}
-		p.Cost[i*p.Cols+c.Proposals+i] = price
+		matrix[i*cols+c.Proposals+i] = price
 	}
-	return p
+	return matrix
 }
 
 // spread returns the distance between the highest cost and the lowest, or 1 if

@@ -33,7 +33,7 @@ stage() {
 		say "keeping $model; delete it and the files beside it to train it again"
 		return
 	fi
-	"${TRAIN:-bin/train}" "$out/davis" "$duts" "$coco" --val-every 0 --out "$model" --resume "${@:2}"
+	"${TRAIN:-bin/train}" "$out/davis" "$duts" "$coco" --val-every 0 --synthetic 1 --out "$model" --resume "${@:2}"
 }
 
 lay_out_videos

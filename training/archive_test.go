@@ -9,27 +9,33 @@ import (
 	"testing"
 
 	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/tables"
 	"github.com/physeg/physeg/internal/tracker/exchange"
 )
 
-// randomTables have cells open in every kind of row and column.
-func randomTables(rng *rand.Rand, n int) (tables []*tableSample) {
-	for range n {
-		s := newTableSample()
-		for _, cell := range []int{0, absentColumn, tableColumns, tableCells - 2} {
-			features, handSet := s.featuresOf(cell), &s.handSet.Data[cell]
-			for i := range features {
-				features[i] = rng.Float32()
-			}
-			*handSet, s.regret[cell], s.open[cell] = rng.Float32(), rng.Float32(), 1
-		}
-		s.things[absentColumn-1] = float32(rng.IntN(absentColumn))
-		tables = append(tables, s)
-	}
-	return tables
+func newTable(rows int, things ...int) *tables.Table {
+	width := len(things) + 1
+	return tables.New(&exchange.Table{
+		Features: nn.NewTensor(rows, width, exchange.CostChannels), HandSet: nn.NewTensor(rows, width, 1),
+		Open: make([]bool, rows*width), Things: things,
+	})
 }
 
-func archiveOf(t *testing.T, limit int, rounds ...[]*tableSample) *tableArchive {
+func randomTables(rng *rand.Rand, n int) (all []*tables.Table) {
+	for range n {
+		t := newTable(2, 0, rng.IntN(2), 2)
+		for _, values := range [][]float32{t.Features.Data, t.HandSet.Data, t.Regret} {
+			for i := range values {
+				values[i] = rng.Float32()
+			}
+		}
+		t.Open[rng.IntN(len(t.Open))] = true
+		all = append(all, t)
+	}
+	return all
+}
+
+func archiveOf(t *testing.T, limit int, rounds ...[]*tables.Table) *tableArchive {
 	t.Helper()
 	a, err := openArchive(nn.Weights{}, limit)
 	for round, tables := range rounds {
@@ -47,10 +53,8 @@ func TestAReopenedArchiveGivesItsTablesBackInOrder(t *testing.T) {
 	if err != nil || len(a.tables) != len(tables) {
 		t.Fatalf("got %d tables, %v", len(a.tables), err)
 	}
-	spare := newTableSample()
-	spare.open[7] = 1
 	for i, want := range tables {
-		if !reflect.DeepEqual(a.tables[i].unpack(spare), want) {
+		if !reflect.DeepEqual(a.tables[i], want) {
 			t.Errorf("table %d has changed", i)
 		}
 	}
@@ -69,12 +73,12 @@ func TestTheArchiveDropsItsOldestRoundsAndTakesNoneTwice(t *testing.T) {
 }
 
 func TestADamagedArchiveIsRefused(t *testing.T) {
-	features := make([]float32, exchange.CostChannels)
+	whole := tables.Pack([]*tables.Table{newTable(1, 0)})
 	for name, values := range map[string][]float32{
-		"a table cut short": {storedSize, 0, 0},
-		"a cell cut short":  {4, 0, 0, 0, 0},
-		"no such cell":      append([]float32{storedSize, tableCells, 0, 0, 0}, features...),
-		"no such thing":     append([]float32{storedSize, 0, -1, 0, 0}, features...),
+		"a table cut short": whole[:len(whole)-1],
+		"a head cut short":  {1},
+		"no row":            slices.Concat([]float32{0}, whole[1:]),
+		"no such thing":     slices.Concat(whole[:2], []float32{1}, whole[3:]),
 	} {
 		if _, err := openArchive(nn.Weights{"0": values}, archiveValues); !errors.Is(err, nn.ErrDamaged) {
 			t.Errorf("%s: got %v", name, err)

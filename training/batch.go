@@ -4,7 +4,9 @@ import (
 	"math/rand/v2"
 
 	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/tables"
 	"github.com/physeg/physeg/internal/tracker/model"
+	"github.com/physeg/physeg/matching"
 	"github.com/physeg/physeg/physarum"
 )
 
@@ -19,8 +21,8 @@ const (
 type programs struct {
 	logits logitPrograms
 	patch  maskPatchBuffer
-	cost   *costProgram
-	refine *refineProgram
+	cost   *tables.Learner
+	refine *refiner
 	metric *metricProgram
 }
 
@@ -29,11 +31,7 @@ func (c *trackerSampler) examples(step int) []example {
 	var batch []example
 	// The slowest examples go first, so that the workers finish together.
 	if c.cfg.trains(costPart) && len(c.pool.tables) > 0 {
-		tables := make([]tableSource, costTables)
-		for i := range tables {
-			tables[i] = c.drawTable(rng)
-		}
-		batch = append(batch, c.costExample(tables))
+		batch = append(batch, c.costExample(rng))
 	}
 	// The outline networks and the metric learn what they can long before the rest, and so take turns if those are trained too.
 	outlinePeriod, metricPeriod := 1, 1
@@ -69,8 +67,11 @@ func (c *trackerSampler) maskExample(rng *rand.Rand) example {
 	}}
 }
 
-func (c *trackerSampler) solver(options physarum.MatchOptions) matchSolver {
-	return matchSolver{c.device.NewMatchSolver(options), c.cfg.NoLPGradient}
+func (c *trackerSampler) solver(options physarum.MatchOptions) matching.Differentiator {
+	if c.cfg.NoLPGradient {
+		return tables.NoGradient{Solver: c.device.NewMatchSolver(options)}
+	}
+	return c.device.NewMatchSolver(options)
 }
 
 func (c *trackerSampler) metricExample(remembered, sought cellSample) example {
@@ -86,43 +87,28 @@ func (c *trackerSampler) metricExample(remembered, sought cellSample) example {
 }
 
 func (c *trackerSampler) refineExample(s *refineSample) example {
-	return example{"refine", func(worker int, w, grads nn.Weights) (_ float64, err error) {
+	return example{"refine", func(worker int, w, grads nn.Weights) (float64, error) {
 		p := &c.programs[worker]
 		if p.refine == nil {
-			if p.refine, err = newRefineProgram(w, c.solver(firmMatching)); err != nil {
-				return 0, err
-			}
+			p.refine = newRefiner(w, c.solver(firmMatching))
 		}
 		return p.refine.run(grads, s)
 	}}
 }
 
-// tableSource gives a table, for which it may overwrite spare.
-type tableSource func(spare *tableSample) *tableSample
-
-func (c *trackerSampler) drawTable(rng *rand.Rand) tableSource {
+func (c *trackerSampler) costExample(rng *rand.Rand) example {
+	from, batch := c.pool.tables, make([]*tables.Table, costTables)
 	if c.archive != nil {
-		return pick(rng, c.archive.tables).unpack
+		from = c.archive.tables
 	}
-	table := pick(rng, c.pool.tables)
-	return func(*tableSample) *tableSample { return table }
-}
-
-func (c *trackerSampler) costExample(tables []tableSource) example {
-	return example{"cost", func(worker int, w, grads nn.Weights) (mean float64, err error) {
+	for i := range batch {
+		batch[i] = pick(rng, from)
+	}
+	return example{"cost", func(worker int, w, grads nn.Weights) (float64, error) {
 		p := &c.programs[worker]
 		if p.cost == nil {
-			if p.cost, err = newCostProgram(w, c.solver(softMatching)); err != nil {
-				return 0, err
-			}
+			p.cost = tables.NewLearner(w, c.solver(tables.Soft))
 		}
-		for _, table := range tables {
-			loss, err := p.cost.run(grads, table(p.cost.spare))
-			if err != nil {
-				return 0, err
-			}
-			mean += loss / float64(len(tables))
-		}
-		return mean, nil
+		return p.cost.Run(grads, batch)
 	}}
 }

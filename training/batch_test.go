@@ -1,10 +1,14 @@
 package training
 
-import "testing"
+import (
+	"testing"
+
+	"github.com/physeg/physeg/internal/tables"
+)
 
 func TestEveryStepHasExamplesWhicheverNetworksAreTrained(t *testing.T) {
 	pool := samples{
-		masks: []*maskSample{nil}, tables: []*tableSample{nil}, refinements: []*refineSample{nil}, views: [][]cellSample{{{}, {}}},
+		masks: []*maskSample{nil}, tables: []*tables.Table{nil}, refinements: []*refineSample{nil}, views: [][]cellSample{{{}, {}}},
 	}
 	names := NetworkNames()
 	for subset := range 1 << len(names) {

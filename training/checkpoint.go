@@ -29,6 +29,7 @@ type checkpoint struct {
 	weights nn.Weights
 	state   optim.State
 	rounds  []nn.Weights // what the pool's rounds were tracked with, the oldest first
+	best    nn.Weights   // those that the Outcome speaks for, or nil
 	archive nn.Weights   // the sampler's own
 }
 
@@ -40,10 +41,11 @@ type record struct {
 	NextRound int
 	Updates   map[string]int
 	History   history
+	Outcome   Outcome
 }
 
 // optionalSettings are left out where they have their default, as they are in checkpoints from before they existed.
-var optionalSettings = []string{"only", "weights", "no-lp-gradient"}
+var optionalSettings = []string{"only", "weights", "no-lp-gradient", "synthetic"}
 
 // settings describes a run without naming any path, since models are passed around.
 func settings(cfg Config) (map[string]string, error) {
@@ -69,6 +71,9 @@ func settings(cfg Config) (map[string]string, error) {
 	if len(names) > 1 {
 		s["weights"] = fmt.Sprint(cfg.Weights)
 	}
+	if cfg.From == "" && cfg.Synthetic != 1 || cfg.From != "" && cfg.Synthetic != DefaultFineTuneSynthetic {
+		s["synthetic"] = fmt.Sprint(cfg.Synthetic)
+	}
 	if cfg.NoLPGradient {
 		s["no-lp-gradient"] = "true"
 	}
@@ -78,9 +83,9 @@ func settings(cfg Config) (map[string]string, error) {
 	return s, nil
 }
 
-func (c *checkpoint) modelNotes() map[string]string {
+func (c *checkpoint) modelNotes(step int) map[string]string {
 	notes := maps.Clone(c.Settings)
-	notes["steps"] = strconv.Itoa(c.Step)
+	notes["steps"] = strconv.Itoa(step)
 	return notes
 }
 
@@ -155,6 +160,9 @@ func (c *checkpoint) groups() map[string]nn.Weights {
 	groups := map[string]nn.Weights{
 		"weights": c.weights, "average": c.state.Average, "momentum": c.state.Momentum, "variance": c.state.Variance,
 	}
+	if c.best != nil {
+		groups["best"] = c.best
+	}
 	for i, w := range c.rounds {
 		groups[roundGroup(i)] = w
 	}
@@ -221,7 +229,7 @@ func readCheckpoint(path string) (*checkpoint, error) {
 		}
 		groups[group][name] = values
 	}
-	c.weights, c.archive = groups["weights"], groups[archiveGroup]
+	c.weights, c.best, c.archive = groups["weights"], groups["best"], groups[archiveGroup]
 	c.state = optim.State{Average: groups["average"], Momentum: groups["momentum"], Variance: groups["variance"], Updates: c.Updates}
 	for i := 0; groups[roundGroup(i)] != nil; i++ {
 		c.rounds = append(c.rounds, groups[roundGroup(i)])
@@ -229,22 +237,32 @@ func readCheckpoint(path string) (*checkpoint, error) {
 	return c, nil
 }
 
-// resumeCheckpoint reads a checkpoint and makes sure that cfg describes the same run.
-// The starting model is not needed again.
-func resumeCheckpoint(path string, cfg Config) (*checkpoint, error) {
+// resumeCheckpoint reads a checkpoint, completes cfg from it, and makes sure that this describes the same run.
+func resumeCheckpoint(path string, cfg Config) (*checkpoint, Config, error) {
 	c, err := readCheckpoint(path)
 	if err != nil {
-		return nil, fmt.Errorf("%w; to start again, use --force in place of --resume", err)
+		return nil, cfg, fmt.Errorf("%w; to start again, use --force in place of --resume", err)
+	}
+	// The default may have been another when the run began. A damaged number is refused below.
+	steps, _ := strconv.Atoi(c.Settings["steps"])
+	cfg.Steps = cmp.Or(cfg.Steps, steps)
+	if c.Settings["from"] != "" && cfg.From == "" {
+		return nil, cfg, fmt.Errorf("%s is of a run with --from; resume with the first command's settings, or choose another --out", path)
+	}
+	// A run that began with footage held out goes on so.
+	cfg.NoValidation = cfg.NoValidation && c.best == nil
+	if err := cfg.complete(); err != nil {
+		return nil, cfg, err
 	}
 	asked, err := settings(cfg)
 	if err != nil {
-		return nil, err
+		return nil, cfg, err
 	}
 	for _, key := range append(slices.Sorted(maps.Keys(asked)), optionalSettings...) {
 		if was, now := c.Settings[key], asked[key]; was != now {
-			return nil, fmt.Errorf("%s is of a run with %s %q, not %q; resume with the first command's settings, or choose another --out",
+			return nil, cfg, fmt.Errorf("%s is of a run with %s %q, not %q; resume with the first command's settings, or choose another --out",
 				path, key, was, now)
 		}
 	}
-	return c, nil
+	return c, cfg, nil
 }

@@ -19,12 +19,15 @@ const latestSuffix = ".latest"
 // runFiles are the paths that a run writes.
 type runFiles struct {
 	model, checkpoint, latest, log, plot string
+	// scratch is a folder for the frames of runs.
+	scratch string
 }
 
 func filesFor(out string) runFiles {
 	return runFiles{
 		model: out, checkpoint: out + ".checkpoint", latest: out + latestSuffix,
 		log: out + ".loss.csv", plot: out + ".loss.png",
+		scratch: filepath.Join(filepath.Dir(out), "."+filepath.Base(out)+".physeg-frames"),
 	}
 }
 

@@ -58,6 +58,15 @@ func (h *history) setScore(step int, jf float64) {
 	h.Rows[len(h.Rows)-1].Score = &jf
 }
 
+// restartScores forgets the scores so far, and enters that of the starting model.
+func (h *history) restartScores(start float64) {
+	h.Rows = slices.DeleteFunc(h.Rows, func(r historyRow) bool { return r.Losses == nil })
+	for i := range h.Rows {
+		h.Rows[i].Score = nil
+	}
+	h.Rows = slices.Insert(h.Rows, 0, historyRow{Score: &start})
+}
+
 func (h *history) validated(step int) bool {
 	return slices.ContainsFunc(h.Rows, func(r historyRow) bool { return r.Step == step && r.Score != nil })
 }

@@ -14,7 +14,7 @@ func TestASecondRunOnTheSameModelIsRefused(t *testing.T) {
 		second.Force, second.Resume = true, true
 		wantRefusal(t, second, toySampler{}, "another run is training "+cfg.Out)
 	}}
-	if err := runSchedule(t.Context(), cfg, first.schedule()); err != nil || !tried {
+	if _, err := runSchedule(t.Context(), cfg, first.schedule()); err != nil || !tried {
 		t.Fatalf("the first run ended with %v; a second was tried: %t", err, tried)
 	}
 }

@@ -30,41 +30,49 @@ type trainer struct {
 	savedStep int // -1 until this run has a checkpoint
 }
 
-func runSchedule(ctx context.Context, cfg Config, s schedule) (err error) {
-	if err := cfg.complete(); err != nil {
+func runSchedule(ctx context.Context, cfg Config, s schedule) (Outcome, error) {
+	t := &trainer{cfg: cfg, schedule: s, files: filesFor(cfg.Out), savedStep: -1}
+	if err := t.run(ctx); err != nil {
+		return Outcome{}, err
+	}
+	return t.Outcome, nil
+}
+
+func (t *trainer) run(ctx context.Context) (err error) {
+	given := t.cfg
+	if err := t.cfg.complete(); err != nil {
 		return err
 	}
-	t := &trainer{cfg: cfg, schedule: s, files: filesFor(cfg.Out), savedStep: -1}
 	lock, err := t.files.lock()
 	if err != nil {
 		return err
 	}
 	defer lock.Release()
-	resuming, err := t.files.claim(cfg)
+	resuming, err := t.files.claim(t.cfg)
 	if err != nil {
 		return err
 	}
 	if resuming {
-		t.checkpoint, err = resumeCheckpoint(t.files.checkpoint, cfg)
+		t.checkpoint, t.cfg, err = resumeCheckpoint(t.files.checkpoint, given)
 	} else {
-		t.checkpoint, err = firstCheckpoint(cfg)
+		t.checkpoint, err = firstCheckpoint(t.cfg)
 	}
 	if err != nil {
 		return err
 	}
-	if t.sampler, err = s.open(ctx, cfg, t.weights, t.archive); err != nil {
+	if t.sampler, err = t.schedule.open(ctx, t.cfg, t.weights, t.archive); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, t.sampler.close()) }()
 	if resuming {
 		err = t.resume(ctx)
 	} else {
-		err = t.initialise(t.sampler.networks(), cfg)
+		err = t.initialise(t.sampler.networks(), t.cfg)
 	}
 	if err != nil {
 		return err
 	}
-	t.optimizer = optim.New(cfg.trained(t.sampler.networks()), t.weights, t.state)
+	t.optimizer = optim.New(t.cfg.trained(t.sampler.networks()), t.weights, t.state)
 	if err := t.train(ctx); err != nil {
 		return t.stop(err)
 	}
@@ -83,7 +91,7 @@ func (t *trainer) resume(ctx context.Context) error {
 		return nil
 	}
 	for i, w := range t.rounds {
-		if round := t.NextRound - len(t.rounds) + i; round > t.Step/t.schedule.roundSteps-t.schedule.poolRounds {
+		if round := t.NextRound - len(t.rounds) + i; round > t.Step/t.schedule.roundSteps-t.schedule.poolRounds(&t.cfg) {
 			if err := t.collect(ctx, round, w); err != nil {
 				return err
 			}
@@ -93,8 +101,11 @@ func (t *trainer) resume(ctx context.Context) error {
 }
 
 func (t *trainer) train(ctx context.Context) error {
+	if err := t.scoreStart(ctx); err != nil {
+		return err
+	}
 	for {
-		t.cfg.Progress(Status{Step: t.Step})
+		t.cfg.Progress(Status{Step: t.Step, Steps: t.cfg.Steps})
 		if err := t.validateIfDue(ctx); err != nil {
 			return err
 		}
@@ -127,7 +138,7 @@ func (t *trainer) startRound(ctx context.Context) error {
 	}
 	t.NextRound++
 	t.rounds = append(t.rounds, w)
-	t.rounds = t.rounds[max(0, len(t.rounds)-t.schedule.poolRounds):]
+	t.rounds = t.rounds[max(0, len(t.rounds)-t.schedule.poolRounds(&t.cfg)):]
 	return nil
 }
 
@@ -136,7 +147,7 @@ func (t *trainer) collect(ctx context.Context, round int, w nn.Weights) error {
 	err := t.sampler.collect(ctx, round, w, func(done, total int) {
 		reporting.Lock()
 		defer reporting.Unlock()
-		t.cfg.Progress(Status{Step: t.Step, Tracked: done, Clips: total})
+		t.cfg.Progress(Status{Step: t.Step, Steps: t.cfg.Steps, Tracked: done, Clips: total})
 	})
 	if err != nil {
 		return err
@@ -181,28 +192,6 @@ func (t *trainer) learn() error {
 	return nil
 }
 
-func (t *trainer) validateIfDue(ctx context.Context) error {
-	every := t.cfg.ValidateEvery
-	if every == 0 || t.Step == 0 || (t.Step%every != 0 && t.Step != t.cfg.Steps) || t.History.validated(t.Step) {
-		return nil
-	}
-	if err := t.save(); err != nil {
-		return err
-	}
-	jf, ok, err := t.sampler.validate(ctx, t.state.Average)
-	switch {
-	case err != nil:
-		return fmt.Errorf("validation: %w", err)
-	case ok:
-		t.History.setScore(t.Step, jf)
-		t.logf("step %d: validation J&F %.1f", t.Step, 100*jf)
-	default:
-		t.cfg.ValidateEvery = 0
-		t.logf("the dataset has no validation split, so this run is not validated")
-	}
-	return nil
-}
-
 // save writes the checkpoint and, for whoever watches the run, the files derived from it.
 func (t *trainer) save() error {
 	if !t.finite() {
@@ -215,11 +204,11 @@ func (t *trainer) save() error {
 		t.logf("step %d: %s", t.Step, t.History.summary())
 	}
 	t.savedStep, t.savedAt = t.Step, time.Now()
-	return t.publish(t.files.latest)
+	return t.publish(t.files.latest, t.state.Average, t.Step)
 }
 
-func (t *trainer) publish(modelPath string) error {
-	if err := writeWeights(modelPath, nn.File{Weights: t.state.Average, Notes: t.modelNotes()}); err != nil {
+func (t *trainer) publish(modelPath string, w nn.Weights, step int) error {
+	if err := writeWeights(modelPath, nn.File{Weights: w, Notes: t.modelNotes(step)}); err != nil {
 		return err
 	}
 	return t.files.writeHistory(&t.History)
@@ -248,7 +237,13 @@ func (t *trainer) finish() error {
 			return t.stop(err)
 		}
 	}
-	if err := t.publish(t.files.model); err != nil {
+	w, step := t.state.Average, t.Step
+	if t.best != nil {
+		if w, step = t.best, 0; t.Outcome.Gained() {
+			step = t.Outcome.Step
+		}
+	}
+	if err := t.publish(t.files.model, w, step); err != nil {
 		return err
 	}
 	return t.files.removeUnfinished()

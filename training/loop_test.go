@@ -36,7 +36,7 @@ func fileBytes(t *testing.T, path string) []byte {
 // trainToy runs to the end and returns the model file.
 func trainToy(t *testing.T, cfg Config) []byte {
 	t.Helper()
-	if err := runSchedule(t.Context(), cfg, toySampler{}.schedule()); err != nil {
+	if _, err := runSchedule(t.Context(), cfg, toySampler{}.schedule()); err != nil {
 		t.Fatal(err)
 	}
 	return fileBytes(t, cfg.Out)
@@ -52,14 +52,14 @@ func interruptToy(t *testing.T, cfg Config, kind string, number int) {
 			cancel()
 		}
 	}}
-	if err := runSchedule(ctx, cfg, c.schedule()); !errors.Is(err, context.Canceled) {
+	if _, err := runSchedule(ctx, cfg, c.schedule()); !errors.Is(err, context.Canceled) {
 		t.Fatalf("an interrupt at %s %d gave %v", kind, number, err)
 	}
 }
 
 func wantRefusal(t *testing.T, cfg Config, c toySampler, want string) {
 	t.Helper()
-	if err := runSchedule(t.Context(), cfg, c.schedule()); err == nil || !strings.Contains(err.Error(), want) {
+	if _, err := runSchedule(t.Context(), cfg, c.schedule()); err == nil || !strings.Contains(err.Error(), want) {
 		t.Errorf("got %v, want an error with %q", err, want)
 	}
 }
@@ -148,7 +148,7 @@ func TestResumeAfterAKill(t *testing.T) {
 			}
 		}
 	}}
-	if err := runSchedule(t.Context(), cfg, c.schedule()); err != nil {
+	if _, err := runSchedule(t.Context(), cfg, c.schedule()); err != nil {
 		t.Fatal(err)
 	}
 	var log []string
@@ -172,7 +172,7 @@ func TestDivergenceKeepsTheLastGoodCheckpoint(t *testing.T) {
 				spoil(loss, grads)
 			}
 		}}
-		err := runSchedule(t.Context(), cfg, c.schedule())
+		_, err := runSchedule(t.Context(), cfg, c.schedule())
 		if !errors.Is(err, ErrDiverged) || !strings.Contains(err.Error(), "step 9") {
 			t.Errorf("%s: got %v", name, err)
 		}
@@ -213,7 +213,7 @@ func TestFineTuning(t *testing.T) {
 	base := toyConfig(t)
 	start := decodeModel(t, trainToy(t, base)).Weights
 	cfg := toyConfig(t)
-	cfg.From, cfg.Steps, cfg.Rate = base.Out, 2, 0 // too few steps for "seldom" to have an example
+	cfg.From, cfg.Steps, cfg.Rate, cfg.NoValidation = base.Out, 2, 0, true // too few steps for "seldom" to have an example
 	tuned := decodeModel(t, trainToy(t, cfg))
 	if !slices.Equal(tuned.Weights["seldom/only.w"], start["seldom/only.w"]) {
 		t.Error("a network with no example changed")

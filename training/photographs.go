@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/physeg/physeg/dataset"
 	"github.com/physeg/physeg/internal/stills"
 )
 
@@ -54,12 +53,9 @@ func (f *footage) realStill(rng *rand.Rand) (*stills.Still, error) {
 		return still, err
 	}
 	v := pick(rng, d.Videos)
-	annotated := slices.DeleteFunc(rng.Perm(len(v.Frames)), func(i int) bool { return !hasTruth(v.Frames[i]) })
-	frame, truth, err := readFrame(v, annotated[0])
+	frame, truth, err := readFrame(v, weighted(rng, f.trust.weights(v)))
 	return &stills.Still{Image: frame.Image, Labels: truth}, err
 }
-
-func hasTruth(f dataset.Frame) bool { return f.Image != "" && f.Truth != "" }
 
 func (f *footage) compositeStill(rng *rand.Rand) (*stills.Still, error) {
 	c, err := f.source.Clip(rng.Uint64())

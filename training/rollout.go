@@ -8,6 +8,8 @@ import (
 
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/numeric/plane"
+	"github.com/physeg/physeg/internal/runs"
+	"github.com/physeg/physeg/internal/tables"
 	"github.com/physeg/physeg/internal/tracker"
 	"github.com/physeg/physeg/internal/tracker/carrier"
 	"github.com/physeg/physeg/mask"
@@ -16,7 +18,7 @@ import (
 // samples are what some clips gave to learn from.
 type samples struct {
 	masks       []*maskSample
-	tables      []*tableSample
+	tables      []*tables.Table
 	refinements []*refineSample
 	// views holds two or more of each of some objects.
 	views [][]cellSample
@@ -36,6 +38,15 @@ type clip struct {
 	// filmed lists the targets that are the footage's own, and were not pasted in.
 	filmed []uint8
 	frame  func(i int) (detector.Frame, *mask.Labels, error)
+	// trust has an entry for each frame of a real clip, and is nil for a synthetic one.
+	trust []runs.Trust
+}
+
+func (c clip) trustOf(frame int) runs.Trust {
+	if c.trust == nil {
+		return runs.Annotated
+	}
+	return c.trust[frame]
 }
 
 // repeats makes the windows of a short clip count for more than those of a long one, which are much alike.
@@ -88,7 +99,7 @@ func (r *rollout) run(ctx context.Context, c clip) error {
 			return err
 		}
 		areas := countPixels(truth, step.Labels)
-		r.record(step, truth, areas.truth[:])
+		r.record(step, truth, areas.truth[:], weightOf(c.trustOf(i)))
 		if lead := c.targets[0]; (i == 0 || i == c.length/2 || i == c.length-1) && areas.shows(lead) && r.wants(metricPart) {
 			if err := views.add(r.rng, r.loop.Scene, truth, lead); err != nil {
 				return err
@@ -186,7 +197,8 @@ func (r *rollout) repeatsOf(id uint8) int {
 	return r.repeats
 }
 
-func (r *rollout) record(step *tracker.Step, truth *mask.Labels, areas []float64) {
+// record enters each of a frame's samples weight times.
+func (r *rollout) record(step *tracker.Step, truth *mask.Labels, areas []float64, weight int) {
 	if len(step.Searches) == 0 {
 		return
 	}
@@ -203,12 +215,12 @@ func (r *rollout) record(step *tracker.Step, truth *mask.Labels, areas []float64
 		full[i] = fullSizeEmphasis.apply(wanted, inside)
 		scorers[i] = newScorer(half.truth, areas[s.ID]+half.truth.Area()-plain.Area(), r.loop.Scene.Box())
 		if r.wants(maskPart) {
-			r.masks = append(r.masks, slices.Repeat([]*maskSample{newMaskSample(cues.Pyramid, half)}, r.repeatsOf(s.ID))...)
+			r.masks = append(r.masks, slices.Repeat([]*maskSample{newMaskSample(cues.Pyramid, half)}, weight*r.repeatsOf(s.ID))...)
 		}
 	}
 	table := sampleTable(step, scorers)
 	if len(step.Candidates) > 0 {
-		r.tables = append(r.tables, table)
+		r.tables = append(r.tables, slices.Repeat([]*tables.Table{table}, weight)...)
 	}
 	for i, s := range step.Searches {
 		patches := 1
@@ -217,7 +229,7 @@ func (r *rollout) record(step *tracker.Step, truth *mask.Labels, areas []float64
 		}
 		for ; patches > 0 && s.View != nil; patches-- {
 			if sample := sampleRefinement(r.rng, step, table, i, full[i], scorers[i].truth); sample != nil {
-				r.refinements = append(r.refinements, sample)
+				r.refinements = append(r.refinements, slices.Repeat([]*refineSample{sample}, weight)...)
 			}
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"runtime"
 	"slices"
 	"sync"
@@ -31,9 +32,12 @@ const (
 
 // poolRounds is how many rounds the pool keeps, at about half a gigabyte each. A model owes most to its last few thousand
 // steps, so a long run keeps more, or it would end on few clips.
-func poolRounds(steps int) int {
-	const least, most, shareOfRun = 6, 14, 8
-	return min(max(steps/roundSteps/shareOfRun, least), most)
+func (cfg *Config) poolRounds() int {
+	const lean, least, most, shareOfRun = 3, 6, 14, 8
+	if cfg.lean() {
+		return lean
+	}
+	return min(max(cfg.Steps/roundSteps/shareOfRun, least), most)
 }
 
 // windowSides are drawn for each clip, so that one model serves every --quality. Those of best would take too much memory.
@@ -63,7 +67,11 @@ type trackerSampler struct {
 	programs []programs    // one for each worker
 }
 
-func newSampler(ctx context.Context, cfg Config, start, archive nn.Weights) (_ sampler, err error) {
+func newSampler(ctx context.Context, cfg Config, _, archive nn.Weights) (sampler, error) {
+	return newTrackerSampler(ctx, cfg, archive)
+}
+
+func newTrackerSampler(ctx context.Context, cfg Config, archive nn.Weights) (_ *trackerSampler, err error) {
 	c := &trackerSampler{cfg: cfg, programs: make([]programs, runtime.GOMAXPROCS(0))}
 	for i := range c.programs {
 		c.programs[i].logits = logitPrograms{}
@@ -73,7 +81,12 @@ func newSampler(ctx context.Context, cfg Config, start, archive nn.Weights) (_ s
 			return nil, fmt.Errorf("%s: %w; start again with --force", filesFor(cfg.Out).checkpoint, err)
 		}
 	}
-	if c.footage, err = openFootage(cfg); err != nil {
+	defer func() {
+		if err != nil {
+			err = errors.Join(err, os.RemoveAll(filesFor(cfg.Out).scratch))
+		}
+	}()
+	if c.footage, err = openFootage(ctx, cfg, filesFor(cfg.Out).scratch); err != nil {
 		return nil, err
 	}
 	if c.device, err = device.Open(cfg.Device); err != nil {
@@ -98,7 +111,16 @@ func (c *trackerSampler) tracked(names ...string) bool {
 }
 
 func (c *trackerSampler) close() error {
-	return errors.Join(c.tracker.Encoders.Close(), c.device.Close())
+	return errors.Join(c.tracker.Encoders.Close(), c.device.Close(), os.RemoveAll(filesFor(c.cfg.Out).scratch))
+}
+
+// trackers is how many clips are tracked at once.
+func (c *trackerSampler) trackers() int {
+	const lean = 4
+	if c.cfg.lean() {
+		return min(len(c.programs), lean)
+	}
+	return len(c.programs)
 }
 
 // newLoop makes a tracker that runs on one thread, since clips run side by side.
@@ -124,7 +146,7 @@ func (c *trackerSampler) collect(ctx context.Context, round int, w nn.Weights, p
 		}
 		fresh.add(more)
 	}
-	c.rounds = append(slices.Delete(c.rounds, 0, max(len(c.rounds)+1-poolRounds(c.cfg.Steps), 0)), fresh)
+	c.rounds = append(slices.Delete(c.rounds, 0, max(len(c.rounds)+1-c.cfg.poolRounds(), 0)), fresh)
 	c.pool = samples{}
 	for _, kept := range c.rounds {
 		c.pool.add(kept)
@@ -162,6 +184,9 @@ func (c *trackerSampler) trackClips(ctx context.Context, rng *rand.Rand, w nn.We
 	for i := range rollouts {
 		rollouts[i].loop, rollouts[i].rng = c.newLoop(w), rand.New(rand.NewPCG(rng.Uint64(), 0))
 		rollouts[i].trains = c.tracked
+		if clips[i].trust != nil {
+			continue // real footage is tracked as segment would
+		}
 		settings := &rollouts[i].loop.Settings.Carrier
 		settings.Side, settings.MostStale = pick(rng, windowSides), pick(rng, staleLimits)
 		// The largest windows would take too much of the pool.
@@ -171,7 +196,7 @@ func (c *trackerSampler) trackClips(ctx context.Context, rng *rand.Rand, w nn.We
 
 	var mu sync.Mutex
 	done := 0
-	err := parallel.Try(len(clips), len(c.programs), func(i int) error {
+	err := parallel.Try(len(clips), c.trackers(), func(i int) error {
 		err := rollouts[i].run(ctx, clips[i])
 		rollouts[i].loop = tracker.Loop{}
 		mu.Lock()

@@ -45,14 +45,25 @@ func (cfg *Config) checkOnly() error {
 	return nil
 }
 
+// tunedParts are those that fine-tuning changes unless it is told which. Costs that are learned on short clips do harm on long
+// videos, where a held-out span cannot show it, and a run's masks can teach the outline nothing.
+var tunedParts = []string{maskPart, metricPart, refinePart}
+
 // trains reports whether the run changes any of the named parts.
 func (cfg *Config) trains(names ...string) bool {
-	return len(cfg.Only) == 0 || slices.ContainsFunc(names, func(name string) bool { return slices.Contains(cfg.Only, name) })
+	only := cfg.Only
+	if len(only) == 0 && cfg.From != "" && cfg.Detector == nil {
+		only = tunedParts
+	}
+	return len(only) == 0 || slices.ContainsFunc(names, func(name string) bool { return slices.Contains(only, name) })
 }
 
 // trained picks the networks that the run changes.
 func (cfg *Config) trained(networks []*nn.Network) []*nn.Network {
-	return slices.DeleteFunc(slices.Clone(networks), func(n *nn.Network) bool {
-		return len(cfg.Only) > 0 && !slices.ContainsFunc(cfg.Only, func(name string) bool { return slices.Contains(parts[name], n) })
-	})
+	for name, part := range parts {
+		if !cfg.trains(name) {
+			networks = slices.DeleteFunc(slices.Clone(networks), func(n *nn.Network) bool { return slices.Contains(part, n) })
+		}
+	}
+	return networks
 }

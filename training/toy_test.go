@@ -1,6 +1,7 @@
 package training
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -30,6 +31,9 @@ type toySampler struct {
 	event func(kind string, number int)
 	// archive keeps every round's target, of which the first stays in use.
 	archive nn.Weights
+	// score, if set, turns a bias, which training raises, into the validation score. Held names what that is on.
+	score func(bias float64) float64
+	held  string
 	// spoil, if set, may change an example's results.
 	spoil func(step int, loss *float64, grads nn.Weights)
 }
@@ -39,7 +43,7 @@ func (c toySampler) schedule() schedule {
 		c.nets = []*nn.Network{toyNetwork("often", toyWidth), toyNetwork("seldom", 2)}
 	}
 	return schedule{
-		roundSteps: toyRoundSteps, poolRounds: toyPoolRounds,
+		roundSteps: toyRoundSteps, poolRounds: func(*Config) int { return toyPoolRounds },
 		open: func(_ context.Context, cfg Config, _, archive nn.Weights) (sampler, error) {
 			fresh := c
 			fresh.seed, fresh.archive = cfg.Seed, archive
@@ -96,7 +100,13 @@ func (c *toySampler) examples(step int) []example {
 	return examples
 }
 
-func (c *toySampler) validate(ctx context.Context, w nn.Weights) (float64, bool, error) {
+func (c *toySampler) heldOut() string { return cmp.Or(c.held, "toys") }
+
+func (c *toySampler) validate(ctx context.Context, w nn.Weights) (float64, error) {
 	c.tell("validate", 0)
-	return float64(w["often/only.b"][0]), true, ctx.Err()
+	bias := float64(w["often/only.b"][0])
+	if c.score != nil {
+		return c.score(bias), ctx.Err()
+	}
+	return bias, ctx.Err()
 }

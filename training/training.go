@@ -16,18 +16,25 @@ import (
 
 // The values that a zero in Config stands for.
 const (
-	DefaultSteps = 6000
-	DefaultRate  = 8e-3
-	// DefaultFineTuneRate is gentler, so that the starting model is not forgotten.
-	DefaultFineTuneRate = 2e-3
+	DefaultSteps         = 6000
+	DefaultRate          = 8e-3
+	DefaultValidateEvery = 2000
+
+	// These stand in with Config.From. The rate is gentler, so that the starting model is not forgotten.
+	DefaultFineTuneSteps     = 600
+	DefaultFineTuneRate      = 2e-3
+	DefaultFineTuneSynthetic = 0.25
 )
+
+// fineTuneValidations is how often fine-tuning is validated by default, beside its start.
+const fineTuneValidations = 3
 
 // DefaultModel, as Config.From, stands for the model that is built into physeg.
 const DefaultModel = "default"
 
 // Config describes a training run. Only Dataset and Out are required.
 type Config struct {
-	Dataset string // a DAVIS or YouTube-VOS folder, a folder of stills, or a COCO JSON file
+	Dataset string // a finished run of segment, a DAVIS or YouTube-VOS folder, a folder of stills, or a COCO JSON file
 	// MoreDatasets are trained on as well. Weights gives how often each is drawn from, starting with Dataset; empty is
 	// equal.
 	MoreDatasets []string
@@ -45,14 +52,19 @@ type Config struct {
 	Seed  int     // fixes every random choice
 	Rate  float64 // the peak learning rate
 	From  string  // a model file to fine-tune, or DefaultModel; empty to start from random weights
-	// Only names the networks to train, out of NetworkNames. The others stay as From gave them. Empty trains all.
+	// Only names the networks to train, out of NetworkNames. The others stay as From gave them. Empty trains all,
+	// or with From, those that fine-tuning can check.
 	Only []string
+	// Synthetic is the share of the clips from videos that are composed, with objects pasted in. Without From, zero means all.
+	Synthetic float64
 	// NoLPGradient stops the gradient at γ-AuxPD, to measure what it adds.
 	NoLPGradient bool
 
-	// ValidateEvery is the number of steps between validations, of which there is
-	// also one at the end. Zero turns validation off.
+	// ValidateEvery is the number of steps between validations, of which there is also one at the end. With From, footage is
+	// set aside where a dataset has no validation split, and the model that scores best is written, be it the starting one.
 	ValidateEvery int
+	// NoValidation trains on all the footage, and writes the last model whatever it is worth.
+	NoValidation bool
 
 	Device   string            // "", "cpu" or "cuda"
 	Detector detector.Detector // nil: the default detector. The caller closes it.
@@ -63,7 +75,7 @@ type Config struct {
 
 // Status tells how far a run is.
 type Status struct {
-	Step int // updates made, those before a resume included
+	Step, Steps int // updates made, those before a resume included, and to make in all
 	// Between steps, the tracker is now and then run on Clips new clips, of which
 	// Tracked are done. At other times Clips is zero.
 	Tracked, Clips int
@@ -75,8 +87,8 @@ var ErrDiverged = errors.New("training diverged")
 // Run trains a model and writes it to cfg.Out. When ctx is cancelled it saves a
 // checkpoint and returns the context's error. On one machine, the model depends
 // only on the dataset and the settings, however often the run was resumed.
-func Run(ctx context.Context, cfg Config) error {
-	return runSchedule(ctx, cfg, schedule{roundSteps: roundSteps, poolRounds: poolRounds(cfg.Steps), open: newSampler})
+func Run(ctx context.Context, cfg Config) (Outcome, error) {
+	return runSchedule(ctx, cfg, schedule{roundSteps: roundSteps, poolRounds: (*Config).poolRounds, open: newSampler})
 }
 
 // sampler supplies what is learned; the loop decides when.
@@ -87,8 +99,9 @@ type sampler interface {
 	collect(ctx context.Context, round int, w nn.Weights, progress func(done, total int)) error
 	// examples returns a step's batch. It is deterministic in the seed, step and pool.
 	examples(step int) []example
-	// validate returns J&F as a fraction; ok is false without a validation split.
-	validate(ctx context.Context, w nn.Weights) (jf float64, ok bool, err error)
+	// heldOut describes what validate scores on, and is empty if there is nothing. That returns J&F as a fraction.
+	heldOut() string
+	validate(ctx context.Context, w nn.Weights) (jf float64, err error)
 	close() error
 }
 
@@ -101,14 +114,20 @@ type example struct {
 
 // schedule is a kind of sampler and its rhythm.
 type schedule struct {
-	roundSteps int // steps between one collect and the next
-	poolRounds int // rounds that the sampler's pool holds
+	roundSteps int               // steps between one collect and the next
+	poolRounds func(*Config) int // rounds that the sampler's pool holds
 	// open is given the live weights, which are filled in before the first example, and an archive, whose content is saved
 	// with each checkpoint.
 	open func(ctx context.Context, cfg Config, w, archive nn.Weights) (sampler, error)
 }
 
 func (cfg *Config) datasets() []string { return append([]string{cfg.Dataset}, cfg.MoreDatasets...) }
+
+// guarded reports whether the run must not end worse than it began.
+func (cfg *Config) guarded() bool { return cfg.From != "" && !cfg.NoValidation }
+
+// lean reports whether the run is fine-tuning on real clips, which are alike enough to need little memory.
+func (cfg *Config) lean() bool { return cfg.From != "" && cfg.Synthetic < 1 }
 
 func (cfg *Config) checkWeights() error {
 	n := len(cfg.datasets())
@@ -131,15 +150,19 @@ func (cfg *Config) complete() error {
 		return errors.New("a number of steps cannot be negative")
 	case !(cfg.Rate >= 0) || math.IsInf(cfg.Rate, 0):
 		return fmt.Errorf("the learning rate must be a positive number, not %g", cfg.Rate)
+	case !(cfg.Synthetic >= 0 && cfg.Synthetic <= 1):
+		return fmt.Errorf("the share of synthetic clips must be from 0 to 1, not %g", cfg.Synthetic)
 	}
 	if err := errors.Join(cfg.checkOnly(), cfg.checkWeights()); err != nil {
 		return err
 	}
-	cfg.Steps = cmp.Or(cfg.Steps, DefaultSteps)
 	if cfg.From != "" {
-		cfg.Rate = cmp.Or(cfg.Rate, DefaultFineTuneRate)
+		cfg.Steps, cfg.Rate = cmp.Or(cfg.Steps, DefaultFineTuneSteps), cmp.Or(cfg.Rate, DefaultFineTuneRate)
+		cfg.Synthetic = cmp.Or(cfg.Synthetic, DefaultFineTuneSynthetic)
+		cfg.ValidateEvery = cmp.Or(cfg.ValidateEvery, min((cfg.Steps-1)/fineTuneValidations+1, DefaultValidateEvery))
 	}
-	cfg.Rate = cmp.Or(cfg.Rate, DefaultRate)
+	cfg.Steps, cfg.Rate, cfg.Synthetic = cmp.Or(cfg.Steps, DefaultSteps), cmp.Or(cfg.Rate, DefaultRate), cmp.Or(cfg.Synthetic, 1)
+	cfg.ValidateEvery = cmp.Or(cfg.ValidateEvery, DefaultValidateEvery)
 	if cfg.Log == nil {
 		cfg.Log = func(string) {}
 	}

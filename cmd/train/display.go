@@ -11,8 +11,7 @@ import (
 // display shows one bar while the first clips are tracked, and then one for the
 // steps. Later tracking counts as time spent on steps, so the time left includes it.
 type display struct {
-	out   io.Writer
-	steps int
+	out io.Writer
 
 	mu       sync.Mutex
 	bar      *cli.Progress
@@ -30,7 +29,7 @@ func (d *display) show(s training.Status) {
 	}
 	if s.Step > d.first && !d.stepping {
 		d.stepping, d.done = true, s.Step
-		d.replace(cli.NewProgress(d.out, "training", "steps", d.steps))
+		d.replace(cli.NewProgress(d.out, "training", "steps", s.Steps))
 		d.bar.Skip(s.Step)
 	}
 	if d.stepping {

@@ -170,8 +170,9 @@ func TestAShortRunDrawsAnotherClipIfItsFirstGaveNoSamples(t *testing.T) {
 	writeDataset(t, "squares")
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	late := &lateDetector{lastIndex: -1}
-	err := training.Run(t.Context(), training.Config{
+	_, err := training.Run(t.Context(), training.Config{
 		Dataset: "squares", Out: "tuned.model", Steps: 1, From: training.DefaultModel, Only: []string{"cost"}, Detector: late,
+		NoValidation: true,
 	})
 	if err != nil || late.clips == 0 {
 		t.Errorf("got %v, after %d more clips", err, late.clips)
@@ -212,7 +213,7 @@ func TestADamagedStillIsNamed(t *testing.T) {
 	if err := os.Truncate(damaged, 700); err != nil {
 		t.Fatal(err)
 	}
-	_, stderr, code := runCommand(t, "photos", "--from", "default", "--only", "outline", "--steps", "1", "--out", "m")
+	_, stderr, code := runCommand(t, "photos", "--from", "default", "--only", "outline", "--steps", "1", "--val-every", "0", "--out", "m")
 	if code != cli.ExitFailure || !strings.Contains(stderr, damaged) {
 		t.Errorf("exit %d, %q", code, stderr)
 	}

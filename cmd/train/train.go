@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"os"
 	"runtime/pprof"
@@ -17,8 +18,6 @@ import (
 	"github.com/physeg/physeg/training"
 )
 
-const defaultValidateEvery = 2000
-
 var devices = []string{"cpu", "cuda"}
 
 type trainOptions struct {
@@ -31,15 +30,20 @@ func newTrainCommand() *cobra.Command {
 	var o trainOptions
 	cmd := &cobra.Command{
 		Use:   "train DATASET... --out MODEL",
-		Short: "Train a physeg model on annotated videos and stills",
+		Short: "Train a physeg model on finished runs, annotated videos and stills",
 		Long: `Train a physeg model, for use with 'segment --model MODEL'.
 
-A DATASET is a DAVIS or YouTube-VOS folder, a folder that holds images and masks, or a
-COCO JSON file or its folder.
+A DATASET is the --out of a finished run of segment or of 'segment dataset', a DAVIS or
+YouTube-VOS folder, a folder of images with masks or YOLO labels, or a COCO JSON file or
+its folder. Of a run, the frames that you marked count most, and doubtful ones not at all.
+
+With --from, some footage is held out. The starting model and the new one are scored on
+it, and the better is written.
 
 The losses go to MODEL.loss.csv and MODEL.loss.png. Until the run ends, MODEL.latest is
 the model so far, and MODEL.checkpoint lets --resume continue after Ctrl-C or a crash.`,
-		Example: `  train DAVIS --out my.model
+		Example: `  train runs/monday runs/tuesday --from default --out tuned.model
+  train DAVIS --out my.model
   train DAVIS --out my.model --resume
   train DAVIS coco/instances_train.json my-stills --weights 2,1,1 --out my.model
   train my-videos --from default --steps 1000 --out tuned.model`,
@@ -64,14 +68,18 @@ func (o *trainOptions) register(cmd *cobra.Command) {
 	flags.StringVarP(&o.Out, "out", "o", "", "write the model to this `file` (required)")
 	flags.Float64SliceVar(&o.Weights, "weights",
 		nil, "how often to draw from each dataset, as `numbers` like 2,1,1 (default equal)")
-	flags.IntVar(&o.Steps, "steps", training.DefaultSteps, "how many updates to make")
+	flags.IntVar(&o.Steps, "steps", 0,
+		fmt.Sprintf("how many updates to make (default %d, or %d with --from)", training.DefaultSteps, training.DefaultFineTuneSteps))
 	flags.IntVar(&o.Seed, "seed", 0, "the same seed repeats a run")
 	flags.Float64Var(&o.Rate, "rate", 0,
 		fmt.Sprintf("peak learning rate (default %g, or %g with --from)",
 			training.DefaultRate, training.DefaultFineTuneRate))
 	flags.StringVar(&o.From, "from", "", "fine-tune this `model`: a file, or 'default' for the built-in one")
 	flags.StringSliceVar(&o.Only, "only", nil,
-		"train only these `networks`, and keep the rest of --from: "+strings.Join(training.NetworkNames(), ", "))
+		"train only these `networks`, and keep the rest of --from: "+strings.Join(training.NetworkNames(), ", ")+
+			" (default mask,metric,refine)")
+	flags.Float64Var(&o.Synthetic, "synthetic", 0,
+		fmt.Sprintf("the `share` of clips that have objects pasted in (default 1, or %g with --from)", training.DefaultFineTuneSynthetic))
 	flags.BoolVar(&o.NoLPGradient, "no-lp-gradient", false, "pass no gradient back through the matching LP, for comparison")
 	flags.BoolVar(&o.Resume, "resume", false, "continue from the checkpoint beside --out, if there is one")
 	flags.BoolVar(&o.Force, "force", false, "replace an existing model or checkpoint")
@@ -79,8 +87,8 @@ func (o *trainOptions) register(cmd *cobra.Command) {
 		"the `name` of the split to train on (default: the dataset's training split)")
 	flags.StringVar(&o.ValSplit, "val", "",
 		"the `name` of the split to validate on (default: the dataset's validation split)")
-	flags.IntVar(&o.ValidateEvery, "val-every",
-		defaultValidateEvery, "validate after this many `steps` and at the end; 0 never does")
+	flags.IntVar(&o.ValidateEvery, "val-every", 0, fmt.Sprintf("validate after this many `steps` and at the end; 0 never does "+
+		"(default %d, or a third of the run with --from)", training.DefaultValidateEvery))
 	flags.StringVar(&o.Device, "device", devices[0], "cpu or cuda")
 	flags.StringVar(&o.detectorPath, "detector", "", "take proposals from this Mask R-CNN or YOLO ONNX `file`")
 	flags.StringVar(&o.proposalsPath, "proposals", "", "take proposals from this COCO results `file`")
@@ -120,12 +128,14 @@ func (o *trainOptions) check(cmd *cobra.Command) error {
 		return cli.Usagef("--weights must be positive numbers")
 	case o.Out == "":
 		return cli.Usagef("--out is required: it names the model file to write")
-	case o.Steps < 1:
+	case cmd.Flags().Changed("steps") && o.Steps < 1:
 		return cli.Usagef("--steps must be at least 1")
 	case o.ValidateEvery < 0:
 		return cli.Usagef("--val-every cannot be negative")
 	case cmd.Flags().Changed("rate") && notPositive(o.Rate):
 		return cli.Usagef("--rate must be a positive number")
+	case cmd.Flags().Changed("synthetic") && !(o.Synthetic > 0 && o.Synthetic <= 1):
+		return cli.Usagef("--synthetic is a share above 0, and at most 1")
 	case !slices.Contains(devices, o.Device):
 		return cli.Usagef("--device must be cpu or cuda, not %q", o.Device)
 	}
@@ -145,7 +155,7 @@ func (o *trainOptions) run(cmd *cobra.Command) (err error) {
 		}
 		defer func() { err = errors.Join(err, stop()) }()
 	}
-	display := &display{out: cmd.ErrOrStderr(), steps: o.Steps}
+	display := &display{out: cmd.ErrOrStderr()}
 	defer display.close()
 	o.Log, o.Progress = display.log, display.show
 	if o.Detector, err = o.openDetector(cmd.Context()); err != nil {
@@ -154,12 +164,29 @@ func (o *trainOptions) run(cmd *cobra.Command) (err error) {
 	if o.Detector != nil {
 		defer func() { err = errors.Join(err, o.Detector.Close()) }()
 	}
-	if err := training.Run(cmd.Context(), o.Config); err != nil {
+	o.NoValidation = cmd.Flags().Changed("val-every") && o.ValidateEvery == 0
+	outcome, err := training.Run(cmd.Context(), o.Config)
+	if err != nil {
 		return err
 	}
 	display.close()
-	cli.Printf(cmd.OutOrStdout(), "wrote %s; use it with segment --model", o.Out)
+	o.report(cmd.OutOrStdout(), outcome)
 	return nil
+}
+
+func (o *trainOptions) report(w io.Writer, outcome training.Outcome) {
+	if outcome.HeldOut != "" {
+		cli.Printf(w, "J&F on the held-out footage: %.1f for the starting model, %.1f for the new one (its best, at step %d)",
+			100*outcome.Start, 100*outcome.Trained, outcome.Step)
+	}
+	switch {
+	case outcome.HeldOut != "" && !outcome.Gained():
+		cli.Printf(w, "training did not help, so %s is the starting model, unchanged; correct more frames or add footage, and train again", o.Out)
+	case outcome.HeldOut == "" && o.From != "":
+		cli.Printf(w, "wrote %s, which was not validated and may be worse than the starting model; compare them with segment bench", o.Out)
+	default:
+		cli.Printf(w, "wrote %s; use it with segment --model", o.Out)
+	}
 }
 
 // openDetector returns nil for the default detector.

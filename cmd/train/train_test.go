@@ -36,6 +36,7 @@ func TestRefusals(t *testing.T) {
 		{"data --out m --val-every -1", "--val-every", cli.ExitUsage},
 		{"data --out m --rate NaN", "--rate", cli.ExitUsage},
 		{"data --out m --rate 0", "--rate", cli.ExitUsage},
+		{"data --out m --synthetic 0", "--synthetic", cli.ExitUsage},
 		{"data --out m --device tpu", "cpu or cuda", cli.ExitUsage},
 		{"data --out m --from=", "--from is empty", cli.ExitUsage},
 		{"a b --out m --weights 1", "1 number for 2 datasets", cli.ExitUsage},

@@ -15,7 +15,7 @@ import (
 
 const (
 	// cacheBytes bounds the decoded frames that a Source holds.
-	cacheBytes = 900 << 20
+	cacheBytes = 400 << 20
 
 	shortestStillClip, longestStillClip = 4, 5
 	shortestClip, longestShortClip      = 8, 14

@@ -37,15 +37,9 @@ func (d *Device) Assign(m matching.Matcher, c matching.Costs) ([]int, error) {
 	return matching.AssignWith(d.gpu.NewMatchSolver(matching.SolverOptions()), c)
 }
 
-// A MatchSolver solves and differentiates matchings. It is a layer.MatchBackend.
-type MatchSolver interface {
-	matching.Solver
-	Backward(problems []physarum.Matching, dX [][]float64) ([][]float64, error)
-}
-
 // NewMatchSolver returns a solver on the device, for one goroutine at a time. Its
 // results are valid until its next call.
-func (d *Device) NewMatchSolver(opts physarum.MatchOptions) MatchSolver {
+func (d *Device) NewMatchSolver(opts physarum.MatchOptions) matching.Differentiator {
 	if d.gpu == nil {
 		return physarum.NewMatchSolver(opts)
 	}

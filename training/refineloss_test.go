@@ -6,6 +6,8 @@ import (
 
 	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/nn"
+	"github.com/physeg/physeg/internal/tables"
+	"github.com/physeg/physeg/internal/tracker/costs"
 	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/internal/tracker/model"
 	"github.com/physeg/physeg/matching"
@@ -15,11 +17,10 @@ import (
 // twins makes two objects and two proposals, the patch's left and right halves, with equal hand-set costs.
 // Only feature 3, among noise, says which proposal is whose. It returns the column that the first object should take.
 func twins(rng *rand.Rand) (*refineSample, int) {
-	table, first := newTableSample(), rng.IntN(2)
+	table, first := newTable(2, 0, 1), rng.IntN(2)
 	for row := range 2 {
 		for column := range 2 {
-			at := row*tableColumns + column
-			features := table.featuresOf(at)
+			at, features := row*table.HandSet.W+column, table.Cell(row, column)
 			for i := range features {
 				features[i] = rng.Float32() - 0.5
 			}
@@ -27,8 +28,10 @@ func twins(rng *rand.Rand) (*refineSample, int) {
 			if column == first^row {
 				features[3] = 0.5
 			}
-			table.handSet.Data[at], table.open[at], table.things[column] = 0.5, 1, float32(column)
+			table.HandSet.Data[at], table.Open[at] = 0.5, true
 		}
+		absent := (row+1)*table.HandSet.W - 1
+		table.HandSet.Data[absent], table.Open[absent] = 3, true
 	}
 	blank := func(channels int) *nn.Tensor { return nn.NewTensor(refinePatch, refinePatch, channels) }
 	s := &refineSample{table: table, row: rng.IntN(2), proposals: [][]float32{blank(1).Data, blank(1).Data}}
@@ -54,9 +57,8 @@ func TestTheFinalMaskLossAloneTeachesTheCostsThroughTheLP(t *testing.T) {
 		const trials = 200
 		for range trials {
 			s, want := twins(rng)
-			c := model.Cost.Run(w, 1, s.table.features, s.table.handSet).Data
-			pair := []float64{float64(c[0]), float64(c[1]), float64(c[tableColumns]), float64(c[tableColumns+1])}
-			got, err := matching.Assign(matching.Physarum, matching.Costs{Templates: 2, Proposals: 2, Pair: pair, Absent: []float64{9, 9}})
+			prices, _ := costs.Price(s.table.Table, w)
+			got, err := matching.Assign(matching.Physarum, prices)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -68,10 +70,7 @@ func TestTheFinalMaskLossAloneTeachesTheCostsThroughTheLP(t *testing.T) {
 	}
 	before := accuracy()
 
-	program, err := newRefineProgram(w, matchSolver{MatchBackend: physarum.NewMatchSolver(softMatching)})
-	if err != nil {
-		t.Fatal(err)
-	}
+	program := newRefiner(w, physarum.NewMatchSolver(tables.Soft))
 	for range 1000 {
 		s, _ := twins(rng)
 		grads := w.Zeros()
@@ -94,10 +93,11 @@ func TestWithoutTheLPsGradientTheFinalMaskTeachesTheCostsNothing(t *testing.T) {
 	}
 	s, _ := twins(rng)
 	for _, noGradient := range []bool{false, true} {
-		program, err := newRefineProgram(w, matchSolver{physarum.NewMatchSolver(softMatching), noGradient})
-		if err != nil {
-			t.Fatal(err)
+		var solver matching.Differentiator = physarum.NewMatchSolver(tables.Soft)
+		if noGradient {
+			solver = tables.NoGradient{Solver: solver}
 		}
+		program := newRefiner(w, solver)
 		grads := w.Zeros()
 		if _, err := program.run(grads, s); err != nil {
 			t.Fatal(err)
