@@ -25,7 +25,7 @@ func must[T any](v T, err error) T {
 
 var options = ort.Options{Inputs: []string{"x"}, Outputs: []string{"y"}}
 
-func write(t *testing.T, forward func(x onnx.Value) onnx.Value) string {
+func write(t testing.TB, forward func(x onnx.Value) onnx.Value) string {
 	if !simd.AVX2 {
 		t.Skip("this processor has no AVX2")
 	}
@@ -164,5 +164,24 @@ func TestFailuresAreErrors(t *testing.T) {
 	}
 	if _, err := s.Run(ort.Tensor{Shape: []int64{1}, Data: []float32{1}}); !errors.Is(err, ort.ErrClosed) {
 		t.Errorf("after Close: %v", err)
+	}
+}
+
+// BenchmarkIntegerProduct takes the sizes of the encoder's third stage, on one core. The time includes rounding the input.
+func BenchmarkIntegerProduct(b *testing.B) {
+	const rows, in, out = 576, 384, 1536
+	r := rand.New(rand.NewPCG(1, 1))
+	layer, x := layers.Linear{Weight: noise(r, 1, out, in), Bias: noise(r, 1, out)}, noise(r, 1, rows, in)
+	layer.Weight.Integer = true
+	path := write(b, func(x onnx.Value) onnx.Value { return layer.Forward(x).Slice(1, 0, 1) })
+	for name, run := range map[string]func(...ort.Tensor) ([]ort.Tensor, error){
+		"native": must(Open(path, options)).Run, "onnxruntime": must(ort.Open(b.Context(), path, options)).Run,
+	} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				must(run(ort.Tensor{Shape: x.Shape, Data: x.Data}))
+			}
+			b.ReportMetric(rows*in*out*float64(b.N)/float64(b.Elapsed().Nanoseconds()), "GMAC/s")
+		})
 	}
 }
