@@ -112,8 +112,16 @@ func (v Value) LayerNorm(scale, shift Value, epsilon float32) Value {
 // Conv describes a square convolution.
 type Conv struct{ Stride, Padding, Groups int64 }
 
+func (c Conv) attributes() []Attribute {
+	return []Attribute{Ints("strides", c.Stride, c.Stride), Ints("pads", slices.Repeat([]int64{c.Padding}, 4)...)}
+}
+
 // Conv takes a batch of images with their channels first.
 func (v Value) Conv(weight, bias Value, c Conv) Value {
-	return v.apply("Conv", []Value{weight, bias},
-		Ints("strides", c.Stride, c.Stride), Ints("pads", slices.Repeat([]int64{c.Padding}, 4)...), Int("group", max(c.Groups, 1)))
+	return v.apply("Conv", []Value{weight, bias}, append(c.attributes(), Int("group", max(c.Groups, 1)))...)
+}
+
+// MaxPool keeps the largest of each square of that side, in such a batch.
+func (v Value) MaxPool(side int64, c Conv) Value {
+	return v.apply("MaxPool", nil, append(c.attributes(), Ints("kernel_shape", side, side))...)
 }
