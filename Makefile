@@ -36,9 +36,9 @@ test-install: package ## try the packages and `go install` as a new user
 build-cuda: setup ## build with the GPU solver
 	@scripts/cuda.sh build
 
-setup: ## install ffmpeg, a C compiler and pip; fetch ONNX Runtime, SAM and the backbone
+setup: ## install ffmpeg, a C compiler and pip; fetch ONNX Runtime, SAM, the backbone and DETR
 	@scripts/setup.sh
-	@go run ./scripts/fetch $(if $(PHYSEG_ONNXRUNTIME),,runtime) backbone sam >/dev/null
+	@go run ./scripts/fetch $(if $(PHYSEG_ONNXRUNTIME),,runtime) backbone sam detr >/dev/null
 
 clean: ## delete bin/ and dist/
 	rm -rf bin dist

@@ -21,6 +21,7 @@ type cocoDetector struct {
 	videos  map[string]bool
 	log     func(string)
 	silence silence
+	classNames
 
 	mu sync.Mutex
 	// unnamed is the video that the frames with no video were first given to.
@@ -33,14 +34,15 @@ type cocoDetector struct {
 // "file_name".
 //
 // A frame is named "video/frame", with any extension and folders before it. For a single video the frame's name or
-// number is enough. Classes, object ids and templates are ignored. log, if not nil, is told when the names may not fit
+// number is enough. Classes are named by the "categories" list, or else as COCO's. Object ids and templates are ignored.
+// log, if not nil, is told when the names may not fit
 // the video.
 func OpenProposals(path string, log func(string)) (Detector, error) {
-	frames, err := readCOCO(path)
+	frames, names, err := readCOCO(path)
 	if err != nil {
 		return nil, err
 	}
-	d := &cocoDetector{path: path, frames: frames, videos: map[string]bool{}, log: log, noted: map[string]bool{}}
+	d := &cocoDetector{path: path, frames: frames, classNames: names, videos: map[string]bool{}, log: log, noted: map[string]bool{}}
 	d.silence.log = log
 	d.silence.note = path + " has proposed nothing so far, so every object is absent; check that it names these frames"
 	for key := range frames {
@@ -72,7 +74,7 @@ func (d *cocoDetector) Detect(_ context.Context, frame Frame, _ []Template) (pro
 			return nil, fmt.Errorf("%s: a mask of frame %s is %d×%d, but the frame is %d×%d; "+
 				"run the detector on these same frames", d.path, key.frame, runs.Width, runs.Height, size.X, size.Y)
 		}
-		proposals = append(proposals, Proposal{Mask: softenRuns(runs), Score: proposal.score})
+		proposals = append(proposals, Proposal{Mask: softenRuns(runs), Score: proposal.score, Class: d.of(proposal.class)})
 	}
 	d.silence.observe(proposals)
 	return proposals, nil

@@ -6,8 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"path"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/physeg/physeg/internal/media/rle"
@@ -28,6 +30,7 @@ type frameKey struct {
 // storedProposal keeps its mask in the file's compact form, since a dataset's proposals are all held at once.
 type storedProposal struct {
 	score        float32
+	class        int
 	segmentation json.RawMessage
 }
 
@@ -37,18 +40,58 @@ type cocoFile struct {
 	results map[frameKey][]storedProposal
 	// fileNames translates ids, where the file has an "images" list.
 	fileNames map[frameKey]frameKey
+	// categories holds those of the "categories" list, and used the ids that the results have.
+	categories classNames
+	used       map[int]bool
 }
 
-func readCOCO(file string) (map[frameKey][]storedProposal, error) {
+// noCategory stands for a "category_id" that is left out, or is no whole number.
+const noCategory = -1
+
+// classes takes the ids of a file without categories for COCO's, if they all can be.
+func (f *cocoFile) classes() classNames {
+	names, isCOCO := classNames{}, len(f.categories) == 0
+	for id := range f.used {
+		isCOCO = isCOCO && COCOClasses[id] != ""
+		names[id] = ""
+	}
+	if isCOCO {
+		return COCOClasses
+	}
+	if maps.Copy(names, f.categories); f.used[noCategory] {
+		names[noCategory] = "object"
+	}
+	return names
+}
+
+func categoryOf(id json.RawMessage) int {
+	if number, err := strconv.Atoi(strings.TrimSuffix(strings.Trim(string(id), `"`), ".0")); err == nil {
+		return number
+	}
+	return noCategory
+}
+
+func (f *cocoFile) readCategory() error {
+	var category struct{ ID, Name json.RawMessage }
+	err := f.decoder.Decode(&category)
+	var name string
+	_ = json.Unmarshal(category.Name, &name) // without a name, it is known by its id
+	f.categories[categoryOf(category.ID)] = name
+	return err
+}
+
+func readCOCO(file string) (map[frameKey][]storedProposal, classNames, error) {
 	text, err := textfile.Open(file)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	defer func() { _ = text.Close() }()
 	f := cocoFile{
-		decoder:   json.NewDecoder(text),
-		results:   map[frameKey][]storedProposal{},
-		fileNames: map[frameKey]frameKey{},
+		decoder:    json.NewDecoder(text),
+		results:    map[frameKey][]storedProposal{},
+		fileNames:  map[frameKey]frameKey{},
+		categories: classNames{},
+		used:       map[int]bool{},
 	}
 	frames, err := f.read()
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
@@ -57,9 +100,9 @@ func readCOCO(file string) (map[frameKey][]storedProposal, error) {
 		err = fmt.Errorf("not valid JSON (%w); give the detector's own COCO results file", err)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", file, err)
+		return nil, nil, fmt.Errorf("%s: %w", file, err)
 	}
-	return frames, nil
+	return frames, f.classes(), nil
 }
 
 func (f *cocoFile) read() (map[frameKey][]storedProposal, error) {
@@ -101,7 +144,7 @@ func (f *cocoFile) read() (map[frameKey][]storedProposal, error) {
 
 // readSections reads the rest of the top-level object.
 func (f *cocoFile) readSections() error {
-	readers := map[json.Token]func() error{"images": f.readImage, "annotations": f.readResult}
+	readers := map[json.Token]func() error{"images": f.readImage, "annotations": f.readResult, "categories": f.readCategory}
 	for f.decoder.More() {
 		section, err := f.decoder.Token()
 		if err != nil {
@@ -158,6 +201,7 @@ func (f *cocoFile) readResult() error {
 		ImageID      json.RawMessage `json:"image_id"`
 		FileName     string          `json:"file_name"`
 		Score        float32         `json:"score"`
+		Category     json.RawMessage `json:"category_id"`
 		Segmentation json.RawMessage `json:"segmentation"`
 	}{Score: 1}
 	if err := f.decoder.Decode(&result); err != nil {
@@ -180,9 +224,10 @@ func (f *cocoFile) readResult() error {
 		return err
 	}
 
-	best := f.results[key]
+	best, class := f.results[key], categoryOf(result.Category)
+	f.used[class] = true
 	if runs.Area() > 0 {
-		best = append(best, storedProposal{result.Score, result.Segmentation})
+		best = append(best, storedProposal{result.Score, class, result.Segmentation})
 		slices.SortStableFunc(best, func(a, b storedProposal) int { return cmp.Compare(b.score, a.score) })
 	}
 	f.results[key] = best[:min(len(best), MaxProposals)]

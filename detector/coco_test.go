@@ -130,3 +130,19 @@ func TestFaultyProposals(t *testing.T) {
 		}
 	}
 }
+
+func TestClassesHaveTheirNames(t *testing.T) {
+	for text, want := range map[string]string{
+		results("0"): "car",
+		strings.Replace(results("0"), `"category_id": 3`, `"category_id": 0`, 1):            "0",
+		strings.Replace(results("0"), `"category_id": 3,`, "", 1):                           "object",
+		`{"annotations": ` + results("0") + `, "categories": [{"id": 3, "name": "larva"}]}`: "larva",
+	} {
+		if proposals, _, err := propose(t, text, smallFrame("", "", 0)); err != nil || proposals[0].Class != want {
+			t.Errorf("%s: got %v, %v; want %q", text, proposals, err, want)
+		}
+	}
+	if got := parseNames(`{0: 'fly', 1: "bee's wing"}`).Classes(); !slices.Equal(got, []string{"fly", "bee's wing"}) {
+		t.Errorf("a YOLO model's names are read as %q", got)
+	}
+}

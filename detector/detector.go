@@ -37,10 +37,12 @@ type Proposal struct {
 	Score float32
 	// Source is the id of the template whose search gave this proposal, or 0 if none did.
 	Source uint8
+	// Class is what the detector calls it, if anything. Tracking ignores it.
+	Class string
 }
 
 // Detector proposes masks. Several trackers may call Detect at once. An object that has long been lost is a template on
-// some frames only, and a frame with no templates gets no call.
+// some frames only, and a tracker makes no call for a frame with no templates.
 type Detector interface {
 	Detect(ctx context.Context, frame Frame, templates []Template) ([]Proposal, error)
 	Close() error

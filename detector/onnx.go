@@ -43,7 +43,7 @@ type instanceFormat interface {
 	// inputSize chooses the input's size for a frame, where the model leaves it open.
 	inputSize(frame image.Point) image.Point
 	// decode gives the best proposals first.
-	decode(outputs []ort.Tensor, box letterbox) ([]Proposal, error)
+	decode(outputs []ort.Tensor, box letterbox, names classNames) ([]Proposal, error)
 }
 
 type onnxDetector struct {
@@ -51,11 +51,12 @@ type onnxDetector struct {
 	session *ort.Session
 	format  instanceFormat
 	silence silence
+	classNames
 }
 
 // OpenONNX loads an instance segmenter: torchvision's Mask R-CNN, or a YOLO segmentation model from Ultralytics,
-// exported in float32. It tells them apart by their outputs, and refuses any other. The detector ignores templates and
-// classes.
+// exported in float32. It tells them apart by their outputs, and refuses any other. The detector ignores templates. Its
+// classes are those that the model names, or else COCO's.
 func OpenONNX(ctx context.Context, path string, options ONNXOptions) (Detector, error) {
 	settings := ort.Options{Device: options.Device, Threads: runtime.GOMAXPROCS(0), Log: options.Log}
 	session, err := ort.Open(ctx, path, settings)
@@ -83,20 +84,24 @@ func (d *onnxDetector) recognise() (err error) {
 	}
 	switch outputs := d.session.Outputs; len(outputs) {
 	case yoloOutputs:
-		d.format = yolo{}
+		d.format, d.classNames = yolo{}, classNames(COCOClasses).withoutGaps()
 	case maskRCNNOutputs:
 		d.format, err = newMaskRCNN(d.session.Inputs[0], outputs)
+		d.classNames = COCOClasses
 	default:
 		err = fmt.Errorf("it gives %s", describePorts(outputs))
 	}
 	if err != nil {
 		return err
 	}
+	if text, err := d.session.Metadata("names"); err == nil && len(parseNames(text)) > 0 {
+		d.classNames = parseNames(text)
+	}
 	outputs, box, err := d.run(image.NewRGBA(image.Rectangle{Max: trialSize}))
 	if err != nil {
 		return nil // a graph that fails where it finds nothing may still serve for real frames
 	}
-	_, err = d.format.decode(outputs, box)
+	_, err = d.format.decode(outputs, box, d.classNames)
 	return err
 }
 
@@ -143,7 +148,7 @@ func (d *onnxDetector) Detect(ctx context.Context, frame Frame, _ []Template) ([
 	if err != nil {
 		return nil, d.unusable(err)
 	}
-	proposals, err := d.format.decode(outputs, box)
+	proposals, err := d.format.decode(outputs, box, d.classNames)
 	if err != nil {
 		return nil, d.unusable(err)
 	}
@@ -216,8 +221,8 @@ func (b letterbox) fill(frame *image.RGBA) []float32 {
 
 // instance is a detection whose mask has not been made yet.
 type instance struct {
-	index int
-	score float32
+	index, class int
+	score        float32
 	// box is in the input's pixels, whose edges lie at whole numbers.
 	box plane.Box
 }
@@ -240,7 +245,7 @@ func likely(instances []instance) []instance {
 }
 
 // appendProposal adds an instance's mask, unless it covers no pixel.
-func appendProposal(proposals []Proposal, in instance, prob *plane.Plane) []Proposal {
+func appendProposal(proposals []Proposal, in instance, names classNames, prob *plane.Plane) []Proposal {
 	covers := false
 	for i, p := range prob.Pix {
 		if p > 0 {
@@ -253,5 +258,5 @@ func appendProposal(proposals []Proposal, in instance, prob *plane.Plane) []Prop
 	if !covers {
 		return proposals
 	}
-	return append(proposals, Proposal{Mask: prob.Soft(), Score: min(in.score, 1)})
+	return append(proposals, Proposal{Mask: prob.Soft(), Score: min(in.score, 1), Class: names.of(in.class)})
 }

@@ -22,7 +22,7 @@ const (
 
 // maskRCNN reads torchvision's boxes [N 4], labels [N], scores [N] and masks [N 1 H W]. It holds their places among the
 // outputs.
-type maskRCNN struct{ boxes, scores, masks int }
+type maskRCNN struct{ boxes, labels, scores, masks int }
 
 func newMaskRCNN(input ort.Port, outputs []ort.Port) (maskRCNN, error) {
 	m := findMaskRCNNOutputs(outputs)
@@ -52,9 +52,11 @@ func findMaskRCNNOutputs(outputs []ort.Port) maskRCNN {
 	}
 	named := maskRCNN{boxes: find("box"), scores: find("score"), masks: find("mask")}
 	if min(named.boxes, named.scores, named.masks) >= 0 {
+		// The four places add up to 6, and the labels have the one that is left.
+		named.labels = min(max(6-named.boxes-named.scores-named.masks, 0), maskRCNNOutputs-1)
 		return named
 	}
-	return maskRCNN{boxes: 0, scores: 2, masks: 3}
+	return maskRCNN{boxes: 0, labels: 1, scores: 2, masks: 3}
 }
 
 func (maskRCNN) inputSize(frame image.Point) image.Point {
@@ -62,7 +64,7 @@ func (maskRCNN) inputSize(frame image.Point) image.Point {
 	return scaledSize(frame, min(1, maskRCNNShortSide/short, maskRCNNLongSide/long))
 }
 
-func (m maskRCNN) decode(outputs []ort.Tensor, box letterbox) (proposals []Proposal, err error) {
+func (m maskRCNN) decode(outputs []ort.Tensor, box letterbox, names classNames) (proposals []Proposal, err error) {
 	boxes, scores, masks := outputs[m.boxes], outputs[m.scores], outputs[m.masks]
 	n := int64(len(scores.Data))
 	if err := checkPasted(masks.Shape, image.Pt(box.Width, box.Height)); err != nil {
@@ -78,6 +80,9 @@ func (m maskRCNN) decode(outputs []ort.Tensor, box letterbox) (proposals []Propo
 		b := boxes.Data[4*i:]
 		corners := plane.Box{X0: float64(b[0]), Y0: float64(b[1]), X1: float64(b[2]), Y1: float64(b[3])}
 		instances[i] = instance{index: i, score: scores.Data[i], box: corners}
+		if labels := outputs[m.labels].Data; i < len(labels) {
+			instances[i].class = int(labels[i])
+		}
 	}
 	for _, in := range likely(instances) {
 		if len(proposals) == MaxProposals {
@@ -88,7 +93,7 @@ func (m maskRCNN) decode(outputs []ort.Tensor, box letterbox) (proposals []Propo
 		for y := range area.Dy() {
 			copy(prob.Row(y), masks.Data[(in.index*box.Height+area.Min.Y+y)*box.Width+area.Min.X:])
 		}
-		proposals = appendProposal(proposals, in, prob)
+		proposals = appendProposal(proposals, in, names, prob)
 	}
 	return proposals, nil
 }

@@ -46,7 +46,7 @@ func runModel(t *testing.T, g *onnx.Graph) ([]Proposal, error) {
 	return d.Detect(t.Context(), redBoxFrame(), nil)
 }
 
-func expectRedBox(t *testing.T, name string, g *onnx.Graph, score float32) {
+func expectRedBox(t *testing.T, name string, g *onnx.Graph, score float32, class string) {
 	t.Helper()
 	proposals, err := runModel(t, g)
 	if err != nil || len(proposals) != 1 {
@@ -55,6 +55,9 @@ func expectRedBox(t *testing.T, name string, g *onnx.Graph, score float32) {
 	want := plane.Box{X0: 31.5, Y0: 15.5, X1: 63.5, Y1: 47.5}
 	if got := plane.FromSoft(proposals[0].Mask).Bounds(0.5); got != want || proposals[0].Score != score {
 		t.Errorf("%s: got %+v with score %v, want %+v and %v", name, got, proposals[0].Score, want, score)
+	}
+	if proposals[0].Class != class {
+		t.Errorf("%s: got the class %q, want %q", name, proposals[0].Class, class)
 	}
 }
 
@@ -86,10 +89,10 @@ func TestMaskRCNN(t *testing.T) {
 	unnamed, usual := [4]string{"a", "b", "c", "d"}, [4]int{0, 1, 2, 3}
 	scores := []float32{0.01, 0.9, float32(math.NaN())}
 	expectRedBox(t, "any size",
-		maskRCNNModel(unnamed, usual, []float32{32, 16, 64, 48}, scores, 3, onnx.Dynamic, onnx.Dynamic), 0.9)
+		maskRCNNModel(unnamed, usual, []float32{32, 16, 64, 48}, scores, 3, onnx.Dynamic, onnx.Dynamic), 0.9, "train")
 	named := [4]string{"boxes", "labels", "scores", "masks"}
 	expectRedBox(t, "fixed size",
-		maskRCNNModel(named, [4]int{3, 2, 1, 0}, []float32{16, 24, 32, 40}, scores, 1, 3, inputSide, inputSide), 0.9)
+		maskRCNNModel(named, [4]int{3, 2, 1, 0}, []float32{16, 24, 32, 40}, scores, 1, 3, inputSide, inputSide), 0.9, "train")
 	proposals, err := runModel(t, maskRCNNModel(named, usual, nil, nil, 3, onnx.Dynamic, onnx.Dynamic))
 	if err != nil || len(proposals) > 0 {
 		t.Errorf("no detections gave %v, %v", proposals, err)
@@ -116,11 +119,11 @@ func yoloModel(rows int, transposed bool, detections ...[]float32) *onnx.Graph {
 func TestYOLO(t *testing.T) {
 	const cells = 8*8 + 4*4 + 2*2
 	expectRedBox(t, "v8, with a duplicate", yoloModel(cells, true,
-		[]float32{24, 32, 25, 25, 0.5, 0, 20, -10}, []float32{24, 32, 24, 24, 0.1, 0.75, 20, -10}), 0.75)
+		[]float32{24, 32, 25, 25, 0.5, 0, 20, -10}, []float32{24, 32, 24, 24, 0.1, 0.75, 20, -10}), 0.75, "bicycle")
 	// With one class, v5's rows are as long as the end-to-end ones.
-	expectRedBox(t, "v5", yoloModel(3*cells, false, []float32{24, 32, 24, 24, 0.5, 0.5, 20, -10}), 0.25)
+	expectRedBox(t, "v5", yoloModel(3*cells, false, []float32{24, 32, 24, 24, 0.5, 0.5, 20, -10}), 0.25, "person")
 	// This mask is on everywhere, so only the box bounds it.
-	expectRedBox(t, "end to end", yoloModel(300, false, []float32{16, 24, 32, 40, 0.5, 17, 0, 10}), 0.5)
+	expectRedBox(t, "end to end", yoloModel(300, false, []float32{16, 24, 32, 40, 0.5, 17, 0, 10}), 0.5, "horse")
 
 	var crowd [][]float32
 	for i := range 60 {

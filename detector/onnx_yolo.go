@@ -44,7 +44,7 @@ func (yolo) inputSize(frame image.Point) image.Point {
 	return size.Add(image.Pt(unit-1, unit-1)).Div(unit).Mul(unit)
 }
 
-func (yolo) decode(outputs []ort.Tensor, box letterbox) (proposals []Proposal, err error) {
+func (yolo) decode(outputs []ort.Tensor, box letterbox, names classNames) (proposals []Proposal, err error) {
 	detections, prototypes := outputs[0], outputs[1]
 	if len(detections.Shape) > len(prototypes.Shape) {
 		detections, prototypes = prototypes, detections
@@ -60,7 +60,7 @@ func (yolo) decode(outputs []ort.Tensor, box letterbox) (proposals []Proposal, e
 	}
 	for _, in := range distinct(likely(instances)) {
 		if area := in.pixels(box, 0); !area.Empty() {
-			proposals = appendProposal(proposals, in, table.logits(in, prototypes, box).On(box.part(area)).Sigmoid())
+			proposals = appendProposal(proposals, in, names, table.logits(in, prototypes, box).On(box.part(area)).Sigmoid())
 		}
 	}
 	return proposals, nil
@@ -125,17 +125,20 @@ func (t yoloTable) at(row, column int) float32 {
 
 func (t yoloTable) instance(row int) instance {
 	value := func(column int) float64 { return float64(t.at(row, column)) }
-	bestFrom := func(column int) (best float32) {
-		for ; column < t.weights; column++ {
-			best = max(best, t.at(row, column))
-		}
-		return best
-	}
 	in := instance{index: row, score: t.at(row, yoloScoreColumn)}
+	bestFrom := func(first int) float32 {
+		for class := range t.weights - first {
+			if t.at(row, first+class) > t.at(row, first+in.class) {
+				in.class = class
+			}
+		}
+		return t.at(row, first+in.class)
+	}
 	in.box = plane.Around(value(0), value(1), value(2), value(3))
 	switch t.layout {
 	case yoloEndToEnd:
 		in.box = plane.Box{X0: value(0), Y0: value(1), X1: value(2), Y1: value(3)}
+		in.class = int(value(yoloScoreColumn + 1))
 	case yoloV5:
 		in.score *= bestFrom(yoloV5ClassColumn)
 	case yoloV8:

@@ -12,7 +12,7 @@ import (
 // Result holds one frame's masks. It belongs to the caller, and may go to another goroutine.
 type Result struct {
 	Labels *mask.Labels
-	// Objects lists every object prompted so far, by id.
+	// Objects lists every object prompted so far and not forgotten, by id.
 	Objects []Object
 	// Cut is true on the first frame of a new shot.
 	Cut bool

@@ -6,10 +6,12 @@ import (
 	"fmt"
 	"image"
 	"image/draw"
+	"slices"
 
 	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/media/limits"
 	"github.com/physeg/physeg/internal/tracker"
+	"github.com/physeg/physeg/mask"
 )
 
 // Tracker follows objects through one video, in one direction. Its masks depend on the frames and prompts alone, not on the
@@ -18,6 +20,7 @@ type Tracker struct {
 	engine *Engine
 	loop   tracker.Loop
 	frames [2]*image.RGBA
+	isCut  bool
 	// broken is the error that left a step half done.
 	broken error
 }
@@ -54,12 +57,41 @@ func (t *Tracker) Step(ctx context.Context, frame detector.Frame, prompts ...Pro
 		t.broken = err
 		return nil, err
 	}
-	result := newResult(step.Labels, t.loop.Objects, prompts)
-	result.Cut = step.Cut
-	if !t.engine.masksOnly {
-		result.mattes = newMattes(result.Objects, frame.Image)
+	t.isCut = step.Cut
+	return t.result(step.Labels, prompts), nil
+}
+
+// Amend gives the last step's result as it would have been with these prompts, for a caller who makes them from that result.
+// It draws on that result's labels, which it takes. The step should have had no prompts of its own.
+func (t *Tracker) Amend(labels *mask.Labels, prompts ...Prompt) (*Result, error) {
+	if t.broken != nil {
+		return nil, t.broken
 	}
-	return result, nil
+	if t.loop.Scene == nil || labels == nil || t.loop.Scene.Frame().Rect != image.Rect(0, 0, labels.Width, labels.Height) {
+		return nil, errors.New("there is no step with those labels to amend")
+	}
+	checked, err := t.checkPrompts(prompts, t.loop.Scene.Frame().Rect)
+	if err != nil {
+		return nil, err
+	}
+	if t.broken = t.loop.Prompt(labels, checked); t.broken != nil {
+		return nil, t.broken
+	}
+	return t.result(labels, prompts), nil
+}
+
+// Forget stops following an object, which then costs neither time nor memory. A later prompt with its id starts a new one.
+func (t *Tracker) Forget(id uint8) {
+	t.loop.Settle()
+	t.loop.Objects = slices.DeleteFunc(t.loop.Objects, func(o *tracker.Object) bool { return o.ID == id })
+}
+
+func (t *Tracker) result(labels *mask.Labels, prompts []Prompt) *Result {
+	result := newResult(labels, t.loop.Objects, prompts)
+	if result.Cut = t.isCut; !t.engine.masksOnly {
+		result.mattes = newMattes(result.Objects, t.loop.Scene.Frame())
+	}
+	return result
 }
 
 func (t *Tracker) checkFrame(frame *image.RGBA) error {

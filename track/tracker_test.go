@@ -186,3 +186,29 @@ func TestALatePromptAddsAnObjectAndAnotherCorrectsIt(t *testing.T) {
 		}
 	}
 }
+
+func TestAmendingAStepIsAsIfItHadHadThePrompts(t *testing.T) {
+	engine, clip := open(t, track.Config{Quality: track.Fast}), crossing(t, 1)
+	var last [2]*track.Result
+	for way := range last {
+		tracker := engine.NewTracker()
+		advance(t, tracker, clip, 0, 1)
+		tracker.Forget(2)
+		frame, truth := frameOf(t, clip, 1)
+		prompts := []track.Prompt{{ID: 2, Mask: truth}}
+		result, err := tracker.Step(t.Context(), frame, prompts[:way]...)
+		if err == nil && way == 0 {
+			if bytes.IndexByte(result.Labels.Pix, 2) >= 0 {
+				t.Error("a forgotten object has a mask")
+			}
+			_, err = tracker.Amend(result.Labels, prompts...)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		last[way], _ = advance(t, tracker, clip, 2, 4)
+	}
+	if !bytes.Equal(last[0].Labels.Pix, last[1].Labels.Pix) || bytes.IndexByte(last[0].Labels.Pix, 2) < 0 {
+		t.Error("the masks differ, or lack the amended object")
+	}
+}

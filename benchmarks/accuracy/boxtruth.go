@@ -74,6 +74,14 @@ func findBoxedVideos(dir string, names []string) ([]boxedVideo, error) {
 const maxMOTFrame = 1 << 20
 
 func readMOT(path string) ([]trueBoxes, error) {
+	truth, err := readRows(path)
+	if err == nil && (len(truth) == 0 || len(truth[0]) == 0) {
+		return nil, fmt.Errorf("%s has no box on frame 1, where the objects are prompted", path)
+	}
+	return truth, err
+}
+
+func readRows(path string) ([]trueBoxes, error) {
 	text, err := textfile.Read(path)
 	if err != nil {
 		return nil, err
@@ -92,9 +100,6 @@ func readMOT(path string) ([]trueBoxes, error) {
 			truth = append(truth, trueBoxes{})
 		}
 		truth[frame-1][id] = box
-	}
-	if len(truth) == 0 || len(truth[0]) == 0 {
-		return nil, fmt.Errorf("%s has no box on frame 1, where the objects are prompted", path)
 	}
 	return truth, nil
 }

@@ -4,6 +4,7 @@
 //	go run ./benchmarks/accuracy scenarios DAVIS_FOLDER
 //	go run ./benchmarks/accuracy long FOLDER
 //	go run ./benchmarks/accuracy cuts DAVIS_FOLDER
+//	go run ./benchmarks/accuracy everyone FOLDER
 //
 // One identity swap moves a small set's score by many points, so the mean over the variants is the figure to steer by.
 package main

@@ -46,7 +46,7 @@ func newVideosCommand() *cobra.Command {
 	cmd.Flags().StringVar(&split, "split", "", "the datasets' split (default: val)")
 	cmd.Flags().StringSliceVar(&names, "videos", nil, "only these videos, from whichever dataset has them")
 	cmd.Flags().StringSliceVar(&variantNames, "variants", namesOf(variants), "the ways to play each video")
-	cmd.AddCommand(newScenariosCommand(&s), newLongCommand(&s), newCutsCommand(&s))
+	cmd.AddCommand(newScenariosCommand(&s), newLongCommand(&s), newCutsCommand(&s), newEveryoneCommand(&s))
 	return cmd
 }
 

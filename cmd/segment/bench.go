@@ -103,7 +103,7 @@ func runBench(cmd *cobra.Command, o *benchOptions, path string) error {
 			return err
 		}
 		defer func() { _ = engine.Close() }()
-		if d, ok := engine.detector.(interface{ NamesVideos() bool }); ok && !d.NamesVideos() && len(config.Dataset.Names) > 1 {
+		if d, ok := engine.config.Detector.(interface{ NamesVideos() bool }); ok && !d.NamesVideos() && len(config.Dataset.Names) > 1 {
 			return errors.New(`the proposals do not say which video they are for; write each image_id as "video/frame"`)
 		}
 		newTracker = func() bench.Tracker { return bench.Adapt(engine.NewTracker()) }

@@ -22,6 +22,7 @@ import (
 	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/internal/sys/version"
 	"github.com/physeg/physeg/internal/tracker/backbone"
+	"github.com/physeg/physeg/internal/tracker/detr"
 	"github.com/physeg/physeg/internal/tracker/sam"
 	"github.com/physeg/physeg/track"
 	"github.com/physeg/physeg/video"
@@ -52,7 +53,7 @@ func newDoctorCommand() *cobra.Command {
 		RunE:    func(cmd *cobra.Command, _ []string) error { return runDoctor(cmd, options) },
 	}
 	cmd.Flags().BoolVar(&options.fetch, "fetch", false,
-		"download ONNX Runtime, SAM and the backbone if they are missing or damaged")
+		"download ONNX Runtime, SAM, the backbone and DETR if they are missing or damaged")
 	return cmd
 }
 
@@ -68,6 +69,7 @@ func runDoctor(cmd *cobra.Command, options doctorOptions) error {
 		{name: "ONNX Runtime", check: options.checkRuntime},
 		{name: "SAM 2.1", check: options.checkSAM},
 		{name: "backbone", check: options.checkBackbone},
+		{name: "DETR", check: options.checkDETR},
 		{name: "trial run", check: checkTrialRun},
 	} {
 		status := "ok"
@@ -75,7 +77,7 @@ func runDoctor(cmd *cobra.Command, options doctorOptions) error {
 		switch {
 		case cmd.Context().Err() != nil:
 			return cmd.Context().Err()
-		case errors.Is(err, errNotTried):
+		case errors.Is(err, errNotTried) || errors.Is(err, errOptional):
 			status, detail = "-", err.Error()
 		case err != nil:
 			status, detail = "MISSING", err.Error()
@@ -140,6 +142,16 @@ func (o doctorOptions) checkBackbone(ctx context.Context) (string, error) {
 }
 
 func (o doctorOptions) checkSAM(ctx context.Context) (string, error) { return o.locate(ctx, sam.Asset) }
+
+var errOptional = errors.New("only --find needs it")
+
+func (o doctorOptions) checkDETR(ctx context.Context) (string, error) {
+	dir, err := o.locate(ctx, detr.Asset)
+	if err != nil && !o.fetch {
+		err = fmt.Errorf("%w: %w", errOptional, err)
+	}
+	return dir, err
+}
 
 func (o doctorOptions) checkRuntime(ctx context.Context) (string, error) {
 	if os.Getenv(ort.EnvLibrary) == "" {

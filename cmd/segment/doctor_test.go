@@ -26,7 +26,7 @@ func expectDiagnoses(t *testing.T, wantCode int, args string, patterns ...string
 
 func TestDoctorPassesACompleteInstallation(t *testing.T) {
 	expectDiagnoses(t, 0, "doctor --fetch", `ok +ffmpeg`, `ok +ffprobe`, `ok +ONNX Runtime +1\.`, `ok +backbone`, `ok +SAM`,
-		`ok +trial run`)
+		`ok +DETR`, `ok +trial run`)
 }
 
 func TestDoctorNamesRemediesAndChangesNothing(t *testing.T) {
@@ -36,7 +36,7 @@ func TestDoctorNamesRemediesAndChangesNothing(t *testing.T) {
 	t.Setenv("HF_HUB_OFFLINE", "1")
 	t.Setenv("HF_HUB_CACHE", t.TempDir())
 	expectDiagnoses(t, cli.ExitFailure, "doctor", `MISSING +ffmpeg .*install ffmpeg`, `MISSING +backbone .*--fetch`,
-		`- +trial run`)
+		`- +DETR +only --find`, `- +trial run`)
 	if _, err := os.Stat(cache); err == nil {
 		t.Error("doctor made the cache folder")
 	}

@@ -86,10 +86,10 @@ func (f *engineFlags) readModel() (*track.Model, error) {
 	return model, nil
 }
 
-// engine is a tracking engine together with the outside detector that it uses, if any.
+// engine is a tracking engine with its settings, and so with the outside detector that it uses, if any.
 type engine struct {
 	*track.Engine
-	detector detector.Detector
+	config track.Config
 }
 
 func (f *engineFlags) open(ctx context.Context, log func(string)) (*engine, error) {
@@ -100,17 +100,17 @@ func (f *engineFlags) open(ctx context.Context, log func(string)) (*engine, erro
 	if config.Model, err = f.readModel(); err != nil {
 		return nil, err
 	}
-	e := &engine{}
+	config.Log = log
 	switch {
 	case f.detector != "":
-		e.detector, err = detector.OpenONNX(ctx, f.detector, detector.ONNXOptions{Device: f.device, Log: log})
+		config.Detector, err = detector.OpenONNX(ctx, f.detector, detector.ONNXOptions{Device: f.device, Log: log})
 	case f.proposals != "":
-		e.detector, err = detector.OpenProposals(f.proposals, log)
+		config.Detector, err = detector.OpenProposals(f.proposals, log)
 	}
 	if err != nil {
 		return nil, err
 	}
-	config.Detector, config.Log = e.detector, log
+	e := &engine{config: config}
 	if e.Engine, err = track.Open(ctx, config); err != nil {
 		return nil, errors.Join(err, e.closeDetector())
 	}
@@ -118,10 +118,10 @@ func (f *engineFlags) open(ctx context.Context, log func(string)) (*engine, erro
 }
 
 func (e *engine) closeDetector() error {
-	if e.detector == nil {
+	if e.config.Detector == nil {
 		return nil
 	}
-	return e.detector.Close()
+	return e.config.Detector.Close()
 }
 
 // Close frees the engine and the detector.

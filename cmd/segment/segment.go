@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
+	"github.com/physeg/physeg/cmd/segment/internal/find"
 	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/cmd/segment/internal/run"
 	"github.com/physeg/physeg/internal/sys/cli"
@@ -29,7 +30,10 @@ Prompts repeat and mix. FRAME counts from 0 in the source, and defaults to --sta
 Each --box or --point is a new object unless @ID names one. An object that is first
 marked on a later frame is tracked backward too; marking it again corrects it from
 that frame on, and mends the frames just before it on which it had slipped.
-@ID:NAME also names the object.`
+@ID:NAME also names the object.
+
+--find needs no prompt: a detector finds the things of some classes, newcomers too, or
+those that look like a marked object. It can miss some, so check the result.`
 
 	segmentExamples = `  # Click, track and correct in a browser
   segment ui clip.mp4 --out out
@@ -50,6 +54,10 @@ that frame on, and mends the frames just before it on which it had slipped.
   segment clip.mp4 --box 410,90,80,100 --effect blur --out out
   segment clip.mp4 --mask first.png --backdrop beach.jpg --out out
 
+  # Blur everyone, and measure all the flies that look like one
+  segment street.mp4 --find person --effect blur --out out
+  segment flies.mp4 --box 460,310,100,90 --find like:1 --export csv --out out
+
   # Add a table of positions and speeds to a finished run, without tracking again
   segment clip.mp4 --mask first.png --export csv,paths --scale 0.03mm --out out --resume
 
@@ -58,11 +66,11 @@ that frame on, and mends the frames just before it on which it had slipped.
 )
 
 type segmentOptions struct {
-	run         run.Options
-	engine      engineFlags
-	exports     []string
-	noOverlay   bool
-	firstNumber int
+	run           run.Options
+	engine        engineFlags
+	exports, find []string
+	noOverlay     bool
+	firstNumber   int
 }
 
 // promptFlag adds to one list for all kinds of prompt, because their order decides the ids.
@@ -104,7 +112,7 @@ func (absentFlag) GetSlice() []string { return nil }
 func newSegmentCommand() *cobra.Command {
 	var o segmentOptions
 	cmd := &cobra.Command{
-		Use:     "segment VIDEO (--mask FILE | --box X,Y,W,H | --point X,Y)... --out DIR",
+		Use:     "segment VIDEO (--mask FILE | --box X,Y,W,H | --point X,Y | --find LIST)... --out DIR",
 		Short:   "Follow marked objects through a video and write their masks",
 		Long:    segmentHelp,
 		Example: segmentExamples,
@@ -127,6 +135,8 @@ func newSegmentCommand() *cobra.Command {
 	addPrompt(prompt.Box, "a tight box in pixels from the top left")
 	addPrompt(prompt.Click, "a click on an object")
 	addPrompt(prompt.Background, "a click on what is not the object")
+	flags.StringArrayVar(&o.find, "find", nil, "also find all things of this `LIST` of classes, such as person,car, or like:ID, a marked object")
+	completeWith(cmd, "find", defaultClasses()...)
 	flags.IntVar(&o.firstNumber, "first-number", 0, "names of prompts call a video's first frame `N`: 0, or 1 as ffmpeg does")
 	flags.Var(absentFlag{&o.run.Absent}, "absent", "the object has left: it has no mask until its next prompt")
 	completeWith(cmd, "absent")
@@ -164,7 +174,7 @@ func (o *segmentOptions) check(cmd *cobra.Command, args []string) error {
 	if cmd.Flags().Changed("first-number") {
 		job.FirstNumber = &o.firstNumber
 	}
-	unmarked := len(job.Prompts) == 0 && job.PromptsFile == ""
+	unmarked := len(job.Prompts) == 0 && job.PromptsFile == "" && o.find == nil
 	if len(args) > 0 && unmarked {
 		if _, err := os.Stat(args[0]); err != nil && len(cmd.SuggestionsFor(args[0])) > 0 && args[0] != "" {
 			return fmt.Errorf(
@@ -184,7 +194,7 @@ func (o *segmentOptions) check(cmd *cobra.Command, args []string) error {
 			args[1],
 		)
 	case unmarked:
-		return errors.New("mark what to follow with --mask, --box or --point, " +
+		return errors.New("mark what to follow with --mask, --box or --point, name it with --find, " +
 			"or click on it in a browser: segment ui VIDEO --out DIR")
 	case len(job.Prompts)+len(job.Absent) > 0 && job.PromptsFile != "":
 		return errors.New("--prompts holds all the prompts; add the others to that file, or leave it out")
@@ -198,6 +208,15 @@ func (o *segmentOptions) check(cmd *cobra.Command, args []string) error {
 		return fmt.Errorf("--start counts from 0 up to %d, and --end cannot come before it", prompt.MaxFrame)
 	case job.StartTime != nil && job.EndTime != nil && *job.EndTime < *job.StartTime:
 		return errors.New("--end cannot come before --start")
+	}
+	if o.find != nil {
+		var err error
+		if job.Find, err = find.Parse(strings.Join(o.find, ",")); err == nil && o.engine.detector+o.engine.proposals == "" {
+			err = job.Find.Check(defaultClasses())
+		}
+		if err != nil {
+			return fmt.Errorf("--find: %w", err)
+		}
 	}
 	if !o.noOverlay {
 		job.Exports = []export.Kind{export.Overlay}

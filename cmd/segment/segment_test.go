@@ -49,6 +49,8 @@ func TestSegmentWrongUsage(t *testing.T) {
 		"dataset a --out d":                        "yolo, coco, davis",
 		"dataset a --format yolo --out d --val 20": "0.2",
 		valid + "--fps NaN":                        "--fps",
+		"a.mp4 --out out --find people":            "person",
+		valid + "--find like:fly":                  "like:1",
 		valid + "--export gif":                     "coco",
 		valid + "--quality ultra":                  "balanced",
 		valid + "--matcher luck":                   "physarum",

@@ -7,8 +7,10 @@ import (
 	"io"
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 	"github.com/physeg/physeg/detector"
+	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/track"
 )
 
@@ -52,7 +54,14 @@ func (e pipelineEngine) Restore(r io.Reader) (tracking.Tracker, error) {
 }
 
 func (t pipelineTracker) Step(ctx context.Context, frame detector.Frame, prompts []track.Prompt) (*tracking.Result, error) {
-	found, err := t.Tracker.Step(ctx, frame, prompts...)
+	return inView(t.Tracker.Step(ctx, frame, prompts...))
+}
+
+func (t pipelineTracker) Amend(labels *mask.Labels, prompts []track.Prompt) (*tracking.Result, error) {
+	return inView(t.Tracker.Amend(labels, prompts...))
+}
+
+func inView(found *track.Result, err error) (*tracking.Result, error) {
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +69,7 @@ func (t pipelineTracker) Step(ctx context.Context, frame detector.Frame, prompts
 	for _, object := range found.Objects {
 		if !object.Box.Empty() {
 			result.Objects = append(result.Objects, export.Object{
-				ID:         object.ID,
+				ID:         prompt.ID(object.ID),
 				Score:      object.Score,
 				Confidence: object.Confidence,
 				InDoubt:    object.InDoubt(),

@@ -32,6 +32,7 @@ func TestUIActionsDoOnlyWhatTheySay(t *testing.T) {
 		"saved is true":            (*uiFlow).failToSave,
 		"keys in controls":         (*uiFlow).pressKeysInControls,
 		"a crowd":                  (*uiFlow).checkACrowd,
+		"finding and merging":      (*uiFlow).findAndMerge,
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := newFlow(t, chromium, video)

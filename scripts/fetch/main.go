@@ -11,6 +11,7 @@ import (
 	"github.com/physeg/physeg/internal/engine/ort"
 	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/internal/tracker/backbone"
+	"github.com/physeg/physeg/internal/tracker/detr"
 	"github.com/physeg/physeg/internal/tracker/sam"
 )
 
@@ -32,6 +33,8 @@ func named(name string) (assets.Asset, error) {
 		return backbone.Asset, nil
 	case "sam":
 		return sam.Asset, nil
+	case "detr":
+		return detr.Asset, nil
 	case "demo":
 		return demoClip, nil
 	}
@@ -56,5 +59,5 @@ func fetch(cmd *cobra.Command, names []string) error {
 }
 
 func main() {
-	cli.Main(&cobra.Command{Use: "fetch {runtime|backbone|sam|demo}...", Args: cobra.MinimumNArgs(1), RunE: fetch})
+	cli.Main(&cobra.Command{Use: "fetch {runtime|backbone|sam|detr|demo}...", Args: cobra.MinimumNArgs(1), RunE: fetch})
 }

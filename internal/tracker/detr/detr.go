@@ -18,6 +18,9 @@ import (
 // stride is the side of the cell that a token stands for.
 const stride = 32
 
+// classCount is one more than COCO's highest id. The network has one further class, for no object.
+const classCount = 91
+
 // Options are the settings of a Model. The zero value is ready to use.
 type Options struct {
 	Device string // "", "cpu" or "cuda"

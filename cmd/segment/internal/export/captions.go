@@ -32,7 +32,7 @@ const (
 )
 
 // captions holds each object's id and name, drawn on its colour.
-type captions map[uint8]*image.NRGBA
+type captions map[prompt.ID]*image.NRGBA
 
 func newCaptions(objects []prompt.Object, canvas image.Point) (captions, error) {
 	typeface, err := opentype.Parse(gobold.TTF)
@@ -71,13 +71,13 @@ func captionText(face font.Face, object prompt.Object) string {
 	return id + " " + string(name)
 }
 
-func drawCaption(face font.Face, text string, id uint8) *image.NRGBA {
+func drawCaption(face font.Face, text string, id prompt.ID) *image.NRGBA {
 	metrics := face.Metrics()
 	height := metrics.Height.Ceil()
 	margin := height / 4
 	caption := image.NewNRGBA(image.Rect(0, 0, font.MeasureString(face, text).Ceil()+2*margin, height))
-	draw.Draw(caption, caption.Rect, image.NewUniform(palette.Color(id)), image.Point{}, draw.Src)
-	pen := font.Drawer{Dst: caption, Src: image.NewUniform(palette.Text(id)), Face: face}
+	draw.Draw(caption, caption.Rect, image.NewUniform(palette.Color(id.Label())), image.Point{}, draw.Src)
+	pen := font.Drawer{Dst: caption, Src: image.NewUniform(palette.Text(id.Label())), Face: face}
 	pen.Dot = fixed.P(margin, metrics.Ascent.Floor())
 	pen.DrawString(text)
 	return caption
@@ -109,7 +109,7 @@ func headColumn(labels *mask.Labels, object Object) int {
 	sum, count := 0, 0
 	for y := box.Min.Y; y <= box.Min.Y+int(headShare*float64(box.Dy())); y++ {
 		for x, id := range labels.Pix[y*labels.Width+box.Min.X:][:box.Dx()] {
-			if id == object.ID {
+			if id == object.ID.Label() {
 				sum, count = sum+x, count+1
 			}
 		}

@@ -32,17 +32,17 @@ func TestCaptionsStayInViewAndApart(t *testing.T) {
 	frame := &Frame{Labels: mask.NewLabels(200, 100)}
 	var objects []prompt.Object
 	for x := 197; x < 200; x++ { // neighbours in the top right corner
-		id := uint8(x)
-		frame.Labels.Pix[x] = id
+		id := prompt.ID(x)
+		frame.Labels.Pix[x] = id.Label()
 		frame.Objects = append(frame.Objects, Object{ID: id, Box: image.Rect(x, 0, x+1, 1)})
 		objects = append(objects, prompt.Object{ID: id})
 	}
 	drawn, err := newCaptions(objects, canvas.Rect.Size())
 	vt.Check(t, err)
 	drawn.draw(canvas, frame, 1)
-	count := func(picture *image.NRGBA, id uint8) (pixels int) {
+	count := func(picture *image.NRGBA, id prompt.ID) (pixels int) {
 		for i := range picture.Rect.Dx() * picture.Rect.Dy() {
-			if picture.NRGBAAt(i%picture.Rect.Dx(), i/picture.Rect.Dx()) == color.NRGBA(palette.Color(id)) {
+			if picture.NRGBAAt(i%picture.Rect.Dx(), i/picture.Rect.Dx()) == color.NRGBA(palette.Color(id.Label())) {
 				pixels++
 			}
 		}

@@ -21,8 +21,8 @@ type category struct {
 }
 
 // categorize makes a category of each name, and one called "object" for the rest.
-func categorize(objects []prompt.Object) (categories []category, idOf map[uint8]int) {
-	idOf = map[uint8]int{}
+func categorize(objects []prompt.Object) (categories []category, idOf map[prompt.ID]int) {
+	idOf = map[prompt.ID]int{}
 	for _, object := range objects {
 		name := cmp.Or(object.Name, "object")
 		at := slices.IndexFunc(categories, func(c category) bool { return c.Name == name })
@@ -99,7 +99,7 @@ type cocoSink struct {
 	run         Run
 	file        string
 	categories  []category
-	categoryOf  map[uint8]int
+	categoryOf  map[prompt.ID]int
 	resultsOnly bool
 }
 
@@ -129,7 +129,7 @@ func (s *cocoSink) Write(frame *Frame) error {
 func (s *cocoSink) annotation(frame *Frame, object Object) any {
 	result := cocoResult{
 		ImageID: frame.Index, CategoryID: s.categoryOf[object.ID], TrackID: int(object.ID),
-		Segmentation: rle.EncodeBox(frame.Labels, object.ID, object.Box), Score: &object.Score, Confidence: &object.Confidence,
+		Segmentation: rle.EncodeBox(frame.Labels, object.ID.Label(), object.Box), Score: &object.Score, Confidence: &object.Confidence,
 	}
 	if s.resultsOnly {
 		return result
@@ -165,7 +165,7 @@ func (l *cocoLayout) add(v *datasetVideo, frame *Frame) (string, error) {
 	for _, object := range frame.Objects {
 		result := cocoResult{
 			ImageID: l.images, CategoryID: v.classOf[object.ID] + 1, TrackID: v.trackOf[object.ID],
-			Segmentation: rle.EncodeBox(frame.Labels, object.ID, object.Box),
+			Segmentation: rle.EncodeBox(frame.Labels, object.ID.Label(), object.Box),
 		}
 		l.annotations++
 		err = cmp.Or(err, lists.annotations.add(result.annotation(l.annotations, object.Box)))

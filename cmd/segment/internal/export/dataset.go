@@ -97,7 +97,7 @@ type Dataset struct {
 type datasetVideo struct {
 	name, split string
 	// classOf counts from 0, and trackOf from 1 through all the videos.
-	classOf, trackOf map[uint8]int
+	classOf, trackOf map[prompt.ID]int
 	pictures         int
 }
 
@@ -135,7 +135,7 @@ func (d *Dataset) freeName(wanted string) string {
 
 // AddVideo gives the function that takes a video's frames in order. It leaves out those that the options do not want.
 func (d *Dataset) AddVideo(source *video.Source, objects []prompt.Object, marked []int, split string) func(*Frame) error {
-	v := &datasetVideo{name: d.freeName(source.Name), split: split, classOf: map[uint8]int{}, trackOf: map[uint8]int{}}
+	v := &datasetVideo{name: d.freeName(source.Name), split: split, classOf: map[prompt.ID]int{}, trackOf: map[prompt.ID]int{}}
 	for _, object := range objects {
 		d.tracks++
 		v.classOf[object.ID], v.trackOf[object.ID] = slices.Index(d.keys, ClassOf(object)), d.tracks

@@ -3,6 +3,8 @@ package export
 import (
 	"fmt"
 	"strconv"
+
+	"github.com/physeg/physeg/mask"
 )
 
 // davisLayout is that of DAVIS 2017. Tools look in the folder 480p, so pictures of any size go there.
@@ -22,6 +24,9 @@ func (l davisLayout) finish() error {
 		lists[v.split] += v.name + "\n"
 		classes[v.name] = map[string]string{}
 		for id, class := range v.classOf {
+			if id > mask.MaxID {
+				return fmt.Errorf("%s has ids above %d, which a DAVIS mask cannot tell apart; choose the coco or yolo format", v.name, mask.MaxID)
+			}
 			classes[v.name][strconv.Itoa(int(id))] = l.Classes[class]
 		}
 	}

@@ -29,7 +29,7 @@ type Frame struct {
 	mattes *mattes
 }
 
-func (f *Frame) find(id uint8) (Object, bool) {
+func (f *Frame) find(id prompt.ID) (Object, bool) {
 	at := slices.IndexFunc(f.Objects, func(o Object) bool { return o.ID == id })
 	if at < 0 {
 		return Object{}, false
@@ -39,7 +39,7 @@ func (f *Frame) find(id uint8) (Object, bool) {
 
 // Object is one object on one frame.
 type Object struct {
-	ID    uint8
+	ID    prompt.ID
 	Score float32
 	Box   image.Rectangle
 	// Confidence is how sure the tracker is that the mask lies on the right thing, and InDoubt that it is not sure

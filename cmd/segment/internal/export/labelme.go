@@ -7,6 +7,8 @@ import (
 	"image/jpeg"
 	"io"
 	"strconv"
+
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 )
 
 const (
@@ -31,7 +33,7 @@ type labelMeFile struct {
 type labelMeShape struct {
 	Label      string       `json:"label"`
 	Points     [][2]float64 `json:"points"`
-	Group      uint8        `json:"group_id"`
+	Group      prompt.ID    `json:"group_id"`
 	Type       string       `json:"shape_type"`
 	Flags      struct{}     `json:"flags"`
 	Confidence float32      `json:"confidence"`
@@ -41,11 +43,11 @@ type labelMeShape struct {
 type labelMeSink struct {
 	run    Run
 	folder string
-	names  map[uint8]string
+	names  map[prompt.ID]string
 }
 
 func openLabelMe(_ context.Context, run Run, folder string) (Sink, error) {
-	s := &labelMeSink{run: run, folder: folder, names: map[uint8]string{}}
+	s := &labelMeSink{run: run, folder: folder, names: map[prompt.ID]string{}}
 	for _, object := range run.Objects {
 		s.names[object.ID] = cmp.Or(object.Name, strconv.Itoa(int(object.ID)))
 	}

@@ -2,10 +2,12 @@ package export
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"github.com/physeg/physeg/cmd/segment/internal/outdir"
 )
@@ -37,17 +39,40 @@ func (l *list) add(value any) error {
 	return l.err
 }
 
-func (l *list) writeTo(w io.Writer) error {
-	if l.err != nil {
-		return l.err
+// padTo adds nulls.
+func (l *list) padTo(length int) error {
+	for l.length < length && l.err == nil {
+		_ = l.add(nil) // its error sticks
 	}
-	if err := l.buffered.Flush(); err != nil {
+	return l.err
+}
+
+// park frees the file and the buffer of a list that is complete.
+func (l *list) park() {
+	if l.buffered != nil && l.err == nil {
+		l.err, l.buffered = cmp.Or(l.buffered.Flush(), l.file.Close()), nil
+	}
+}
+
+// padded is a list, which may be nil, with nulls up to a length.
+type padded struct {
+	*list
+	total int
+}
+
+func (p padded) writeTo(w io.Writer) error {
+	if p.list == nil {
+		return writeJSON(w, make([]any, p.total))
+	}
+	if p.park(); p.err != nil {
+		return p.err
+	}
+	file, err := os.Open(p.file.Name())
+	if err != nil {
 		return err
 	}
-	if _, err := l.file.Seek(0, io.SeekStart); err != nil {
-		return err
-	}
-	return writeJSON(w, literal("["), io.Reader(l.file), literal("]"))
+	defer func() { _ = file.Close() }()
+	return writeJSON(w, literal("["), io.Reader(file), literal(strings.Repeat(",null", p.total-p.length)+"]"))
 }
 
 func (l *list) close() { _ = l.file.Close() }
@@ -63,6 +88,8 @@ func writeJSON(w io.Writer, parts ...any) error {
 		case literal:
 			_, err = fmt.Fprint(w, part)
 		case *list:
+			err = padded{part, part.length}.writeTo(w)
+		case padded:
 			err = part.writeTo(w)
 		case io.Reader:
 			_, err = io.Copy(w, part)

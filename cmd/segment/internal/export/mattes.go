@@ -50,7 +50,7 @@ func (s *sequence) write(folder string, frame *Frame, draw func() (image.Image, 
 // grey views the matte as a grey picture.
 func (s *sequence) grey() *image.Gray { return (*image.Gray)(s.matte) }
 
-// matteSink writes a sequence for every object, black where the object is absent.
+// matteSink writes a sequence for every object, black where the object is absent. It covers the frames on which the object is tracked.
 type matteSink struct{ *sequence }
 
 func openMattes(_ context.Context, run Run, folder string) (Sink, error) {
@@ -60,9 +60,12 @@ func openMattes(_ context.Context, run Run, folder string) (Sink, error) {
 func (s matteSink) Write(frame *Frame) error {
 	apart := sync.OnceValue(frame.mattes.apart)
 	for _, object := range s.run.Objects {
+		if !object.IsTrackedOn(frame.Index) {
+			continue
+		}
 		err := s.write(fmt.Sprintf("%s/%d", s.folder, object.ID), frame, func() (image.Image, error) {
 			clear(s.matte.Pix)
-			if matte, ok := apart()[object.ID]; ok {
+			if matte, ok := apart()[object.ID.Label()]; ok {
 				matting.Add(s.matte, matte)
 			}
 			return s.grey(), nil

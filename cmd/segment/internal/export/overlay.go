@@ -68,7 +68,7 @@ func shrink(canvas *image.NRGBA, picture *image.RGBA, factor int) {
 
 // tint blends an object with its colour, and outlines it.
 func tint(canvas *image.NRGBA, labels *mask.Labels, object Object, factor int) {
-	c := palette.Color(object.ID)
+	c := palette.Color(object.ID.Label())
 	width := factor * max(1, max(canvas.Rect.Dx(), canvas.Rect.Dy())/outlineEvery)
 	area := image.Rectangle{Min: object.Box.Min.Div(factor), Max: object.Box.Max.Div(factor).Add(image.Pt(1, 1))}
 	area = area.Intersect(canvas.Rect)
@@ -76,7 +76,7 @@ func tint(canvas *image.NRGBA, labels *mask.Labels, object Object, factor int) {
 	for y := area.Min.Y; y < area.Max.Y; y++ {
 		above, here, below := row(y*factor-width), row(y*factor), row(y*factor+width)
 		for x := area.Min.X; x < area.Max.X; x++ {
-			u, id := x*factor, object.ID
+			u, id := x*factor, object.ID.Label()
 			if here[u] != id {
 				continue
 			}

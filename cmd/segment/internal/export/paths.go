@@ -10,6 +10,7 @@ import (
 	"git.sr.ht/~sbinet/gg"
 	"github.com/disintegration/imaging"
 
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/internal/media/palette"
 )
 
@@ -24,12 +25,12 @@ type paths struct {
 	// captions holds those of the objects that have yet to be seen.
 	captions captions
 	// lines holds an object's stretches between absences, and last the frame that the latest ends on.
-	lines map[uint8][][]gg.Point
-	last  map[uint8]int
+	lines map[prompt.ID][][]gg.Point
+	last  map[prompt.ID]int
 }
 
 func openPaths(_ context.Context, run Run, file string) (Sink, error) {
-	p := &paths{run: run, file: file, lines: map[uint8][][]gg.Point{}, last: map[uint8]int{}}
+	p := &paths{run: run, file: file, lines: map[prompt.ID][][]gg.Point{}, last: map[prompt.ID]int{}}
 	var err error
 	p.captions, err = newCaptions(run.Objects, run.Source.Size)
 	return p, err
@@ -66,7 +67,7 @@ func (p *paths) Finish() error {
 					pen.LineTo(point.X, point.Y)
 				}
 			}
-			pen.SetColor(palette.Color(object.ID))
+			pen.SetColor(palette.Color(object.ID.Label()))
 			pen.SetLineWidth(width)
 			if isRim {
 				pen.SetRGBA(0, 0, 0, 0.6)

@@ -29,7 +29,7 @@ type tracer struct {
 // polygons gives one polygon for each piece of an object, in pixels from the frame's top left corner. They enclose the
 // centres of exactly the object's pixels. A hole is joined to its piece's outline by a level cut of no width.
 func polygons(labels *mask.Labels, object Object) [][][2]float64 {
-	t := tracer{labels: labels, id: object.ID, seen: map[crack]bool{}, holes: map[crack]crack{}}
+	t := tracer{labels: labels, id: object.ID.Label(), seen: map[crack]bool{}, holes: map[crack]crack{}}
 	var all [][][2]float64
 	for _, start := range t.findPieces(object.Box) {
 		ring := t.ring(start)

@@ -4,12 +4,14 @@ import (
 	"context"
 	"errors"
 	"image"
+	"maps"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/klauspost/compress/snappy"
 
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/internal/numeric/composite"
 	"github.com/physeg/physeg/internal/numeric/morph"
 	"github.com/physeg/physeg/video"
@@ -37,8 +39,8 @@ func (p packed) unpack() *image.Alpha {
 // moment is what is kept of a frame.
 type moment struct {
 	frame     video.Frame
-	sightings map[uint8]sighting
-	masks     map[uint8]packed
+	sightings map[prompt.ID]sighting
+	masks     map[prompt.ID]packed
 	matte     packed
 }
 
@@ -79,7 +81,7 @@ func (w *resultWriter) add(frame *Frame) error {
 		m.matte = pack(frame.mattes.joined())
 	}
 	if w.run.Style.Effect != "" {
-		m.sightings, m.masks = map[uint8]sighting{}, map[uint8]packed{}
+		m.sightings, m.masks = map[prompt.ID]sighting{}, map[prompt.ID]packed{}
 		for _, object := range frame.Objects {
 			own := maskOf(frame.Labels, object, 0)
 			m.sightings[object.ID], m.masks[object.ID] = sightingOf(object, own), pack(own)
@@ -115,8 +117,12 @@ func (w *resultWriter) paint(s *video.Samples) error {
 			return err
 		}
 	}
-	for i := 0; i < len(w.run.Objects) && w.run.Style.Effect != ""; i++ {
-		id, c := w.run.Objects[i].ID, course{now: w.next, reach: w.reach}
+	near := map[prompt.ID]sighting{}
+	for _, m := range w.moments {
+		maps.Copy(near, m.sightings)
+	}
+	for _, id := range slices.Sorted(maps.Keys(near)) {
+		c := course{now: w.next, reach: w.reach}
 		for _, m := range w.moments {
 			c.sightings = append(c.sightings, m.sightings[id])
 		}

@@ -4,6 +4,7 @@ import (
 	"image"
 	"slices"
 
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/internal/numeric/matting"
 	"github.com/physeg/physeg/internal/numeric/morph"
 	"github.com/physeg/physeg/mask"
@@ -29,7 +30,7 @@ func cloneLabels(labels *mask.Labels) *mask.Labels {
 func maskOf(labels *mask.Labels, object Object, margin int) *image.Alpha {
 	own := image.NewAlpha(object.Box.Inset(-margin).Intersect(boundsOf(labels)))
 	eachPixel(labels, own.Rect, func(i int, id *uint8) {
-		if *id == object.ID {
+		if *id == object.ID.Label() {
 			own.Pix[i] = opaque
 		}
 	})
@@ -46,7 +47,7 @@ func eachPixel(labels *mask.Labels, area image.Rectangle, visit func(i int, id *
 	}
 }
 
-// Measure gives the objects that the labels have, with their boxes.
+// Measure gives the objects that the labels have, with their boxes. It takes each label for the id.
 func Measure(labels *mask.Labels) (objects []Object) {
 	var boxes [opaque + 1]image.Rectangle
 	for y := range labels.Height {
@@ -57,7 +58,7 @@ func Measure(labels *mask.Labels) (objects []Object) {
 		}
 	}
 	for _, id := range labels.IDs() {
-		objects = append(objects, Object{ID: id, Box: boxes[id]})
+		objects = append(objects, Object{ID: prompt.ID(id), Box: boxes[id]})
 	}
 	return objects
 }
@@ -80,8 +81,8 @@ func (s Shape) tidy(labels *mask.Labels, objects []Object) (*mask.Labels, []Obje
 	labels = cloneLabels(labels)
 	replace := func(object Object, with *image.Alpha) {
 		eachPixel(labels, with.Rect, func(i int, id *uint8) {
-			if *id == object.ID || *id == 0 {
-				*id = object.ID & with.Pix[i]
+			if *id == object.ID.Label() || *id == 0 {
+				*id = object.ID.Label() & with.Pix[i]
 			}
 		})
 	}
@@ -109,7 +110,7 @@ func (s Shape) grow(labels *mask.Labels, objects []Object) (*mask.Labels, []Obje
 			own := maskOf(labels, object, 1)
 			depths := morph.Distances(own, 0)
 			eachPixel(grown, own.Rect, func(i int, id *uint8) {
-				if *id == object.ID && depths[i] <= reach {
+				if *id == object.ID.Label() && depths[i] <= reach {
 					*id = 0
 				}
 			})
@@ -123,7 +124,7 @@ func (s Shape) grow(labels *mask.Labels, objects []Object) (*mask.Labels, []Obje
 		eachPixel(grown, area, func(i int, id *uint8) {
 			best := &nearest[(area.Min.Y+i/area.Dx())*labels.Width+area.Min.X+i%area.Dx()]
 			if d := distances[i]; d <= reach && (*id == 0 || d < *best) {
-				*id, *best = object.ID, d
+				*id, *best = object.ID.Label(), d
 			}
 		})
 	}
@@ -153,10 +154,10 @@ func (s *shaper) shape(tracked *Frame, withMattes bool) *Frame {
 		var outlines []matting.Outline
 		for _, object := range frame.Objects {
 			if object.Score == 1 && object.Confidence == 1 { // a prompt may be a correction
-				s.steadier.Forget(object.ID)
+				s.steadier.Forget(object.ID.Label())
 			}
-			outlines = append(outlines, matting.Outline{ID: object.ID, Box: object.Box})
-			frame.mattes.ids = append(frame.mattes.ids, object.ID)
+			outlines = append(outlines, matting.Outline{ID: object.ID.Label(), Box: object.Box})
+			frame.mattes.ids = append(frame.mattes.ids, object.ID.Label())
 		}
 		frame.mattes.each = s.steadier.Mattes(frame.Labels, outlines, frame.Image)
 	}

@@ -31,7 +31,7 @@ func momentsOf(labels *mask.Labels, object Object) (m moments) {
 	box := object.Box
 	for y := range box.Dy() {
 		for x, id := range labels.Pix[(box.Min.Y+y)*labels.Width+box.Min.X:][:box.Dx()] {
-			if id == object.ID {
+			if id == object.ID.Label() {
 				u, v := float64(x), float64(y)
 				m = moments{m.area + 1, m.x + u, m.y + v, m.xx + u*u, m.xy + u*v, m.yy + v*v}
 			}
@@ -66,7 +66,7 @@ type table struct {
 	across, down float64
 	unit         string
 	// last holds the objects that were in view on the frame before.
-	last map[uint8]position
+	last map[prompt.ID]position
 }
 
 func openTable(ctx context.Context, run Run, file string) (Sink, error) {
@@ -127,14 +127,17 @@ func (t *table) Write(frame *Frame) error {
 	}
 	const timeDigits, digits, confidenceDigits = 6, 8, 4
 	seconds, last := t.meter.Seconds(frame.Frame), t.last
-	t.last = map[uint8]position{}
+	t.last = map[prompt.ID]position{}
 	for _, known := range t.run.Objects {
+		if !known.IsTrackedOn(frame.Index) {
+			continue
+		}
 		row := []string{
 			strconv.Itoa(frame.Index), strconv.FormatFloat(seconds, 'f', timeDigits, 64), strconv.Itoa(int(known.ID)),
 			asText(known.Name),
 		}
 		if object, ok := frame.find(known.ID); ok {
-			m, box, intensity := momentsOf(frame.Labels, object), object.Box, intensities[object.ID]
+			m, box, intensity := momentsOf(frame.Labels, object), object.Box, intensities[object.ID.Label()]
 			here, speed := position{seconds, m.x * t.across, m.y * t.down}, math.NaN()
 			if before, ok := last[object.ID]; ok {
 				speed = math.Hypot(here.x-before.x, here.y-before.y) / (seconds - before.seconds)

@@ -11,7 +11,7 @@ import (
 
 // visTrack is one object's annotation in a YouTube-VIS file.
 type visTrack struct {
-	// lists has one for each of visKeys, with an entry for every frame: null where the object is absent.
+	// lists has one for each of visKeys, with an entry for every frame up to its latest mask: null where the object is absent.
 	lists    [len(visKeys)]*list
 	scoreSum float64
 	seen     int
@@ -23,33 +23,32 @@ type visSink struct {
 	run    Run
 	file   string
 	names  *list
-	tracks []*visTrack // in the order of run.Objects
+	tracks []visTrack // in the order of run.Objects
 }
 
 func openVIS(_ context.Context, run Run, file string) (Sink, error) {
-	s := &visSink{run: run, file: file, names: newList(run.Dir)}
-	for range run.Objects {
-		track := &visTrack{}
-		for i := range track.lists {
-			track.lists[i] = newList(run.Dir)
-		}
-		s.tracks = append(s.tracks, track)
-	}
-	return s, nil
+	return &visSink{run: run, file: file, names: newList(run.Dir), tracks: make([]visTrack, len(run.Objects))}, nil
 }
 
 func (s *visSink) Write(frame *Frame) error {
 	err := s.names.add(s.run.Source.Name + "/" + frame.fileName())
-	for i, track := range s.tracks {
-		var entries [len(visKeys)]any
-		if object, ok := frame.find(s.run.Objects[i].ID); ok {
-			runs := rle.EncodeBox(frame.Labels, object.ID, object.Box)
-			entries = [...]any{runs, xywh(object.Box), runs.Area(), object.Confidence}
-			track.scoreSum, track.seen = track.scoreSum+float64(object.Score), track.seen+1
+	for i, known := range s.run.Objects {
+		track := &s.tracks[i]
+		object, inView := frame.find(known.ID)
+		if !inView {
+			for k := 0; k < len(visKeys) && track.seen > 0 && frame.Index == known.Leaves; k++ {
+				track.lists[k].park()
+			}
+			continue
 		}
-		for k, entry := range entries {
-			err = cmp.Or(err, track.lists[k].add(entry))
+		runs := rle.EncodeBox(frame.Labels, object.ID.Label(), object.Box)
+		for k, entry := range [...]any{runs, xywh(object.Box), runs.Area(), object.Confidence} {
+			if track.seen == 0 {
+				track.lists[k] = newList(s.run.Dir)
+			}
+			err = cmp.Or(err, track.lists[k].padTo(s.names.length-1), track.lists[k].add(entry))
 		}
+		track.scoreSum, track.seen = track.scoreSum+float64(object.Score), track.seen+1
 	}
 	return s.run.Dir.WriteError(s.file, err)
 }
@@ -71,7 +70,7 @@ func (s *visSink) Finish() error {
 		parts = append(parts, literal(`{"id":`), id, literal(`,"video_id":1,"iscrowd":0,`), extent)
 		parts = append(parts, literal(`,"category_id":`), categoryOf[id], literal(`,"score":`), score)
 		for k, key := range visKeys {
-			parts = append(parts, literal(","), key, literal(":"), track.lists[k])
+			parts = append(parts, literal(","), key, literal(":"), padded{track.lists[k], s.names.length})
 		}
 		parts = append(parts, literal("}"))
 	}
@@ -82,8 +81,8 @@ func (s *visSink) Finish() error {
 func (s *visSink) Close() {
 	s.names.close()
 	for _, track := range s.tracks {
-		for _, list := range track.lists {
-			list.close()
+		for k := 0; k < len(visKeys) && track.seen > 0; k++ {
+			track.lists[k].close()
 		}
 	}
 }

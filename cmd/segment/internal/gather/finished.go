@@ -116,12 +116,13 @@ func (r *finished) On(frame *video.Frame) (*tracking.Found, error) {
 	}
 	found := &tracking.Found{Labels: labels, Objects: export.Measure(labels)}
 	for i, object := range found.Objects {
-		at := slices.IndexFunc(r.report.Objects, func(o review.Object) bool { return o.ID == object.ID })
-		if at < 0 {
+		holder := r.report.Holder(object.ID.Label(), frame.Index)
+		if holder == nil {
 			return nil, fmt.Errorf("%s has an object %d that the run does not; paint it with one of the run's ids", path,
 				object.ID)
 		}
-		found.Objects[i].InDoubt = slices.ContainsFunc(r.report.Objects[at].InDoubt, func(s review.Span) bool {
+		found.Objects[i].ID = holder.ID
+		found.Objects[i].InDoubt = slices.ContainsFunc(holder.InDoubt, func(s review.Span) bool {
 			return s.First <= frame.Index && frame.Index <= s.Last
 		})
 	}

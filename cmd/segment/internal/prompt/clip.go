@@ -15,7 +15,9 @@ const shapeSlack = 0.02
 
 // Clip describes the frames that prompts are for.
 type Clip struct {
-	Size image.Point
+	// Taken lists the ids that no new object may get.
+	Taken []uint8
+	Size  image.Point
 	// PixelAspect is a pixel's shown width over its height. 0 stands for 1.
 	PixelAspect float64
 	// Start and End are the first and last frames to segment, and Frames counts the source's, or is 0 if that is

@@ -13,6 +13,8 @@ var errTooMany = fmt.Errorf("the limit is %d objects; split them over several ru
 // idBook hands out ids and remembers what they went to.
 type idBook struct {
 	taken [mask.MaxID + 1]bool
+	// kept are those of found objects. They came after the prompts that were given with --find, whose ids must stay.
+	kept []uint8
 	// byKey holds the first draft with each key.
 	byKey map[string]*draft
 }
@@ -29,7 +31,9 @@ func (b *idBook) fresh(spec Spec) (uint8, error) {
 	if id == 0 {
 		return 0, fmt.Errorf("%s: %w", spec, errTooMany)
 	}
-	b.taken[id] = true
+	if b.taken[id] = true; slices.Contains(b.kept, uint8(id)) {
+		return b.fresh(spec)
+	}
 	return uint8(id), nil
 }
 
@@ -60,9 +64,9 @@ func idsOf(drafts []*draft, test func(*draft) bool) []uint8 {
 }
 
 // assignIDs gives each draft its object. New objects are numbered by frame, and within a frame in the order given.
-func assignIDs(drafts []*draft, note func(string)) error {
+func assignIDs(drafts []*draft, taken []uint8, note func(string)) error {
 	slices.SortStableFunc(drafts, func(a, b *draft) int { return cmp.Compare(a.Frame, b.Frame) })
-	book := idBook{byKey: map[string]*draft{}}
+	book := idBook{byKey: map[string]*draft{}, kept: taken}
 	for i, d := range drafts {
 		if i == 0 || d.Frame != drafts[i-1].Frame {
 			book.reserve(drafts, d.Frame)
@@ -173,14 +177,14 @@ func join(drafts []*draft) (OnFrame, error) {
 
 // add appends a prompt, and lists its object if that is new.
 func (s *Set) add(p OnFrame, from *draft) error {
-	at, known := slices.BinarySearchFunc(s.Objects, p.ID, func(o Object, id uint8) int { return cmp.Compare(o.ID, id) })
+	at, known := slices.BinarySearchFunc(s.Objects, p.ID, func(o Object, id uint8) int { return cmp.Compare(o.ID.Label(), id) })
 	if !known {
 		clicked := slices.ContainsFunc(p.Points, func(point mask.Point) bool { return !point.Background })
 		if p.Mask == nil && p.Box.Empty() && !clicked {
 			return fmt.Errorf("%s: object %d is not marked yet on frame %d; add a --point or --box for it",
 				from.spec, p.ID, p.Frame)
 		}
-		s.Objects = slices.Insert(s.Objects, at, Object{ID: p.ID, First: p.Frame})
+		s.Objects = slices.Insert(s.Objects, at, Object{ID: ID(p.ID), First: p.Frame})
 	}
 	s.Objects[at].Name = cmp.Or(s.Objects[at].Name, from.name)
 	s.Prompts = append(s.Prompts, p)

@@ -84,7 +84,7 @@ func Load(specs []Spec, clip Clip, note func(string)) (*Set, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := assignIDs(drafts, note); err != nil {
+	if err := assignIDs(drafts, clip.Taken, note); err != nil {
 		return nil, err
 	}
 	set, err := combine(drafts)

@@ -62,7 +62,7 @@ func loadFor(clip Clip, args string) (description, notes string, err error) {
 	for _, p := range set.Prompts {
 		part := fmt.Sprintf("%d@%d", p.Frame, p.ID)
 		for _, o := range set.Objects {
-			if o.ID == p.ID && o.Name != "" && clip.Name != "" {
+			if o.ID.Label() == p.ID && o.Name != "" && clip.Name != "" {
 				part += " " + o.Name
 			}
 		}
@@ -171,7 +171,7 @@ func checkFile(t *testing.T, data []byte) {
 	for _, d := range drafts {
 		d.Frame = max(d.Frame, 0)
 	}
-	if err != nil || assignIDs(drafts, l.note) != nil {
+	if err != nil || assignIDs(drafts, nil, l.note) != nil {
 		return
 	}
 	if set, err := combine(drafts); err == nil {

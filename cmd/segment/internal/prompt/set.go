@@ -15,15 +15,6 @@ type OnFrame struct {
 	mask.Prompt
 }
 
-// Object is something to track.
-type Object struct {
-	ID uint8
-	// Name is its label in a prompt's file or after its id, if it has one.
-	Name string
-	// First is the frame of its first prompt.
-	First int
-}
-
 // Set is the prompts of a run.
 type Set struct {
 	// Objects are in order of id, and Prompts in order of frame and then id.
@@ -51,7 +42,7 @@ func (s *Set) rename(specs []Spec) error {
 		s.Renamed[spec.ID] = spec.Name
 	}
 	for i, object := range s.Objects {
-		s.Objects[i].Name = cmp.Or(s.Renamed[object.ID], object.Name)
+		s.Objects[i].Name = cmp.Or(s.Renamed[object.ID.Label()], object.Name)
 	}
 	return nil
 }
@@ -77,7 +68,11 @@ func (s *Set) Checksum() string {
 	if s.asRead != nil {
 		objects = s.asRead
 	}
-	_, _ = fmt.Fprint(hash, objects) // a hash takes everything
+	var hashed []string
+	for _, o := range objects {
+		hashed = append(hashed, fmt.Sprintf("{%d %s %d}", o.ID, o.Name, o.First))
+	}
+	_, _ = fmt.Fprint(hash, hashed) // a hash takes everything
 	for _, p := range s.Prompts {
 		_, _ = fmt.Fprint(hash, p.Frame, p.ID, p.Box, p.Points)
 		if p.Mask != nil {

@@ -4,13 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
 	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/internal/media/limits"
-	"github.com/physeg/physeg/mask"
 )
 
 const maxNameLength = 100
@@ -29,7 +29,7 @@ func (f File) Check() error {
 			return fmt.Errorf("object %d: %w", object.ID, err)
 		}
 	}
-	var marked [mask.MaxID + 2]bool
+	marked := map[prompt.ID]bool{}
 	for i, p := range f.Prompts {
 		err := p.check(f.Bounds())
 		switch {
@@ -43,13 +43,28 @@ func (f File) Check() error {
 		}
 		marked[p.ID] = marked[p.ID] || !p.Absent
 	}
+	return f.checkLabels()
+}
+
+// checkLabels refuses two objects that would have one label on the same frame.
+func (f File) checkLabels() error {
+	objects := f.Tracked()
+	slices.SortStableFunc(objects, func(a, b prompt.Object) int { return a.Enters - b.Enters })
+	holders := map[uint8]prompt.Object{}
+	for _, object := range objects {
+		if other, isHeld := holders[object.ID.Label()]; isHeld && other.IsTrackedOn(object.Enters) {
+			return fmt.Errorf("objects %d and %d are both %d in the masks, and so cannot both be tracked on frame %d; "+
+				"mark one of them as a new object", other.ID, object.ID, object.ID.Label(), object.Enters)
+		}
+		holders[object.ID.Label()] = object
+	}
 	return nil
 }
 
 func (o Object) check() error {
 	switch {
-	case o.ID == 0 || o.ID > mask.MaxID:
-		return fmt.Errorf("ids run from 1 to %d", mask.MaxID)
+	case o.ID == 0 || o.ID > prompt.MaxID:
+		return fmt.Errorf("ids run from 1 to %d", prompt.MaxID)
 	case utf8.RuneCountInString(o.Name) > maxNameLength || strings.ContainsFunc(o.Name, unicode.IsControl):
 		return fmt.Errorf("a name is one line of at most %d characters, without tabs or control codes", maxNameLength)
 	}
@@ -68,6 +83,8 @@ func (p Prompt) check(frame image.Rectangle) error {
 		return errors.New("frames count from 0 to the video's last")
 	case kinds != 1:
 		return errors.New(`give just one of these: "box" and "points", a "mask", or "absent": true`)
+	case p.Stop && !p.Absent:
+		return errors.New(`"stop" goes with "absent": true`)
 	case p.Mask != nil && image.Pt(p.Mask.Width, p.Mask.Height) != frame.Max:
 		return fmt.Errorf("its mask is %dx%d, and must have the frame's size, %dx%d",
 			p.Mask.Width, p.Mask.Height, frame.Dx(), frame.Dy())

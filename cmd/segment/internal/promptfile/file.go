@@ -6,11 +6,13 @@ import (
 	"image"
 	"slices"
 
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/internal/media/rle"
 	"github.com/physeg/physeg/mask"
 )
 
-const version = 1
+// Version 2 added "stop", "found" and the ids above 254.
+const version = 2
 
 // File is a set of prompts. Its methods never change it, so that an earlier value serves to undo an edit.
 type File struct {
@@ -25,16 +27,20 @@ type File struct {
 
 // Object names an id. It may have no prompt yet.
 type Object struct {
-	ID   uint8  `json:"id"`
-	Name string `json:"name,omitempty"`
+	ID   prompt.ID `json:"id"`
+	Name string    `json:"name,omitempty"`
 }
 
 // Prompt says one of three things about an object on a frame: its box and clicks, its mask, or that it is absent.
 type Prompt struct {
-	Frame int   `json:"frame"`
-	ID    uint8 `json:"id"`
+	Frame int       `json:"frame"`
+	ID    prompt.ID `json:"id"`
 	Hints
 	Absent bool `json:"absent,omitempty"`
+	// Stop, with Absent, ends the tracking of the object there, so that it costs no more time.
+	Stop bool `json:"stop,omitempty"`
+	// Found means that the finder made the prompt, and not the user.
+	Found bool `json:"found,omitempty"`
 	// DrawnFrom lets the browser go on editing Mask. Tracking ignores it.
 	DrawnFrom *Drawing  `json:"drawn_from,omitempty"`
 	Mask      *rle.Mask `json:"mask,omitempty"`
@@ -73,15 +79,15 @@ func (h Hints) Locate() bool {
 }
 
 // For gives the hints as a tracker takes them.
-func (h Hints) For(id uint8) mask.Prompt {
-	prompt := mask.Prompt{ID: id}
+func (h Hints) For(id prompt.ID) mask.Prompt {
+	given := mask.Prompt{ID: id.Label()}
 	if h.Box != nil {
-		prompt.Box = image.Rect(0, 0, h.Box[2], h.Box[3]).Add(image.Pt(h.Box[0], h.Box[1]))
+		given.Box = image.Rect(0, 0, h.Box[2], h.Box[3]).Add(image.Pt(h.Box[0], h.Box[1]))
 	}
 	for _, point := range h.Points {
-		prompt.Points = append(prompt.Points, mask.Point(point))
+		given.Points = append(given.Points, mask.Point(point))
 	}
-	return prompt
+	return given
 }
 
 func comparePrompts(a, b Prompt) int {
@@ -97,16 +103,18 @@ func (f File) On(frame int) []Prompt {
 	return f.Prompts[from:to]
 }
 
-// Frames lists those that have a prompt.
+// Frames lists those that have a prompt of the user's.
 func (f File) Frames() (frames []int) {
 	for _, p := range f.Prompts {
-		frames = append(frames, p.Frame)
+		if !p.Found {
+			frames = append(frames, p.Frame)
+		}
 	}
 	return slices.Compact(frames)
 }
 
 // Find gives an object's prompt on a frame.
-func (f File) Find(frame int, id uint8) (Prompt, bool) {
+func (f File) Find(frame int, id prompt.ID) (Prompt, bool) {
 	at, found := slices.BinarySearchFunc(f.Prompts, Prompt{Frame: frame, ID: id}, comparePrompts)
 	if !found {
 		return Prompt{Frame: frame, ID: id}, false
@@ -115,7 +123,7 @@ func (f File) Find(frame int, id uint8) (Prompt, bool) {
 }
 
 // Has reports whether an object is listed.
-func (f File) Has(id uint8) bool {
+func (f File) Has(id prompt.ID) bool {
 	_, found := slices.BinarySearchFunc(f.Objects, Object{ID: id}, compareObjects)
 	return found
 }
@@ -127,20 +135,20 @@ func (f File) WithObject(object Object) File {
 }
 
 // WithPrompt adds or replaces a prompt.
-func (f File) WithPrompt(prompt Prompt) File {
-	f.Prompts = put(f.Prompts, prompt, comparePrompts)
+func (f File) WithPrompt(p Prompt) File {
+	f.Prompts = put(f.Prompts, p, comparePrompts)
 	return f
 }
 
 // WithoutObject drops an object and its prompts.
-func (f File) WithoutObject(id uint8) File {
+func (f File) WithoutObject(id prompt.ID) File {
 	f.Objects = slices.DeleteFunc(slices.Clone(f.Objects), func(o Object) bool { return o.ID == id })
 	f.Prompts = slices.DeleteFunc(slices.Clone(f.Prompts), func(p Prompt) bool { return p.ID == id })
 	return f
 }
 
 // WithoutPrompt drops an object's prompt on a frame.
-func (f File) WithoutPrompt(frame int, id uint8) File {
+func (f File) WithoutPrompt(frame int, id prompt.ID) File {
 	f.Prompts = slices.DeleteFunc(slices.Clone(f.Prompts), func(p Prompt) bool {
 		return p.Frame == frame && p.ID == id
 	})

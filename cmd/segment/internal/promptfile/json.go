@@ -57,7 +57,7 @@ func parse(data []byte, size image.Point) (File, error) {
 		return File{}, fmt.Errorf("it was made for frames of %dx%d, and these are %dx%d; use it with its own video",
 			stated.X, stated.Y, size.X, size.Y)
 	}
-	file.Width, file.Height = size.X, size.Y
+	file.Version, file.Width, file.Height = version, size.X, size.Y
 	file.Prompts = make([]Prompt, len(outer.Prompts))
 	for i, raw := range outer.Prompts {
 		if err := decode(raw, &file.Prompts[i], "frame", "id"); err != nil {
@@ -66,9 +66,9 @@ func parse(data []byte, size image.Point) (File, error) {
 	}
 	slices.SortStableFunc(file.Objects, compareObjects)
 	slices.SortStableFunc(file.Prompts, comparePrompts)
-	for _, prompt := range file.Prompts {
-		if !file.Has(prompt.ID) {
-			file = file.WithObject(Object{ID: prompt.ID})
+	for _, p := range file.Prompts {
+		if !file.Has(p.ID) {
+			file = file.WithObject(Object{ID: p.ID})
 		}
 	}
 	return file, file.Check()
@@ -91,7 +91,7 @@ func checkVersion(text []byte) error {
 		return fmt.Errorf("it has version %v, and this physeg reads version %d; upgrade physeg", number, version)
 	case head.Prompts == nil:
 		return errors.New(`it has no "prompts"; a LabelMe or COCO file goes with --mask`)
-	case number != version:
+	case number != version && number != 1:
 		return fmt.Errorf(`it needs "version": %d`, version)
 	}
 	return nil
@@ -147,7 +147,7 @@ func (f File) Write(w io.Writer) error {
   ]
 }
 `
-	_, err := fmt.Fprintf(w, layout, f.Version, f.Width, f.Height, objects, prompts)
+	_, err := fmt.Fprintf(w, layout, version, f.Width, f.Height, objects, prompts)
 	return err
 }
 

@@ -28,15 +28,18 @@ func (s Span) Frames() int { return s.Last - s.First + 1 }
 
 // Object lists the frames of one object that need a look.
 type Object struct {
-	ID      uint8  `json:"id"`
-	Name    string `json:"name,omitempty"`
-	Absent  []Span `json:"absent"`
-	InDoubt []Span `json:"in_doubt"`
+	ID      prompt.ID `json:"id"`
+	Name    string    `json:"name,omitempty"`
+	Absent  []Span    `json:"absent"`
+	InDoubt []Span    `json:"in_doubt"`
+	// Found means that the finder started it. It then has InView, from its first mask to its last, and is absent only within that.
+	Found  bool  `json:"found,omitempty"`
+	InView *Span `json:"in_view,omitempty"`
 }
 
 // Sighting is an object that is in view on a frame.
 type Sighting struct {
-	ID         uint8
+	ID         prompt.ID
 	Confidence float32
 	InDoubt    bool
 }
@@ -59,6 +62,8 @@ type Report struct {
 	Cuts []int `json:"cuts"`
 	// Marked holds the frames that have a prompt.
 	Marked []int `json:"marked,omitempty"`
+	// Search is nil unless there has been one.
+	Search *Search `json:"find,omitempty"`
 
 	// nextShot is the frame after the latest that ended a shot.
 	nextShot int
@@ -68,7 +73,7 @@ type Report struct {
 func New(objects []prompt.Object) *Report {
 	r := &Report{Version: version, Objects: []Object{}, Cuts: []int{}}
 	for _, object := range objects {
-		r.Objects = append(r.Objects, Object{ID: object.ID, Name: object.Name, Absent: []Span{}, InDoubt: []Span{}})
+		r.Objects = append(r.Objects, Object{ID: object.ID, Name: object.Name, Found: object.Found, Absent: []Span{}, InDoubt: []Span{}})
 	}
 	return r
 }
@@ -87,12 +92,35 @@ func (r *Report) Add(index int, frame Frame) {
 	for i := range r.Objects {
 		object := &r.Objects[i]
 		at := slices.IndexFunc(frame.Sightings, func(s Sighting) bool { return s.ID == object.ID })
-		if at < 0 {
+		if at < 0 && !object.Found {
 			object.Absent = extend(object.Absent, index)
-		} else if frame.Sightings[at].InDoubt {
+		}
+		if at >= 0 && object.Found {
+			object.see(index)
+		}
+		if at >= 0 && frame.Sightings[at].InDoubt {
 			object.InDoubt = extend(object.InDoubt, index)
 		}
 	}
+}
+
+func (o *Object) see(frame int) {
+	if o.InView == nil {
+		o.InView = &Span{First: frame}
+	} else if o.InView.Last < frame-1 {
+		o.Absent = append(o.Absent, Span{First: o.InView.Last + 1, Last: frame - 1})
+	}
+	o.InView.Last = frame
+}
+
+// Holder gives the object that a label in a frame's mask stands for. Of several, it is the last that had come by then.
+func (r *Report) Holder(label uint8, frame int) (holder *Object) {
+	for i, o := range r.Objects {
+		if o.ID.Label() == label && (holder == nil || o.InView != nil && o.InView.First <= frame) {
+			holder = &r.Objects[i]
+		}
+	}
+	return holder
 }
 
 func extend(spans []Span, frame int) []Span {

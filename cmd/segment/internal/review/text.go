@@ -18,6 +18,13 @@ const (
 
 // Text is a short list for a terminal. It says that the whole report is at path.
 func (r *Report) Text(path string) string {
+	if r.Search == nil {
+		return r.toCheck(path)
+	}
+	return r.comings() + "\n" + r.toCheck(path) + r.Search.text()
+}
+
+func (r *Report) toCheck(path string) string {
 	var lines []string
 	for _, object := range r.Objects {
 		if line := object.text(); line != "" {
@@ -51,11 +58,14 @@ func (o Object) text() string {
 	if len(parts) == 0 {
 		return ""
 	}
-	title := fmt.Sprintf("object %d", o.ID)
-	if o.Name != "" {
-		title += fmt.Sprintf(" %q", o.Name)
+	return o.title() + ": " + strings.Join(parts, "; ")
+}
+
+func (o Object) title() string {
+	if o.Name == "" {
+		return fmt.Sprintf("object %d", o.ID)
 	}
-	return title + ": " + strings.Join(parts, "; ")
+	return fmt.Sprintf("object %d %q", o.ID, o.Name)
 }
 
 // spell lists the longest spans, in the order of the video.

@@ -94,6 +94,9 @@ func (r *run) begin(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
+	if err := r.beginSearch(); err != nil {
+		return err
+	}
 	if err := r.store.SavePrompts(r.plan.File); err != nil {
 		return err
 	}
@@ -109,7 +112,7 @@ func (r *run) clearStore() error {
 	if r.hasResults || r.store.HasMasks() {
 		frames := r.job.Open(false)
 		defer frames.Close()
-		if err := frames.Read(r.plan.LastPrompt(), new(video.Frame)); errors.Is(err, io.EOF) {
+		if err := frames.Read(r.lastNeeded(), new(video.Frame)); errors.Is(err, io.EOF) {
 			return r.endsTooSoon("it ends before that")
 		} else if err != nil {
 			return err
@@ -144,7 +147,7 @@ func (r *run) carryOn(ctx context.Context, identity string) (record tracking.Run
 		r.log.note("another version of physeg began this run: its masks are kept, and this one tracks the rest")
 	}
 	// Writing the results checks each frame too, which is soon enough if nothing is tracked or removed before that.
-	isReplayedFirst := r.source.Files() != nil && !isChanged && r.plan.LastMend() < 0 &&
+	isReplayedFirst := r.source.Files() != nil && !isChanged && r.Find.IsEmpty() && r.plan.LastMend() < 0 &&
 		len(r.store.Backward(r.plan, r.Start)) == 0
 	if !r.isSameFile && !isReplayedFirst {
 		err = r.job.Verify(ctx, r.Start, r.End)

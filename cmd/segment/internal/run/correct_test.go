@@ -100,7 +100,7 @@ func TestParseAbsent(t *testing.T) {
 	if got, err := ParseAbsent("90@2"); err != nil || got != (Absent{90, 2}) {
 		t.Errorf("got %v, %v", got, err)
 	}
-	for _, text := range []string{"", "90", "@2", "-1@2", "9@0", "9@255", "9:1@2"} {
+	for _, text := range []string{"", "90", "@2", "-1@2", "9@0", "9@99999999", "9:1@2"} {
 		_, err := ParseAbsent(text)
 		vt.Refused(t, err, "FRAME@ID")
 	}

@@ -15,6 +15,7 @@ import (
 	"testing"
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
+	"github.com/physeg/physeg/cmd/segment/internal/findtest"
 	"github.com/physeg/physeg/cmd/segment/internal/outdir"
 	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/cmd/segment/internal/tracking"
@@ -28,6 +29,7 @@ import (
 // fakeEngine's trackers move each prompted box one pixel to the right for each frame forward, and back again going
 // backward. A step that is lost or repeated shows in the masks.
 type fakeEngine struct {
+	findtest.Unsupported
 	fingerprint string
 	steps       int
 	// onStep is called with the number of steps so far.
@@ -42,6 +44,7 @@ type fakeEngine struct {
 }
 
 type fakeTracker struct {
+	findtest.Unsupported
 	Boxes map[uint8]image.Rectangle
 	Last  int
 
@@ -105,7 +108,7 @@ func (f *fakeTracker) Step(_ context.Context, frame detector.Frame, prompts []ma
 			inDoubt := slices.Contains(f.engine.doubts, frame.Index) ||
 				id == 1 && isForward && slices.Contains(f.engine.forwardDoubts, frame.Index)
 			result.Objects = append(result.Objects, export.Object{
-				ID: id, Score: 0.5, Confidence: 0.5, InDoubt: inDoubt, Box: box,
+				ID: prompt.ID(id), Score: 0.5, Confidence: 0.5, InDoubt: inDoubt, Box: box,
 			})
 		}
 	}
@@ -149,7 +152,9 @@ func (j job) exporting(t testing.TB, names ...string) job {
 }
 
 func (j job) run(ctx context.Context) (*Summary, error) {
-	j.OpenEngine = func(context.Context, func(string)) (tracking.Engine, error) { return j.engine, nil }
+	if j.OpenEngine == nil {
+		j.OpenEngine = func(context.Context, func(string)) (tracking.Engine, error) { return j.engine, nil }
+	}
 	return Run(ctx, j.Options)
 }
 

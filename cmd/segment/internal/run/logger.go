@@ -24,9 +24,9 @@ func (l *logger) note(text string) {
 	}
 }
 
-func (l *logger) startBar(frames int) *cli.Progress {
+func (l *logger) startBar(label string, frames int) *cli.Progress {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.bar = cli.NewProgress(l.out, "tracking", "frames", frames)
+	l.bar = cli.NewProgress(l.out, label, "frames", frames)
 	return l.bar
 }

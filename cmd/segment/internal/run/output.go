@@ -58,6 +58,7 @@ func OpenOutput(ctx context.Context, run export.Run, withMasks bool, kinds []exp
 // Write takes a frame. Again means that an earlier run has been through it, so that only missing files are written.
 func (o *Output) Write(frame *video.Frame, record tracking.Record, again bool) error {
 	o.Review.Add(frame.Index, record.Review())
+	o.Review.Search.DropCovered(frame.Index, record.Labels)
 	if o.withMasks {
 		if err := o.writeMask(Masks.File+"/"+frame.Name+".png", record, again); err != nil {
 			return err

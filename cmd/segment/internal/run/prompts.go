@@ -13,13 +13,12 @@ import (
 	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 	"github.com/physeg/physeg/internal/media/rle"
 	"github.com/physeg/physeg/internal/sys/cli"
-	"github.com/physeg/physeg/mask"
 )
 
 // Absent says that an object is not in view from a frame on.
 type Absent struct {
 	Frame int
-	ID    uint8
+	ID    prompt.ID
 }
 
 // ParseAbsent reads FRAME@ID.
@@ -27,10 +26,10 @@ func ParseAbsent(text string) (Absent, error) {
 	left, right, _ := strings.Cut(text, "@")
 	frame, frameErr := strconv.Atoi(left)
 	id, idErr := strconv.Atoi(right)
-	if frameErr != nil || idErr != nil || frame < 0 || frame >= prompt.MaxFrame || id < 1 || id > mask.MaxID {
-		return Absent{}, fmt.Errorf("write FRAME@ID, such as 90@2, with an ID from 1 to %d", mask.MaxID)
+	if frameErr != nil || idErr != nil || frame < 0 || frame >= prompt.MaxFrame || id < 1 || id > prompt.MaxID {
+		return Absent{}, fmt.Errorf("write FRAME@ID, such as 90@2, with an ID from 1 to %d", prompt.MaxID)
 	}
-	return Absent{Frame: frame, ID: uint8(id)}, nil
+	return Absent{Frame: frame, ID: prompt.ID(id)}, nil
 }
 
 func (a Absent) String() string { return fmt.Sprintf("--absent %d@%d", a.Frame, a.ID) }
@@ -41,6 +40,9 @@ func (r *run) loadPrompts() error {
 	if r.PromptsFile == "" {
 		load = r.loadFlags
 	}
+	if err := r.loadSearch(); err != nil {
+		return err
+	}
 	file, set, err := load()
 	if err != nil {
 		return err
@@ -49,8 +51,16 @@ func (r *run) loadPrompts() error {
 	if absences := file.Absences(); len(absences) > 0 {
 		r.oldChecksum += fmt.Sprint(absences)
 	}
+	for _, id := range r.Find.Like {
+		if !slices.ContainsFunc(r.plan.Objects, func(o prompt.Object) bool { return o.ID == id }) {
+			return cli.Usagef("--find like:%d: no prompt marks an object %[1]d; mark one with --box, --point or --mask, and name its id", id)
+		}
+	}
 	var objects []string
 	for _, object := range r.plan.Objects {
+		if object.Found {
+			continue
+		}
 		text := fmt.Sprint(object.ID)
 		if object.Name != "" {
 			text += fmt.Sprintf(" %q", object.Name)
@@ -60,7 +70,9 @@ func (r *run) loadPrompts() error {
 		}
 		objects = append(objects, text)
 	}
-	r.log.note(fmt.Sprintf("found %s: id %s", cli.Count(len(objects), "object"), strings.Join(objects, ", ")))
+	if len(objects) > 0 {
+		r.log.note(fmt.Sprintf("found %s: id %s", cli.Count(len(objects), "object"), strings.Join(objects, ", ")))
+	}
 	return nil
 }
 
@@ -71,11 +83,15 @@ func (r *run) loadFile() (file promptfile.File, set *prompt.Set, err error) {
 	switch set, err = file.Set(); {
 	case err != nil:
 		err = fmt.Errorf("%s: %w", r.PromptsFile, err)
+	case len(set.Prompts) == 0 && !r.Find.IsEmpty():
 	case len(set.Prompts) == 0:
 		err = fmt.Errorf("%s marks no object; mark one in segment ui", r.PromptsFile)
 	case set.Prompts[0].Frame < r.Start || set.Prompts[len(set.Prompts)-1].Frame > r.End:
 		err = fmt.Errorf("%s has prompts on frames %d to %d; widen --start and --end to take them in",
 			r.PromptsFile, set.Prompts[0].Frame, set.Prompts[len(set.Prompts)-1].Frame)
+	}
+	if r.search != nil && !r.hasPagesPrompts() {
+		file = file.WithFound(r.search.File)
 	}
 	return file, set, err
 }
@@ -83,6 +99,13 @@ func (r *run) loadFile() (file promptfile.File, set *prompt.Set, err error) {
 func (r *run) loadFlags() (file promptfile.File, set *prompt.Set, err error) {
 	clip := prompt.ClipOf(r.source, r.Start, r.End)
 	clip.FirstNumber = r.FirstNumber
+	found := promptfile.New(r.source.Size)
+	if r.search != nil {
+		found = found.WithFound(r.search.File)
+	}
+	for _, object := range found.Objects {
+		clip.Taken = append(clip.Taken, object.ID.Label())
+	}
 	if set, err = prompt.Load(r.Prompts, clip, r.log.note); err != nil {
 		return file, nil, err
 	}
@@ -90,6 +113,7 @@ func (r *run) loadFlags() (file promptfile.File, set *prompt.Set, err error) {
 	for _, absent := range r.Absent {
 		at := slices.IndexFunc(set.Objects, func(o prompt.Object) bool { return o.ID == absent.ID })
 		switch other, isTaken := file.Find(absent.Frame, absent.ID); {
+		case at < 0 && found.Has(absent.ID):
 		case at < 0:
 			return file, nil, fmt.Errorf("%s: no prompt marks an object %d; name one of the ids that are marked", absent, absent.ID)
 		case isTaken && !other.Absent:
@@ -99,7 +123,11 @@ func (r *run) loadFlags() (file promptfile.File, set *prompt.Set, err error) {
 		}
 		file = file.WithPrompt(promptfile.Prompt{Frame: absent.Frame, ID: absent.ID, Absent: true})
 	}
-	return file, set, nil
+	if r.search != nil {
+		file = file.WithFound(found)
+		err = file.Check()
+	}
+	return file, set, err
 }
 
 // fileOf gives prompts in the form in which they are stored.
@@ -109,7 +137,7 @@ func fileOf(set *prompt.Set, size image.Point) promptfile.File {
 		file.Objects = append(file.Objects, promptfile.Object{ID: object.ID, Name: object.Name})
 	}
 	for _, p := range set.Prompts {
-		stored := promptfile.Prompt{Frame: p.Frame, ID: p.ID}
+		stored := promptfile.Prompt{Frame: p.Frame, ID: prompt.ID(p.ID)}
 		if p.Mask != nil {
 			stored.Mask = new(rle.Encode(p.Mask, p.ID))
 		}
@@ -129,6 +157,9 @@ func fileOf(set *prompt.Set, size image.Point) promptfile.File {
 func (r *run) firstDropped(earlier *tracking.Plan) (promptfile.Prompt, bool) {
 	reached := r.store.Reached(earlier)
 	for _, was := range earlier.File.Prompts {
+		if was.Found {
+			continue
+		}
 		is, found := r.plan.File.Find(was.Frame, was.ID)
 		isFirst := slices.ContainsFunc(earlier.Objects, func(o prompt.Object) bool {
 			return o.ID == was.ID && o.First == was.Frame

@@ -51,7 +51,9 @@ func (r *run) openResults(ctx context.Context) (_ *results, err error) {
 		}
 	}
 	target := export.Run{Dir: r.dir, Source: r.source, Objects: r.plan.Objects, Marked: r.plan.File.Frames(), Style: r.Style}
-	w.output, err = OpenOutput(ctx, target, true, sinks)
+	if w.output, err = OpenOutput(ctx, target, true, sinks); err == nil {
+		w.output.Review.Search = r.search.Review()
+	}
 	return w, err
 }
 

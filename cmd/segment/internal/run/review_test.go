@@ -15,7 +15,11 @@ func (j job) review(t *testing.T) string {
 	t.Helper()
 	var report review.Report
 	vt.Check(t, json.Unmarshal(vt.Read(t, j.path(review.File)), &report))
-	return fmt.Sprint(report.Objects, report.Cuts)
+	var objects []string
+	for _, o := range report.Objects {
+		objects = append(objects, fmt.Sprintf("{%d %s %v %v}", o.ID, o.Name, o.Absent, o.InDoubt))
+	}
+	return fmt.Sprint(objects, report.Cuts)
 }
 
 func TestReviewIsInTheSourcesOrderAndSurvivesResuming(t *testing.T) {

@@ -1,6 +1,6 @@
 // Package run runs the segment command: it reads a source, tracks the prompted objects and writes the results.
 //
-// The backward passes and the mends come first. One way through the frames then feeds all the outputs: with the stored
+// The search of --find, the backward passes and the mends come first. One way through the frames then feeds all the outputs: with the stored
 // masks as far as they go, and from there on as it tracks.
 package run
 
@@ -13,9 +13,11 @@ import (
 	"time"
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
+	"github.com/physeg/physeg/cmd/segment/internal/find"
 	"github.com/physeg/physeg/cmd/segment/internal/outdir"
 	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/cmd/segment/internal/tracking"
+	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/video"
 )
 
@@ -35,6 +37,8 @@ type Options struct {
 	FirstNumber *int
 	// PromptsFile, if it is set, holds the prompts instead.
 	PromptsFile string
+	// Find, unless it is empty, is what to look for beside them.
+	Find find.Query
 	// Start and End are the first and last frames to segment. The prompts lie between them.
 	Start, End int
 	// StartTime and EndTime, where they are set, decide those frames instead.
@@ -75,6 +79,10 @@ type run struct {
 	store  *tracking.Store
 	plan   *tracking.Plan
 	job    *tracking.Job
+	// search is nil unless there is one, from this run or the earlier.
+	search *tracking.Search
+	// searchedFrom is the frame on which this run took it up, or -1.
+	searchedFrom int
 
 	start start
 	// isSameFile means that the source is the very file that the stored masks were made from.
@@ -88,7 +96,7 @@ type run struct {
 func Run(ctx context.Context, options Options) (*Summary, error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	r := &run{Options: options, log: &logger{out: options.Log}}
+	r := &run{Options: options, log: &logger{out: options.Log}, searchedFrom: -1}
 	engineOpened := make(chan error, 1)
 	go func() {
 		var err error
@@ -112,12 +120,18 @@ func Run(ctx context.Context, options Options) (*Summary, error) {
 	if err := cmp.Or(err, engineErr); err != nil {
 		return nil, err
 	}
+	if err := r.Find.Check(r.engine.Classes()); err != nil {
+		return nil, cli.Usagef("--find: %w", err)
+	}
 	r.job = &tracking.Job{
 		Store: r.store, Plan: r.plan, Engine: r.engine, Source: r.source, Name: r.inputName(),
 		Open: tracking.InOrder(r.source, r.Start), Abort: stop, Snapshots: cmp.Or(r.snapshots, snapshots),
 	}
 	if err := r.begin(ctx); err != nil {
 		return nil, err
+	}
+	if err := r.find(ctx); err != nil {
+		return nil, r.withRemedy(err)
 	}
 	return r.trackAll(ctx)
 }
@@ -181,13 +195,16 @@ func (r *run) openInputs(ctx context.Context) (err error) {
 	if err := r.loadPrompts(); err != nil {
 		return err
 	}
-	if frames, ends, err := r.source.EndsBefore(r.plan.LastPrompt()); err != nil {
+	if frames, ends, err := r.source.EndsBefore(r.lastNeeded()); err != nil {
 		return err
 	} else if ends {
 		return r.endsTooSoon(fmt.Sprintf("its last frame is %d", frames-1))
 	}
 	return nil
 }
+
+// lastNeeded is the frame that the source has to reach.
+func (r *run) lastNeeded() int { return max(r.plan.LastPrompt(), r.Start) }
 
 func (r *run) inputName() string {
 	if r.Input == "-" {
@@ -200,7 +217,7 @@ func (r *run) endsTooSoon(how string) error {
 	return fmt.Errorf(
 		"%s has no frame %d to mark: %s, counting from 0; check FRAME and --start",
 		r.inputName(),
-		r.plan.LastPrompt(),
+		r.lastNeeded(),
 		how,
 	)
 }

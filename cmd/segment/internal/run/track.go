@@ -26,7 +26,7 @@ func (r *run) trackAll(ctx context.Context) (*Summary, error) {
 			total += stretch.Frames(tracking.LastFrame)
 		}
 	}
-	progress := r.log.startBar(total)
+	progress := r.log.startBar("tracking", total)
 	defer progress.Close()
 	r.job.Report = func(stage tracking.Stage, frame *video.Frame) {
 		if stage == tracking.Forward || stage == tracking.Backward {
@@ -45,7 +45,9 @@ func (r *run) trackAll(ctx context.Context) (*Summary, error) {
 	if summary == nil {
 		return nil, r.withRemedy(err)
 	}
-	if reached > r.plan.FirstPrompt() {
+	if r.searchedFrom >= 0 {
+		summary.Reused = r.searchedFrom - r.Start
+	} else if reached > r.plan.FirstPrompt() {
 		summary.Reused = min(summary.Frames, reached-r.Start)
 	}
 	return summary, err

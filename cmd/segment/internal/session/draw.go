@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
 	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 	"github.com/physeg/physeg/mask"
@@ -87,22 +88,22 @@ func (s *Session) draw(p *tracking.Plan, file promptfile.File, edit Edit, offere
 			k.owners.Pix[i] = id
 		}
 	}
-	if file, err = cutToOwners(file, edit.Frame, k.owners, k.id); err != nil {
+	if file, err = cutToOwners(file, edit.Frame, k.owners, edit.ID); err != nil {
 		return file, err
 	}
-	return withMask(file, edit.Frame, k.id, k.Drawing, k.owners)
+	return withMask(file, edit.Frame, edit.ID, k.Drawing, k.owners)
 }
 
 // sketchOf starts from the mask that the object is shown with.
-func (s *Session) sketchOf(p *tracking.Plan, frame int, id uint8) (*sketch, error) {
+func (s *Session) sketchOf(p *tracking.Plan, frame int, id prompt.ID) (*sketch, error) {
 	masks, err := s.store.Masks(p, frame)
 	if err != nil {
 		return nil, err
 	}
 	marked, _ := p.File.Find(frame, id)
-	k := &sketch{Drawing: drawingOf(marked), id: id, labels: masks.Labels}
+	k := &sketch{Drawing: drawingOf(marked), id: id.Label(), labels: masks.Labels}
 	k.owners = &mask.Labels{Width: k.labels.Width, Height: k.labels.Height, Pix: slices.Clone(k.labels.Pix)}
-	if masks.Remove(func(other uint8) bool { return other != id }); len(masks.Objects) > 0 {
+	if masks.Remove(func(other prompt.ID) bool { return other != id }); len(masks.Objects) > 0 {
 		k.shown = masks.Objects[0].Box
 		if marked.Mask == nil {
 			k.Retouched, k.untouched = true, k.IsEmpty()
@@ -122,17 +123,17 @@ func (s *Session) outline(k *sketch, frame int) error {
 	if err != nil {
 		return err
 	}
-	prompt := k.For(k.id)
+	given := k.For(prompt.ID(k.id))
 	if !k.shown.Empty() {
-		prompt.Mask = k.labels
+		given.Mask = k.labels
 	}
 	switch {
 	case k.isDraft:
-		k.labels, err = still.Draft(prompt)
-	case prompt.Mask == nil && k.Box == nil && len(k.Points) == 1:
-		k.labels, err = k.offer.read(still, prompt)
+		k.labels, err = still.Draft(given)
+	case given.Mask == nil && k.Box == nil && len(k.Points) == 1:
+		k.labels, err = k.offer.read(still, given)
 	default:
-		k.labels, err = still.Outline(prompt)
+		k.labels, err = still.Outline(given)
 	}
 	return err
 }
@@ -160,8 +161,8 @@ func (s *Session) click(k *sketch, frame int, point promptfile.Point, marks []pr
 		clear(k.labels.Pix)
 	}
 	if k.Box != nil && !point.Background {
-		box := k.For(k.id).Box.Union(image.Rectangle{Min: at, Max: at.Add(image.Pt(1, 1))})
-		if box != k.For(k.id).Box { // nothing outside a box can be marked, so the click overrules it
+		box := k.For(0).Box.Union(image.Rectangle{Min: at, Max: at.Add(image.Pt(1, 1))})
+		if box != k.For(0).Box { // nothing outside a box can be marked, so the click overrules it
 			k.Box, k.Retouched = nil, true
 		}
 	}

@@ -26,8 +26,10 @@ const (
 	Unmark = "unmark"
 	Rename = "rename"
 	Delete = "delete"
-	Undo   = "undo"
-	Redo   = "redo"
+	// Merge makes the object a part of the one that Into names.
+	Merge = "merge"
+	Undo  = "undo"
+	Redo  = "redo"
 )
 
 const maxUndo = 200
@@ -48,8 +50,9 @@ type Edit struct {
 	Revision int              `json:"revision"`
 	Action   string           `json:"action"`
 	Frame    int              `json:"frame"`
-	ID       uint8            `json:"id"`
+	ID       prompt.ID        `json:"id"`
 	Point    promptfile.Point `json:"point,omitzero"`
+	Into     prompt.ID        `json:"into,omitempty"`
 	// Box is the top left corner, the width and the height.
 	Box    []int  `json:"box,omitempty"`
 	Stroke Stroke `json:"stroke,omitzero"`
@@ -58,8 +61,8 @@ type Edit struct {
 
 // Place is where an edit took effect.
 type Place struct {
-	Frame int   `json:"frame"`
-	ID    uint8 `json:"id"`
+	Frame int       `json:"frame"`
+	ID    prompt.ID `json:"id"`
 }
 
 // change is the prompts on the other side of an edit.
@@ -182,10 +185,12 @@ func (s *Session) apply(p *tracking.Plan, edit Edit, offered *offer) (next chang
 	switch edit.Action {
 	case Click, Box, Paint:
 		file, err = s.draw(p, file, edit, offered)
+		file = file.Overruled(edit.Frame, edit.ID)
 	case Hide, Unmark:
 		file, err = withoutOverlaps(file, edit.ID, func(frame int) bool { return frame == edit.Frame })
 		if err == nil && edit.Action == Hide {
 			file, err = hide(file, edit.Frame, edit.ID)
+			file = file.Overruled(edit.Frame, edit.ID)
 		} else {
 			file = file.WithoutPrompt(edit.Frame, edit.ID)
 		}
@@ -194,6 +199,11 @@ func (s *Session) apply(p *tracking.Plan, edit Edit, offered *offer) (next chang
 	case Delete:
 		file, err = withoutOverlaps(file, edit.ID, func(int) bool { return true })
 		file = file.WithoutObject(edit.ID)
+	case Merge:
+		if edit.Into == edit.ID || !file.Has(edit.Into) {
+			return next, errors.New("choose another object to merge it with")
+		}
+		file, edit.ID = file.Merged(edit.ID, edit.Into), edit.Into
 	default:
 		err = fmt.Errorf("there is no action %q; reload the page", edit.Action)
 	}
@@ -211,10 +221,10 @@ func (s *Session) apply(p *tracking.Plan, edit Edit, offered *offer) (next chang
 
 // freeID passes over the id of a deleted object where it can, since that object's old masks would show as the new
 // one's.
-func (s *Session) freeID(file promptfile.File) (uint8, error) {
+func (s *Session) freeID(file promptfile.File) (prompt.ID, error) {
 	for _, mayBeSeen := range []bool{false, true} {
-		for id := uint8(1); id <= mask.MaxID; id++ {
-			if !file.Has(id) && (mayBeSeen || !s.store.HasSeen(id)) {
+		for id := prompt.ID(1); id <= mask.MaxID; id++ {
+			if !slices.ContainsFunc(file.Objects, func(o promptfile.Object) bool { return o.ID.Label() == id.Label() }) && (mayBeSeen || !s.store.HasSeen(id)) {
 				return id, nil
 			}
 		}
@@ -223,7 +233,7 @@ func (s *Session) freeID(file promptfile.File) (uint8, error) {
 }
 
 // hide marks an object as absent. It refuses to take its only mark, which all its masks come from.
-func hide(file promptfile.File, frame int, id uint8) (promptfile.File, error) {
+func hide(file promptfile.File, frame int, id prompt.ID) (promptfile.File, error) {
 	hidden := file.WithPrompt(promptfile.Prompt{Frame: frame, ID: id, Absent: true})
 	if !slices.ContainsFunc(hidden.Tracked(), func(o prompt.Object) bool { return o.ID == id }) {
 		return file, fmt.Errorf("that would take the only mark of object %d, and all its masks with it; "+

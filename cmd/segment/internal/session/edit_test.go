@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
 	"github.com/physeg/physeg/internal/media/rle"
 	vt "github.com/physeg/physeg/internal/testutil/videotest"
@@ -17,7 +18,7 @@ import (
 
 func (u *user) expectArea(frame int, id uint8, want int) {
 	u.t.Helper()
-	if got, _ := u.shown(frame, id); got.Area() != want {
+	if got, _ := u.shown(frame, prompt.ID(id)); got.Area() != want {
 		u.t.Errorf("frame %d: object %d has %d pixels, want %d", frame, id, got.Area(), want)
 	}
 }
@@ -45,7 +46,7 @@ func TestAnEditStaysWhereItIsMade(t *testing.T) {
 	applied := 0
 	for range 300 {
 		x, y := random.IntN(24), random.IntN(16)
-		edit := Edit{ID: uint8(random.IntN(4)), Action: []string{Click, Click, Paint, Box, Delete}[random.IntN(5)]}
+		edit := Edit{ID: prompt.ID(random.IntN(4)), Action: []string{Click, Click, Paint, Box, Delete}[random.IntN(5)]}
 		removes := random.IntN(3) == 0 && (edit.Action == Click || edit.Action == Paint)
 		edit.Point, edit.Box = promptfile.Point{X: x, Y: y, Background: removes}, []int{x, y, 9, 9}
 		edit.Stroke = Stroke{Erase: removes, Radius: 2, Path: [][2]int{{x, y}}}
@@ -58,13 +59,13 @@ func TestAnEditStaysWhereItIsMade(t *testing.T) {
 		applied++
 		after := owners()
 		for i := range before {
-			gains, loses := after[i] == place.ID, before[i] == place.ID && after[i] == 0
+			gains, loses := after[i] == place.ID.Label(), before[i] == place.ID.Label() && after[i] == 0
 			mayGain, mayLose := !removes && edit.Action != Delete, removes || edit.Action == Box || edit.Action == Delete
 			if isAllowed := gains && mayGain || loses && mayLose; before[i] != after[i] && !isAllowed {
 				t.Fatalf("%+v gave a pixel of object %d to %d", edit, before[i], after[i])
 			}
 		}
-		if edit.Action == Click && (after[y*vt.Width+x] == place.ID) == removes {
+		if edit.Action == Click && (after[y*vt.Width+x] == place.ID.Label()) == removes {
 			t.Fatalf("%+v did not hold", edit)
 		}
 	}
@@ -79,7 +80,7 @@ func TestMarksThatOverlapInTheFileUncoverNothing(t *testing.T) {
 	for id, side := range map[uint8]int{1: 8, 2: 4} {
 		labels, err := u.engine.Outline(mask.Prompt{ID: id, Box: image.Rect(0, 0, side, side)})
 		vt.Check(t, err)
-		file = file.WithObject(promptfile.Object{ID: id}).WithPrompt(promptfile.Prompt{ID: id, Mask: new(rle.Encode(labels, id))})
+		file = file.WithObject(promptfile.Object{ID: prompt.ID(id)}).WithPrompt(promptfile.Prompt{ID: prompt.ID(id), Mask: new(rle.Encode(labels, id))})
 	}
 	var text bytes.Buffer
 	vt.Check(t, file.Write(&text))

@@ -42,7 +42,7 @@ func (s *Session) Export(name string, first, last int) error {
 	if err := kind.Check(s.ctx); err != nil {
 		return err
 	}
-	return s.start(name, func(j *job) error {
+	return s.start(name, false, func(j *job) error {
 		// A correction beyond the range mends it too, if the frames between are tracked.
 		reached := max(last, j.store.Reached(j.plan))
 		stretches := append(j.store.Forward(j.plan, last), j.store.Backward(j.plan, first)...)
@@ -81,6 +81,8 @@ func (j *job) export(kind export.Kind, style export.Style, first, last int) erro
 		return err
 	}
 	defer output.Close()
+	search, _ := j.store.Search() // a damaged one only leaves the review without its weak findings
+	output.Review.Search = search.Review()
 	err = j.scheduler(func(tracking.Stage, *video.Frame) {}).Deliver(j.ctx, first, last,
 		func(frame *video.Frame, record tracking.Record, _ bool) error {
 			j.report(func(p *Progress) { p.Done++ })

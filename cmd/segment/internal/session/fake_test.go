@@ -12,6 +12,8 @@ import (
 	"testing"
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
+	"github.com/physeg/physeg/cmd/segment/internal/findtest"
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
 	"github.com/physeg/physeg/cmd/segment/internal/run"
 	"github.com/physeg/physeg/cmd/segment/internal/tracking"
@@ -27,6 +29,7 @@ const cutFrame, doubtFrame = 3, 5
 // fakeEngine outlines a box as itself and a click as a square. Its trackers move all labels by a pixel with each step,
 // so that a step which is lost or repeated shows in the masks.
 type fakeEngine struct {
+	findtest.Unsupported
 	fingerprint string
 	steps       atomic.Int32
 	// reach widens the square of a click.
@@ -36,6 +39,7 @@ type fakeEngine struct {
 }
 
 type fakeTracker struct {
+	findtest.Unsupported
 	Labels *mask.Labels
 	Last   int
 	engine *fakeEngine
@@ -108,7 +112,7 @@ func (f *fakeTracker) Step(_ context.Context, frame detector.Frame, prompts []ma
 		box := rle.Encode(result.Labels, id).Bounds()
 		result.Objects = append(
 			result.Objects,
-			export.Object{ID: id, Box: box, Confidence: 0.5, InDoubt: inDoubt},
+			export.Object{ID: prompt.ID(id), Box: box, Confidence: 0.5, InDoubt: inDoubt},
 		)
 	}
 	return result, nil
@@ -156,12 +160,12 @@ func (u *user) do(edit Edit) {
 	vt.Check(u.t, u.try(edit))
 }
 
-func (u *user) box(frame int, id uint8, x, y int) {
+func (u *user) box(frame int, id prompt.ID, x, y int) {
 	u.t.Helper()
 	u.do(Edit{Action: Box, Frame: frame, ID: id, Box: []int{x, y, 4, 4}})
 }
 
-func (u *user) click(frame int, id uint8, x, y int) {
+func (u *user) click(frame int, id prompt.ID, x, y int) {
 	u.t.Helper()
 	u.do(Edit{Action: Click, Frame: frame, ID: id, Point: promptfile.Point{X: x, Y: y}})
 }
@@ -183,14 +187,14 @@ func (u *user) export(name string) { u.await(u.Export(name, 0, run.LastFrame)) }
 func (u *user) path(name string) string { return filepath.Join(u.options.Out, name) }
 
 // shown gives an object's mask on a frame, and whether it is outdated.
-func (u *user) shown(frame int, id uint8) (rle.Mask, bool) {
+func (u *user) shown(frame int, id prompt.ID) (rle.Mask, bool) {
 	u.t.Helper()
 	masks, err := u.Masks(frame)
 	vt.Check(u.t, err)
-	return rle.Encode(masks.Labels, id), slices.Contains(masks.Outdated, id)
+	return rle.Encode(masks.Labels, id.Label()), slices.Contains(masks.Outdated, id)
 }
 
-func (u *user) expectBox(frame int, id uint8, want image.Rectangle, outdated bool) {
+func (u *user) expectBox(frame int, id prompt.ID, want image.Rectangle, outdated bool) {
 	u.t.Helper()
 	if got, isOutdated := u.shown(frame, id); got.Bounds() != want || isOutdated != outdated {
 		u.t.Errorf(

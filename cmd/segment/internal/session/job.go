@@ -18,7 +18,7 @@ const (
 )
 
 // ErrBusy means that a job is under way.
-var ErrBusy = errors.New("tracking or an export is under way; wait for it, or stop it")
+var ErrBusy = errors.New("tracking, finding or an export is under way; wait for it, or stop it")
 
 // Progress says how far the job under way has got.
 type Progress struct {
@@ -32,7 +32,7 @@ type Progress struct {
 	Frame int `json:"frame"`
 }
 
-// job tracks or exports in the background, for the plan that it began with. There is one at a time.
+// job tracks or exports in the background, for the plan that it began with, or with what it has found since. There is one at a time.
 type job struct {
 	*Session
 	plan   *tracking.Plan
@@ -56,11 +56,12 @@ func (s *Session) runningJob() *job {
 	return s.job
 }
 
-// start begins a job. It waits for one that has been told to stop, and refuses while another goes on.
-func (s *Session) start(export string, work func(*job) error) error {
+// start begins a job. It waits for one that has been told to stop, and refuses while another goes on. Only one
+// that finds objects can do without any.
+func (s *Session) start(export string, finds bool, work func(*job) error) error {
 	s.editing.Lock()
 	err := s.takeOutsideEdit()
-	if p := s.currentPlan(); err == nil && !s.isKept && len(p.Objects) > 0 {
+	if p := s.currentPlan(); err == nil && !s.isKept && (len(p.Objects) > 0 || finds) {
 		err = s.keepPrompts(p.File)
 	}
 	s.editing.Unlock()
@@ -77,7 +78,7 @@ func (s *Session) start(export string, work func(*job) error) error {
 		return ErrBusy
 	case s.ctx.Err() != nil:
 		return s.ctx.Err()
-	case len(s.plan.Objects) == 0:
+	case len(s.plan.Objects) == 0 && !finds:
 		return errors.New("nothing is marked yet; click on an object first")
 	}
 	j := &job{Session: s, plan: s.plan, done: make(chan struct{})}

@@ -5,6 +5,7 @@ import (
 	"image"
 	"slices"
 
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
 	"github.com/physeg/physeg/internal/media/rle"
 	"github.com/physeg/physeg/mask"
@@ -32,7 +33,7 @@ func piece(size, from image.Point, test func(i int) bool) (pixels []int) {
 func (k *sketch) othersClicks(marks []promptfile.Prompt) (clicks []promptfile.Point) {
 	for _, marked := range marks {
 		for _, p := range drawingOf(marked).Points {
-			if marked.ID != k.id && !p.Background && k.labels.Pix[p.Y*k.labels.Width+p.X] == k.id && !slices.Contains(k.Points, p) {
+			if marked.ID.Label() != k.id && !p.Background && k.labels.Pix[p.Y*k.labels.Width+p.X] == k.id && !slices.Contains(k.Points, p) {
 				clicks = append(clicks, promptfile.Point{X: p.X, Y: p.Y, Background: true})
 			}
 		}
@@ -52,7 +53,7 @@ func (k *sketch) yieldForClick(click image.Point, marks []promptfile.Prompt) {
 		})
 	}
 	var rivals []image.Point
-	if at := slices.IndexFunc(marks, func(p promptfile.Prompt) bool { return p.ID == owner }); at >= 0 {
+	if at := slices.IndexFunc(marks, func(p promptfile.Prompt) bool { return p.ID.Label() == owner }); at >= 0 {
 		for _, p := range drawingOf(marks[at]).Points {
 			if !p.Background && slices.Contains(taken, p.Y*width+p.X) {
 				rivals = append(rivals, image.Pt(p.X, p.Y))
@@ -74,7 +75,7 @@ func (k *sketch) yieldForBox(marks []promptfile.Prompt) {
 	var isSmaller [256]bool
 	area := bytes.Count(k.labels.Pix, []byte{k.id})
 	for _, marked := range marks {
-		isSmaller[marked.ID] = bytes.Count(k.owners.Pix, []byte{marked.ID}) <= area
+		isSmaller[marked.ID.Label()] = bytes.Count(k.owners.Pix, []byte{marked.ID.Label()}) <= area
 	}
 	k.yield(func(owner uint8) bool { return isSmaller[owner] })
 }
@@ -89,12 +90,12 @@ func (k *sketch) yield(to func(owner uint8) bool) {
 
 // cutToOwners cuts the other marks on a frame down to the pixels that they own. A box or clicks from the command line
 // become the mask that they gave.
-func cutToOwners(file promptfile.File, frame int, owners *mask.Labels, edited uint8) (_ promptfile.File, err error) {
+func cutToOwners(file promptfile.File, frame int, owners *mask.Labels, edited prompt.ID) (_ promptfile.File, err error) {
 	for _, other := range file.On(frame) {
 		if other.ID == edited || other.Absent || err != nil {
 			continue
 		}
-		area := bytes.Count(owners.Pix, []byte{other.ID})
+		area := bytes.Count(owners.Pix, []byte{other.ID.Label()})
 		if other.Mask == nil && area == 0 || other.Mask != nil && other.Mask.Area() == area {
 			continue
 		}
@@ -105,7 +106,7 @@ func cutToOwners(file promptfile.File, frame int, owners *mask.Labels, edited ui
 
 // withoutOverlaps cuts down the marks that lie under an object's, on the frames that pass a test. Only files that were
 // written by hand or by an earlier release have any.
-func withoutOverlaps(file promptfile.File, id uint8, test func(frame int) bool) (promptfile.File, error) {
+func withoutOverlaps(file promptfile.File, id prompt.ID, test func(frame int) bool) (promptfile.File, error) {
 	for _, marked := range file.Prompts {
 		if marked.ID != id || marked.Mask == nil || !test(marked.Frame) || len(file.On(marked.Frame)) == 1 {
 			continue
@@ -123,12 +124,12 @@ func withoutOverlaps(file promptfile.File, id uint8, test func(frame int) bool) 
 
 // withMask marks an object with its pixels among some labels. A click that these contradict no longer says what the
 // user wants.
-func withMask(file promptfile.File, frame int, id uint8, drawing promptfile.Drawing, labels *mask.Labels) (promptfile.File, error) {
-	if bytes.IndexByte(labels.Pix, id) < 0 {
+func withMask(file promptfile.File, frame int, id prompt.ID, drawing promptfile.Drawing, labels *mask.Labels) (promptfile.File, error) {
+	if bytes.IndexByte(labels.Pix, id.Label()) < 0 {
 		return hide(file, frame, id)
 	}
 	drawing.Points = slices.DeleteFunc(drawing.Points, func(p promptfile.Point) bool {
-		return p.Background == (labels.Pix[p.Y*labels.Width+p.X] == id)
+		return p.Background == (labels.Pix[p.Y*labels.Width+p.X] == id.Label())
 	})
-	return file.WithPrompt(promptfile.Prompt{Frame: frame, ID: id, DrawnFrom: &drawing, Mask: new(rle.Encode(labels, id))}), nil
+	return file.WithPrompt(promptfile.Prompt{Frame: frame, ID: id, DrawnFrom: &drawing, Mask: new(rle.Encode(labels, id.Label()))}), nil
 }

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
 	"github.com/physeg/physeg/cmd/segment/internal/run"
 	"github.com/physeg/physeg/cmd/segment/internal/tracking"
@@ -22,6 +23,8 @@ type State struct {
 	CanRedo  bool     `json:"canRedo"`
 	Objects  []Object `json:"objects"`
 	Marks    []Mark   `json:"marks"`
+	// Classes are those that can be found.
+	Classes []string `json:"classes"`
 	// Readings is nil unless there are any to choose from.
 	Readings *Readings `json:"readings"`
 	// Forward and Backward count the frames that are left to track.
@@ -60,9 +63,9 @@ type Object struct {
 
 // Mark is a prompt without its mask.
 type Mark struct {
-	Frame  int   `json:"frame"`
-	ID     uint8 `json:"id"`
-	Absent bool  `json:"absent"`
+	Frame  int       `json:"frame"`
+	ID     prompt.ID `json:"id"`
+	Absent bool      `json:"absent"`
 	promptfile.Hints
 }
 
@@ -89,15 +92,19 @@ type Note struct {
 
 func (s *Session) noteFailure(err error) { s.note(Note{Text: withRemedy(err).Error(), Failure: true}) }
 
-func (s *Session) remark(text string) { s.note(Note{Text: text}) }
+// remark is made once, since each opening of the source repeats its own.
+func (s *Session) remark(text string) {
+	s.mu.Lock()
+	isKnown := slices.ContainsFunc(s.notes, func(other Note) bool { return other.Text == text })
+	s.mu.Unlock()
+	if !isKnown {
+		s.note(Note{Text: text})
+	}
+}
 
 func (s *Session) note(note Note) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	isSame := func(other Note) bool { return other.Text == note.Text }
-	if !note.Failure && slices.ContainsFunc(s.notes, isSame) { // each opening of the source repeats its remarks
-		return
-	}
 	note.ID = 1
 	if n := len(s.notes); n > 0 {
 		note.ID = s.notes[n-1].ID + 1
@@ -127,7 +134,7 @@ func (s *Session) State() State {
 		Revision: s.revision, CanUndo: len(s.history.undo) > 0, CanRedo: len(s.history.redo) > 0,
 		Objects: shownObjects(s.plan.File), Marks: marksOf(s.plan.File), Readings: s.offer.readings(),
 		Forward: s.framesIn(s.store.Forward(s.plan, run.LastFrame)), Tracked: s.store.Changes(),
-		Unsaved: unsaved, Out: s.options.Out, Exports: s.exports(), Styling: s.styling, Notes: append([]Note{}, s.notes...),
+		Classes: s.engine.Classes(), Unsaved: unsaved, Out: s.options.Out, Exports: s.exports(), Styling: s.styling, Notes: append([]Note{}, s.notes...),
 	}
 	for _, stretch := range s.store.Backward(s.plan, 0) {
 		state.Backward = max(state.Backward, stretch.Frames(counted.Frames))
@@ -157,7 +164,7 @@ func shownObjects(file promptfile.File) []Object {
 	for _, o := range file.Objects {
 		objects = append(
 			objects,
-			Object{Object: o, Color: css(palette.Color(o.ID)), TextColor: css(palette.Text(o.ID))},
+			Object{Object: o, Color: css(palette.Color(o.ID.Label())), TextColor: css(palette.Text(o.ID.Label()))},
 		)
 	}
 	return objects

@@ -12,7 +12,7 @@ var snapshots = tracking.SnapshotPolicy{Gap: 20, Share: 10, BeforePrompts: true,
 
 // Track starts on the frames that lack masks for the prompts as they are, in one direction or both. Mends go backward.
 func (s *Session) Track(goForward, goBackward bool) error {
-	return s.start("", func(j *job) error {
+	return s.start("", false, func(j *job) error {
 		var stretches []tracking.Stretch
 		if goForward {
 			stretches = j.store.Forward(j.plan, tracking.LastFrame)
@@ -39,17 +39,8 @@ func (j *job) track(stretches []tracking.Stretch, mends func(correction int) boo
 	if trackMends {
 		total += j.store.ToMend(j.plan)
 	}
-	j.report(func(p *Progress) { p.Total = total })
-	scheduler := j.scheduler(func(stage tracking.Stage, frame *video.Frame) {
-		if stage != tracking.CatchingUp {
-			j.viewer.offer(new(*frame)) // a page that follows the tracker wants it next
-		}
-		j.report(func(p *Progress) {
-			if p.Stage = string(stage); stage != tracking.CatchingUp {
-				p.Frame, p.Done, p.Total = frame.Index, p.Done+1, max(p.Total, p.Done+1)
-			}
-		})
-	})
+	j.report(func(p *Progress) { p.Total = p.Done + total })
+	scheduler := j.scheduler(j.advance)
 	if err := scheduler.Track(j.ctx, stretches...); err != nil {
 		return err
 	}
@@ -57,6 +48,17 @@ func (j *job) track(stretches []tracking.Stretch, mends func(correction int) boo
 		return err
 	}
 	return j.store.Sync(j.plan)
+}
+
+func (j *job) advance(stage tracking.Stage, frame *video.Frame) {
+	if stage != tracking.CatchingUp {
+		j.viewer.offer(new(*frame)) // a page that follows the tracker wants it next
+	}
+	j.report(func(p *Progress) {
+		if p.Stage = string(stage); stage != tracking.CatchingUp {
+			p.Frame, p.Done, p.Total = frame.Index, p.Done+1, max(p.Total, p.Done+1)
+		}
+	})
 }
 
 func (j *job) scheduler(report func(tracking.Stage, *video.Frame)) *tracking.Job {

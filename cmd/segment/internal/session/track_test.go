@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
 	"github.com/physeg/physeg/cmd/segment/internal/run"
 	vt "github.com/physeg/physeg/internal/testutil/videotest"
@@ -31,7 +32,7 @@ func TestAnyWayOfWorkingGivesTheCommandsMasks(t *testing.T) {
 			_ = u.try(Edit{
 				Action: actions[random.IntN(len(actions))],
 				Frame:  random.IntN(frames),
-				ID:     uint8(random.IntN(4)),
+				ID:     prompt.ID(random.IntN(4)),
 				Box: []int{
 					x,
 					y,

@@ -175,7 +175,10 @@ func (f *flow) advance(ctx context.Context, frame *video.Frame) (*Found, error) 
 	if err != nil {
 		return nil, err
 	}
-	found, err := f.step(ctx, f.tracker, frame, prompts, f.direction())
+	found, err := f.step(ctx, f.tracker, f.Plan.heldOn(max(frame.Index, l.from)), frame, prompts, f.direction())
+	if f.direction() == forward {
+		forget(f.tracker, f.Plan.tracked(frame.Index))
+	}
 	f.next, f.unsaved = f.next+f.direction(), f.unsaved+1
 	return found, err
 }

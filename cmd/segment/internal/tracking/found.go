@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/cmd/segment/internal/review"
 	"github.com/physeg/physeg/mask"
 )
@@ -35,7 +36,7 @@ func (f *Found) Review() review.Frame {
 }
 
 // Remove takes away the objects that pass the test.
-func (f *Found) Remove(test func(id uint8) bool) {
+func (f *Found) Remove(test func(id prompt.ID) bool) {
 	f.Objects = slices.DeleteFunc(f.Objects, func(object export.Object) bool {
 		if !test(object.ID) {
 			return false
@@ -43,7 +44,7 @@ func (f *Found) Remove(test func(id uint8) bool) {
 		for y := object.Box.Min.Y; y < object.Box.Max.Y; y++ {
 			row := f.Labels.Pix[y*f.Labels.Width:][object.Box.Min.X:object.Box.Max.X]
 			for x, id := range row {
-				if id == object.ID {
+				if id == object.ID.Label() {
 					row[x] = 0
 				}
 			}
@@ -71,7 +72,7 @@ func (f *Found) leavesRoomFor(labels *mask.Labels, object export.Object) bool {
 	var all, free float64
 	for y := object.Box.Min.Y; y < object.Box.Max.Y; y++ {
 		for i := y*labels.Width + object.Box.Min.X; i < y*labels.Width+object.Box.Max.X; i++ {
-			if labels.Pix[i] == object.ID {
+			if labels.Pix[i] == object.ID.Label() {
 				if all++; f.Labels.Pix[i] == 0 {
 					free++
 				}
@@ -86,8 +87,8 @@ func (f *Found) fillFreePixels(labels *mask.Labels, object export.Object) (box i
 	for y := object.Box.Min.Y; y < object.Box.Max.Y; y++ {
 		left, right := object.Box.Max.X, 0
 		for x := object.Box.Min.X; x < object.Box.Max.X; x++ {
-			if i := y*labels.Width + x; labels.Pix[i] == object.ID && f.Labels.Pix[i] == 0 {
-				f.Labels.Pix[i] = object.ID
+			if i := y*labels.Width + x; labels.Pix[i] == object.ID.Label() && f.Labels.Pix[i] == 0 {
+				f.Labels.Pix[i] = object.ID.Label()
 				left, right = min(left, x), x+1
 			}
 		}

@@ -6,13 +6,14 @@ import (
 	"testing"
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 )
 
 func TestAnotherPassesObjectIsNotLeftAsARim(t *testing.T) {
 	span := func(id uint8, from, to int) *Found {
 		f := nothing(image.Pt(20, 1))
 		copy(f.Labels.Pix[from:], slices.Repeat([]uint8{id}, to-from))
-		f.Objects = []export.Object{{ID: id, Box: image.Rect(from, 0, to, 1)}}
+		f.Objects = []export.Object{{ID: prompt.ID(id), Box: image.Rect(from, 0, to, 1)}}
 		return f
 	}
 	for name, c := range map[string]struct {

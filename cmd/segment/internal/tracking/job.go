@@ -28,6 +28,8 @@ const (
 	Forward    Stage = "tracking forward"
 	Backward   Stage = "tracking backward"
 	Mending    Stage = "mending"
+	// Finding tracks forward with the finder.
+	Finding Stage = "finding"
 )
 
 // Job tracks what the store lacks for a plan. A store has one at a time.
@@ -64,7 +66,7 @@ func (s Stretch) Frames(length int) int {
 
 // Forward gives what the forward pass lacks to reach a frame.
 func (s *Store) Forward(p *Plan, last int) []Stretch {
-	if len(p.forward) == 0 {
+	if len(p.Objects) == 0 {
 		return nil
 	}
 	return s.stretch(p.forward, last)
@@ -73,8 +75,8 @@ func (s *Store) Forward(p *Plan, last int) []Stretch {
 // Backward gives what the backward passes lack to reach a frame.
 func (s *Store) Backward(p *Plan, first int) (stretches []Stretch) {
 	for _, back := range p.backward {
-		if back[0].from > first {
-			stretches = append(stretches, s.stretch(back, first)...)
+		if back.from > first {
+			stretches = append(stretches, s.stretch(pass{back.leg}, max(first, back.last))...)
 		}
 	}
 	return stretches
@@ -150,7 +152,7 @@ func (j *Job) Verify(ctx context.Context, first, last int) error {
 	defer frames.Close()
 	var frame video.Frame
 	end, torn := j.Store.Reached(j.Plan), -1
-	for index := first; index <= last && (index < end || index < j.Plan.LastPrompt()); index++ {
+	for index := first; index <= last && (index < end%never || index < j.Plan.LastPrompt()); index++ {
 		records, err := j.Store.stored(j.Plan, index)
 		if err != nil {
 			return err

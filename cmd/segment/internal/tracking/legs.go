@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/physeg/physeg/cmd/segment/internal/journal"
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/cmd/segment/internal/review"
 )
 
@@ -39,7 +40,7 @@ type storedLeg struct {
 	leg
 	entries []entry
 	// seen marks the objects that are in view anywhere in it.
-	seen    [256]bool
+	seen    map[prompt.ID]bool
 	written time.Time
 }
 
@@ -104,7 +105,7 @@ func (s *legStore) load(l leg) error {
 	if err != nil {
 		return err
 	}
-	stored := &storedLeg{leg: l, written: info.ModTime()}
+	stored := &storedLeg{leg: l, seen: map[prompt.ID]bool{}, written: info.ModTime()}
 	s.legs[l] = stored
 	err = s.with(l, indexSuffix, func(index *journal.Journal) error {
 		for cursor := index.From(0); ; {
@@ -237,7 +238,7 @@ func (s *legStore) append(l leg, record Record, closes bool) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.legs[l] == nil {
-		s.legs[l] = &storedLeg{leg: l}
+		s.legs[l] = &storedLeg{leg: l, seen: map[prompt.ID]bool{}}
 	}
 	s.legs[l].add(e)
 	s.legs[l].written = time.Now()
@@ -306,7 +307,7 @@ func (s *legStore) truncate(l *storedLeg, frames int) error {
 }
 
 // HasSeen reports whether any stored mask has that id.
-func (s *Store) HasSeen(id uint8) bool {
+func (s *Store) HasSeen(id prompt.ID) bool {
 	s.legs.mu.RLock()
 	defer s.legs.mu.RUnlock()
 	return slices.ContainsFunc(s.legs.newestFirst(), func(l *storedLeg) bool { return l.seen[id] })

@@ -7,6 +7,7 @@ import (
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
 	"github.com/physeg/physeg/cmd/segment/internal/journal"
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/video"
 )
 
@@ -14,7 +15,7 @@ import (
 type Masks struct {
 	*Found
 	// Outdated lists the objects whose masks are from before an edit. They stand in until the frame is tracked again.
-	Outdated []uint8
+	Outdated []prompt.ID
 }
 
 // Masks gives the best that is known of a frame: its tracked masks, else its prompts' own, else outdated ones.
@@ -52,10 +53,10 @@ func (s *Store) merge(p *Plan, frame int, layers []*Found) (merged *Found, isFir
 		if err != nil {
 			return nil, false, err
 		}
-		merged.Remove(func(id uint8) bool { return record.verdict(id).inView })
+		merged.Remove(func(id prompt.ID) bool { return record.verdict(id).inView })
 		below = append([]*Found{record.Found}, below...)
 	}
-	isAbsent := func(id uint8) bool { return p.absences.Hide(frame, id) }
+	isAbsent := func(id prompt.ID) bool { return p.absences.Hide(frame, id) }
 	merged.Remove(isAbsent)
 	for _, layer := range below {
 		layer.Remove(isAbsent)
@@ -103,28 +104,28 @@ func (s *Store) layer(p *Plan, l leg, frame int) (*Found, error) {
 }
 
 // standIns finds the newest earlier masks of the objects that have no current one on a frame.
-func (s *Store) standIns(p *Plan, frame int) (layers []*Found, ids []uint8, err error) {
-	var lacking []uint8
+func (s *Store) standIns(p *Plan, frame int) (layers []*Found, ids []prompt.ID, err error) {
+	var lacking []prompt.ID
 	for _, object := range p.Objects {
 		marked, _ := p.File.Find(frame, object.ID)
-		if marked.Mask == nil && s.legs.legs[p.legFor(object, frame)].at(frame) == nil {
+		if marked.Mask == nil && object.IsTrackedOn(frame) && s.legs.legs[p.legFor(object, frame)].at(frame) == nil {
 			lacking = append(lacking, object.ID)
 		}
 	}
 	for _, l := range s.legs.passesNewestFirst() {
-		if l.at(frame) == nil || !slices.ContainsFunc(lacking, func(id uint8) bool { return l.seen[id] }) {
+		if l.at(frame) == nil || !slices.ContainsFunc(lacking, func(id prompt.ID) bool { return l.seen[id] }) {
 			continue
 		}
 		record, err := s.legs.readRecord(l, frame)
 		if err != nil {
 			return nil, nil, err
 		}
-		record.Remove(func(id uint8) bool { return !slices.Contains(lacking, id) })
+		record.Remove(func(id prompt.ID) bool { return !slices.Contains(lacking, id) })
 		for _, object := range record.Objects {
 			ids = append(ids, object.ID)
 		}
 		layers = append(layers, record.Found)
-		lacking = slices.DeleteFunc(lacking, func(id uint8) bool { return l.seen[id] })
+		lacking = slices.DeleteFunc(lacking, func(id prompt.ID) bool { return l.seen[id] })
 	}
 	return layers, ids, nil
 }
@@ -154,8 +155,13 @@ func (s *Store) final(p *Plan, frame *video.Frame, fresh *Record) (Record, error
 		return Record{}, err
 	}
 	merged, isFirstLayer, err := s.merge(p, frame.Index, layers)
-	if err != nil || isFirstLayer {
-		return records[0], err
+	switch {
+	case err != nil:
+		return Record{}, err
+	case isFirstLayer:
+		return records[0], nil
+	case len(records) == 0:
+		return s.legs.recorder.record(frame.Name, frame.Checksum(), merged)
 	}
 	return s.legs.recorder.record(frame.Name, records[0].Checksum, merged)
 }

@@ -1,10 +1,12 @@
 package tracking
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/internal/media/rle"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/video"
@@ -24,7 +26,7 @@ const (
 type mend struct {
 	leg
 	// marked holds the frame of each object's previous prompt, where its mend ends at the latest.
-	marked map[uint8]int
+	marked map[prompt.ID]int
 }
 
 // patch is a mask that the backward tracker offers for a frame.
@@ -56,7 +58,7 @@ type verdict struct {
 	inView bool
 }
 
-func (f *Found) verdict(id uint8) verdict {
+func (f *Found) verdict(id prompt.ID) verdict {
 	at := slices.IndexFunc(f.Objects, func(o export.Object) bool { return o.ID == id })
 	if at < 0 {
 		return verdict{}
@@ -68,24 +70,26 @@ func (v verdict) isSure() bool { return v.inView && !v.InDoubt }
 
 // compare reports whether an object lies on the same thing in two results, and whether most of its second mask is free
 // of the first result's objects, but for those that are being mended.
-func (m mend) compare(id uint8, earlier, later *Found) (same, free bool) {
+func (m mend) compare(id prompt.ID, earlier, later *Found) (same, free bool) {
 	var both, either, area, taken int
+	label, isMended := id.Label(), map[uint8]bool{}
+	for other := range m.marked {
+		isMended[other.Label()] = true
+	}
 	box := earlier.verdict(id).Box.Union(later.verdict(id).Box)
 	for y := box.Min.Y; y < box.Max.Y; y++ {
 		for i := y*later.Labels.Width + box.Min.X; i < y*later.Labels.Width+box.Max.X; i++ {
 			was, is := earlier.Labels.Pix[i], later.Labels.Pix[i]
-			if was == id || is == id {
+			if was == label || is == label {
 				either++
 			}
-			if is != id {
+			if is != label {
 				continue
 			}
-			if area++; was == id {
+			if area++; was == label {
 				both++
-			} else if was != 0 {
-				if _, isMended := m.marked[was]; !isMended {
-					taken++
-				}
+			} else if was != 0 && !isMended[was] {
+				taken++
 			}
 		}
 	}
@@ -93,7 +97,7 @@ func (m mend) compare(id uint8, earlier, later *Found) (same, free bool) {
 	return same, 2*taken < area
 }
 
-func (m mend) judge(t *trail, id uint8, frame int, stored, back *Found) {
+func (m mend) judge(t *trail, id prompt.ID, frame int, stored, back *Found) {
 	was, is := stored.verdict(id), back.verdict(id)
 	same, free := m.compare(id, stored, back)
 	isMarked := frame == m.marked[id]
@@ -102,7 +106,7 @@ func (m mend) judge(t *trail, id uint8, frame int, stored, back *Found) {
 	t.isSpent = t.isSpent || same
 	t.idle++
 	if isBetter && free && !isMarked && (!same || !was.isSure()) {
-		t.held, t.idle = append(t.held, patch{frame, is.Object, rle.EncodeBox(back.Labels, id, is.Box)}), 0
+		t.held, t.idle = append(t.held, patch{frame, is.Object, rle.EncodeBox(back.Labels, id.Label(), is.Box)}), 0
 	}
 	if was.isSure() {
 		t.beyond = t.inDoubt
@@ -166,16 +170,16 @@ func (j *Job) slipped(m mend) (prompts []mask.Prompt, err error) {
 			continue
 		}
 		if same, _ := m.compare(o.ID, before.Found, corrected.Found); !same || !before.verdict(o.ID).isSure() {
-			prompts = append(prompts, mask.Prompt{ID: o.ID, Mask: corrected.Labels})
+			prompts = append(prompts, mask.Prompt{ID: o.ID.Label(), Mask: corrected.Labels})
 		}
 	}
 	return prompts, nil
 }
 
 func (j *Job) trackBack(ctx context.Context, frames Frames, m mend, prompts []mask.Prompt) (patches []patch, err error) {
-	trails := map[uint8]*trail{}
+	trails := map[prompt.ID]*trail{}
 	for _, p := range prompts {
-		trails[p.ID] = &trail{}
+		trails[j.Plan.holder(p.ID, m.from)] = &trail{}
 	}
 	tracker, frame, held := j.Engine.NewTracker(), new(video.Frame), new(video.Frame)
 	for index := m.from; len(trails) > 0; index, prompts, frame, held = index-1, nil, held, frame {
@@ -189,7 +193,7 @@ func (j *Job) trackBack(ctx context.Context, frames Frames, m mend, prompts []ma
 		if err != nil {
 			return nil, err
 		}
-		back, err := j.step(ctx, tracker, frame, prompts, backward)
+		back, err := j.step(ctx, tracker, j.Plan.heldOn(m.from), frame, prompts, backward)
 		if err != nil {
 			return nil, err
 		}
@@ -212,12 +216,12 @@ func (s *Store) storeMend(m mend, patches []patch) error {
 	if err := s.legs.shorten(m.leg, 0); err != nil {
 		return err
 	}
-	slices.SortFunc(patches, func(a, b patch) int { return (b.frame-a.frame)<<8 + int(a.ID) - int(b.ID) })
+	slices.SortFunc(patches, func(a, b patch) int { return cmp.Or(b.frame-a.frame, cmp.Compare(a.ID, b.ID)) })
 	for frame := m.from; frame == m.from || len(patches) > 0; frame-- {
 		found := nothing(s.size)
 		for ; len(patches) > 0 && patches[0].frame == frame; patches = patches[1:] {
 			p := patches[0]
-			found.underlay(&Found{Labels: p.mask.Labels(p.ID), Objects: []export.Object{p.Object}})
+			found.underlay(&Found{Labels: p.mask.Labels(p.ID.Label()), Objects: []export.Object{p.Object}})
 		}
 		record, err := s.legs.recorder.record("", 0, found)
 		if err == nil {

@@ -15,6 +15,7 @@ import (
 	"github.com/physeg/physeg/cmd/segment/internal/fingerprint"
 	"github.com/physeg/physeg/cmd/segment/internal/journal"
 	"github.com/physeg/physeg/cmd/segment/internal/outdir"
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
 	"github.com/physeg/physeg/cmd/segment/internal/review"
 	"github.com/physeg/physeg/internal/media/rle"
@@ -177,7 +178,7 @@ func (s *Store) OldPrompts(r *OldRun) (promptfile.File, error) {
 			if at := slices.IndexFunc(report.Objects, func(r review.Object) bool { return r.ID == o.ID }); at >= 0 {
 				object.Name = report.Objects[at].Name
 			}
-			marked := promptfile.Prompt{Frame: r.Start + step, ID: o.ID, Mask: new(rle.Encode(record.Labels, o.ID))}
+			marked := promptfile.Prompt{Frame: r.Start + step, ID: o.ID, Mask: new(rle.Encode(record.Labels, o.ID.Label()))}
 			file = file.WithObject(object).WithPrompt(marked)
 		}
 		return nil
@@ -188,7 +189,7 @@ func (s *Store) OldPrompts(r *OldRun) (promptfile.File, error) {
 // Import stores a run's masks as the legs of a plan, and lists the results that it wrote. With isOwn, the plan has the
 // run's own prompts; otherwise it has OldPrompts. It may be repeated.
 func (s *Store) Import(r *OldRun, p *Plan, isOwn bool, results []string) error {
-	late := slices.DeleteFunc(slices.Clone(p.backward), func(back pass) bool { return back[0].from <= r.Start })
+	late := slices.DeleteFunc(slices.Clone(p.backward), func(back wayBack) bool { return back.from <= r.Start })
 	merged, last := r.pass, r.Start-1
 	if isOwn {
 		merged = len(late)
@@ -216,11 +217,11 @@ func (s *Store) Import(r *OldRun, p *Plan, isOwn bool, results []string) error {
 		if !ok {
 			return nil
 		}
-		record.Remove(func(id uint8) bool { return p.firstOf(id) > last })
+		record.Remove(func(id prompt.ID) bool { return p.firstOf(id) > last })
 		return put(l, last, record.Name, record.Checksum, record.Found)
 	})
 	for i, back := range late {
-		l := back[0]
+		l := back.leg
 		if isOwn {
 			err = errors.Join(err, s.eachOldRecord(i, func(step int, record Record) error {
 				return put(l, l.frame(step), record.Name, record.Checksum, record.Found)

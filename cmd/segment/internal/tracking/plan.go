@@ -70,6 +70,15 @@ func (p pass) legAt(frame int) (leg, bool) {
 	return leg{}, false
 }
 
+// wayBack is a backward pass, and the last frame that is wanted of it.
+type wayBack struct {
+	leg
+	last int
+}
+
+// never is where the forward pass of a plan without objects starts.
+const never = math.MaxInt32
+
 // Plan is a state of the prompts, and the passes that follow from it. It never changes.
 type Plan struct {
 	File promptfile.File
@@ -82,14 +91,19 @@ type Plan struct {
 	forward  pass
 	// backward has a pass of one leg for each frame on which objects are first marked, and mends one for each on which
 	// they are corrected. Both are in rising order.
-	backward []pass
+	backward []wayBack
 	mends    []mend
+	// byLabel lists the objects that have each label.
+	byLabel map[uint8][]prompt.Object
 }
 
 // NewPlan plans the passes for some prompts.
 func NewPlan(file promptfile.File) *Plan {
-	p := &Plan{File: file, Objects: file.Tracked(), absences: file.Absences()}
-	latest := map[uint8]int{}
+	p := &Plan{File: file, Objects: file.Tracked(), absences: file.Absences(), byLabel: map[uint8][]prompt.Object{}}
+	for _, object := range p.Objects {
+		p.byLabel[object.ID.Label()] = append(p.byLabel[object.ID.Label()], object)
+	}
+	latest := map[prompt.ID]int{}
 	key := ""
 	for i, marked := range file.Prompts {
 		if i > 0 && marked.Frame == file.Prompts[i-1].Frame {
@@ -103,24 +117,31 @@ func NewPlan(file promptfile.File) *Plan {
 	}
 	for _, l := range p.forward {
 		var ids []int
+		last := l.from
 		for _, object := range p.Objects {
 			if object.First == l.from {
-				ids = append(ids, int(object.ID))
+				ids, last = append(ids, int(object.ID)), min(last, object.Enters)
 			}
 		}
-		if len(ids) > 0 && l.from > 0 {
+		if last < l.from {
 			key := digest(ids, p.alone(l.from, ids))
-			p.backward = append(p.backward, pass{{from: l.from, direction: backward, key: key}})
+			p.backward = append(p.backward, wayBack{leg{from: l.from, direction: backward, key: key}, last})
 		}
+	}
+	if len(p.forward) == 0 {
+		p.forward = pass{{from: never, direction: forward}}
 	}
 	p.Checksum = digest(key, p.Objects, p.absences)
 	return p
 }
 
 // planMend takes a frame's prompts, and the frames of each object's latest before them.
-func (p *Plan) planMend(prompts []promptfile.Prompt, latest map[uint8]int, key string) {
-	frame, marked := prompts[0].Frame, map[uint8]int{}
+func (p *Plan) planMend(prompts []promptfile.Prompt, latest map[prompt.ID]int, key string) {
+	frame, marked := prompts[0].Frame, map[prompt.ID]int{}
 	for _, given := range prompts {
+		if given.Stop {
+			continue
+		}
 		if before, known := latest[given.ID]; known && before < frame-1 && !p.absences.Hide(frame-1, given.ID) {
 			marked[given.ID] = before
 		}
@@ -131,11 +152,11 @@ func (p *Plan) planMend(prompts []promptfile.Prompt, latest map[uint8]int, key s
 	}
 }
 
-// FirstPrompt gives the first frame with a mark. There must be one.
+// FirstPrompt gives the first frame with a mark, or one that no video reaches.
 func (p *Plan) FirstPrompt() int { return p.forward[0].from }
 
-// LastPrompt gives the last.
-func (p *Plan) LastPrompt() int { return p.forward[len(p.forward)-1].from }
+// LastPrompt gives the last, or 0.
+func (p *Plan) LastPrompt() int { return p.forward[len(p.forward)-1].from % never }
 
 // LastMend gives the frame of the last correction that may mend those before it, or -1.
 func (p *Plan) LastMend() int {
@@ -148,8 +169,8 @@ func (p *Plan) LastMend() int {
 // SameTracking reports whether two plans call for the same masks to be tracked.
 func (p *Plan) SameTracking(other *Plan) bool { return maps.Equal(p.needs(), other.needs()) }
 
-func (p *Plan) firstOf(id uint8) int {
-	for _, object := range p.Objects {
+func (p *Plan) firstOf(id prompt.ID) int {
+	for _, object := range p.byLabel[id.Label()] {
 		if object.ID == id {
 			return object.First
 		}
@@ -157,18 +178,52 @@ func (p *Plan) firstOf(id uint8) int {
 	return LastFrame
 }
 
+// holder gives the object that last took a label, as of a frame of the forward pass.
+func (p *Plan) holder(label uint8, frame int) prompt.ID {
+	latest := prompt.Object{ID: prompt.ID(label), First: -1}
+	for _, object := range p.byLabel[label] {
+		if object.First > latest.First && object.First <= frame {
+			latest = object
+		}
+	}
+	return latest.ID
+}
+
+func (p *Plan) heldOn(frame int) holders {
+	return func(label uint8) prompt.ID { return p.holder(label, frame) }
+}
+
+// forget ends the objects that a frame's prompts stop.
+func forget(t Tracker, prompts []promptfile.Prompt) {
+	for _, given := range prompts {
+		if given.Stop {
+			t.Forget(given.ID.Label())
+		}
+	}
+}
+
 // promptsOf gives what a leg's tracker is told on a frame. Backward, it follows the objects first marked there.
-func (p *Plan) promptsOf(l leg, frame int) (prompts []mask.Prompt, err error) {
+func (p *Plan) promptsOf(l leg, frame int) ([]mask.Prompt, error) {
 	if frame != l.from {
 		return nil, nil
 	}
-	labels, err := p.File.Labels(frame)
-	for _, marked := range p.tracked(frame) {
+	return forTracker(p.File, slices.DeleteFunc(p.tracked(frame), func(marked promptfile.Prompt) bool {
+		return l.direction == backward && p.firstOf(marked.ID) != frame
+	}))
+}
+
+// forTracker converts some of a file's prompts on one frame.
+func forTracker(file promptfile.File, some []promptfile.Prompt) (prompts []mask.Prompt, err error) {
+	if len(some) == 0 {
+		return nil, nil
+	}
+	labels, err := file.Labels(some[0].Frame)
+	for _, marked := range some {
 		given := marked.For(marked.ID)
 		if marked.Mask != nil {
 			given.Mask = labels
 		}
-		if l.direction == forward || p.firstOf(marked.ID) == frame {
+		if !marked.Stop {
 			prompts = append(prompts, given)
 		}
 	}
@@ -177,10 +232,16 @@ func (p *Plan) promptsOf(l leg, frame int) (prompts []mask.Prompt, err error) {
 
 // tracked gives what a tracker sees of a frame's prompts.
 func (p *Plan) tracked(frame int) []promptfile.Prompt {
-	var prompts []promptfile.Prompt
-	for _, marked := range p.File.On(frame) {
-		if !marked.Absent {
-			marked.DrawnFrom = nil
+	return asTracked(slices.DeleteFunc(slices.Clone(p.File.On(frame)), func(marked promptfile.Prompt) bool {
+		return marked.Stop && frame < p.firstOf(marked.ID)
+	}))
+}
+
+// asTracked leaves out what does not change a tracker's masks.
+func asTracked(all []promptfile.Prompt) (prompts []promptfile.Prompt) {
+	for _, marked := range all {
+		if !marked.Absent || marked.Stop {
+			marked.DrawnFrom, marked.Found = nil, false
 			prompts = append(prompts, marked)
 		}
 	}
@@ -200,7 +261,7 @@ func (p *Plan) alone(frame int, ids []int) []promptfile.Prompt {
 	}
 	for i, marked := range own {
 		if marked.Mask != nil {
-			own[i].Mask = new(rle.Encode(labels, marked.ID))
+			own[i].Mask = new(rle.Encode(labels, marked.ID.Label()))
 		}
 	}
 	return own
@@ -213,8 +274,6 @@ func digest(parts ...any) string {
 	return fmt.Sprintf("%x", hash.Sum(nil)[:keyBytes])
 }
 
-func (p *Plan) passes() []pass { return append([]pass{p.forward}, p.backward...) }
-
 // legsAt lists the legs that a frame's masks come from, in the order in which they are merged.
 func (p *Plan) legsAt(frame int) []leg {
 	var legs []leg
@@ -222,30 +281,33 @@ func (p *Plan) legsAt(frame int) []leg {
 		legs = append(legs, l)
 	}
 	for _, back := range p.backward {
-		if frame < back[0].from {
-			legs = append(legs, back[0])
+		if back.last <= frame && frame < back.from {
+			legs = append(legs, back.leg)
 		}
 	}
 	return legs
 }
 
-// legFor gives the leg that an object's mask on a frame comes from.
+// legFor gives the leg that an object's mask on a frame comes from, if there is one.
 func (p *Plan) legFor(object prompt.Object, frame int) leg {
 	if frame >= object.First {
 		l, _ := p.forward.legAt(frame)
 		return l
 	}
-	at := slices.IndexFunc(p.backward, func(back pass) bool { return back[0].from == object.First })
-	return p.backward[at][0]
+	if at, ok := slices.BinarySearchFunc(p.backward, object.First, func(back wayBack, first int) int { return back.from - first }); ok {
+		return p.backward[at].leg
+	}
+	return leg{}
 }
 
 // needs gives the number of frames that the plan wants of each leg.
 func (p *Plan) needs() map[leg]int {
 	needs := map[leg]int{}
-	for _, pass := range p.passes() {
-		for i, l := range pass {
-			needs[l] = pass.length(i)
-		}
+	for i, l := range p.forward {
+		needs[l] = p.forward.length(i)
+	}
+	for _, back := range p.backward {
+		needs[back.leg] = back.offset(back.last) + 1
 	}
 	for _, m := range p.mends {
 		needs[m.leg] = m.from + 1

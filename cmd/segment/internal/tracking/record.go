@@ -10,6 +10,7 @@ import (
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
 	"github.com/physeg/physeg/cmd/segment/internal/journal"
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/track"
 )
@@ -39,7 +40,7 @@ type storedRecord struct {
 }
 
 type storedObject struct {
-	ID                uint8
+	ID                prompt.ID
 	Score, Confidence float32
 	InDoubt           bool
 	Box               image.Rectangle

@@ -3,6 +3,7 @@ package tracking
 import (
 	"context"
 
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/video"
 )
@@ -14,7 +15,7 @@ const leadIn = 8
 // sightings holds the steps of a pass on which each object was first and last in view.
 type sightings struct {
 	steps       int
-	first, last map[uint8]int
+	first, last map[prompt.ID]int
 }
 
 // matters reports whether a new tracker has to see a step: it is an object's first, the pass's last, or one of the last
@@ -32,7 +33,7 @@ func (s sightings) matters(step int) bool {
 
 func (f *flow) sightings() sightings {
 	start := f.pass[0]
-	seen := sightings{steps: start.offset(f.first), first: map[uint8]int{}, last: map[uint8]int{}}
+	seen := sightings{steps: start.offset(f.first), first: map[prompt.ID]int{}, last: map[prompt.ID]int{}}
 	for step := range seen.steps {
 		l, _ := f.legAt(start.frame(step))
 		for _, s := range f.Store.legs.entry(l, start.frame(step)).Sightings {
@@ -40,6 +41,11 @@ func (f *flow) sightings() sightings {
 				seen.first[s.ID] = step
 			}
 			seen.last[s.ID] = step
+		}
+	}
+	for _, object := range f.Plan.Objects {
+		if !object.IsTrackedOn(f.first) {
+			delete(seen.first, object.ID)
 		}
 	}
 	return seen
@@ -63,14 +69,14 @@ func (f *flow) remind(ctx context.Context) error {
 		}
 		var prompts []mask.Prompt
 		for _, o := range record.Objects {
-			if step == seen.first[o.ID] || step == seen.steps-1 || !seen.matters(step-1) {
-				prompts = append(prompts, mask.Prompt{ID: o.ID, Mask: record.Labels})
+			if first, isWanted := seen.first[o.ID]; isWanted && (step == first || step == seen.steps-1 || !seen.matters(step-1)) {
+				prompts = append(prompts, mask.Prompt{ID: o.ID.Label(), Mask: record.Labels})
 			}
 		}
 		if err := read(ctx, frames, index, frame); err != nil {
 			return err
 		}
-		if _, err := f.step(ctx, tracker, frame, prompts, f.direction()); err != nil {
+		if _, err := f.step(ctx, tracker, f.Plan.heldOn(max(index, l.from)), frame, prompts, f.direction()); err != nil {
 			return err
 		}
 		f.Report(CatchingUp, frame)

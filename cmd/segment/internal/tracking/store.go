@@ -23,8 +23,9 @@ const (
 	// PromptsName is the page's file of prompts among the results.
 	PromptsName = "prompts.json"
 
-	// storeVersion covers the manifest, the prompts and the legs' indexes. Records and snapshots carry their own.
-	storeVersion = 3
+	// storeVersion covers the manifest, the prompts, the search and the legs' indexes. Records and snapshots carry their own.
+	// Version 4 only added to 3: the search, stops, and ids above 254.
+	storeVersion = 4
 	manifestName = "manifest.json"
 	marksName    = "marks.json"
 	// sampleBytes is how much of each end of a video identifies it.

@@ -28,7 +28,7 @@ type Timeline struct {
 
 // Lane is one object's part of a timeline.
 type Lane struct {
-	ID uint8 `json:"id"`
+	ID prompt.ID `json:"id"`
 	// States has a letter for each frame, and Confidence a byte from 0 to 100.
 	States     string `json:"states"`
 	Confidence []byte `json:"confidence"`
@@ -84,7 +84,7 @@ func (s *Store) lane(p *Plan, object prompt.Object, frames int) Lane {
 	return Lane{ID: object.ID, States: string(states), Confidence: confidence}
 }
 
-func (e *entry) state(id uint8) (state, percent byte) {
+func (e *entry) state(id prompt.ID) (state, percent byte) {
 	at := slices.IndexFunc(e.Sightings, func(s review.Sighting) bool { return s.ID == id })
 	if at < 0 {
 		return absent, 0

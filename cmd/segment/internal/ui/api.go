@@ -52,6 +52,7 @@ func routes(work *session.Session) http.Handler {
 		"POST /api/draft":           queued(2, a.draft),
 		"POST /api/edit":            queued(2, a.edit),
 		"POST /api/track":           a.track,
+		"POST /api/find":            a.find,
 		"POST /api/export":          a.export,
 		"POST /api/stop":            a.stop,
 	} {
@@ -133,6 +134,17 @@ func (a api) track(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	if err := a.Track(request.Forward, request.Backward); err != nil {
+		return err
+	}
+	return a.state(w, r)
+}
+
+func (a api) find(w http.ResponseWriter, r *http.Request) error {
+	var request struct{ Query string }
+	if err := readJSON(r, &request); err != nil {
+		return err
+	}
+	if err := a.Find(request.Query); err != nil {
 		return err
 	}
 	return a.state(w, r)

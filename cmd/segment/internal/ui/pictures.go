@@ -6,8 +6,10 @@ import (
 	"image/color"
 	"image/png"
 	"net/http"
+	"slices"
 	"strconv"
 
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/cmd/segment/internal/session"
 	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 	"github.com/physeg/physeg/mask"
@@ -42,10 +44,10 @@ func (a api) frame(w http.ResponseWriter, r *http.Request) error {
 
 // shape is an object's mask as the page draws it.
 type shape struct {
-	ID         uint8   `json:"id"`
-	Confidence float32 `json:"confidence"`
-	InDoubt    bool    `json:"inDoubt"`
-	Outdated   bool    `json:"outdated"`
+	ID         prompt.ID `json:"id"`
+	Confidence float32   `json:"confidence"`
+	InDoubt    bool      `json:"inDoubt"`
+	Outdated   bool      `json:"outdated"`
 	// Rows has an entry for each row from Top down: the columns at which the object starts and stops, by turns.
 	Top  int     `json:"top"`
 	Rows [][]int `json:"rows"`
@@ -58,9 +60,9 @@ func shapesOf(masks tracking.Masks) []shape {
 			ID:         o.ID,
 			Confidence: o.Confidence,
 			InDoubt:    o.InDoubt,
-			Outdated:   bytes.IndexByte(masks.Outdated, o.ID) >= 0,
+			Outdated:   slices.Contains(masks.Outdated, o.ID),
 			Top:        o.Box.Min.Y,
-			Rows:       rowsOf(masks.Labels, o.ID, o.Box),
+			Rows:       rowsOf(masks.Labels, o.ID.Label(), o.Box),
 		})
 	}
 	return shapes

@@ -167,7 +167,7 @@ export async function edit(details, where = {}) {
     }
     const isHistory = details.action === "undo" || details.action === "redo";
     target.id = gesture ? place.id : target.id;
-    if (objectOf(place.id) && (isHistory || app.newcomer === target)) {
+    if (objectOf(place.id) && (isHistory || details.action === "merge" || app.newcomer === target)) {
       select(place.id);
     }
     if (isHistory) {
@@ -187,11 +187,21 @@ export function startObject() {
 }
 
 /** @param {{forward: boolean, backward: boolean}} directions */
-export function track(directions) {
+export const track = (directions) => follow("track", directions);
+
+/** @param {string} query as --find takes it */
+export const findAll = (query) => follow("find", { query });
+
+/**
+ * Starts a job that the picture keeps up with.
+ * @param {"track" | "find"} command
+ * @param {object} details
+ */
+function follow(command, details) {
   hold();
   update({ problems: [] });
   enqueue(async () => {
-    const state = await postCommand("track", directions);
+    const state = await postCommand(command, details);
     trackedFrom = app.frame;
     update({ following: app.gestures.size === 0 });
     adopt(state);

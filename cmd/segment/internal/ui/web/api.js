@@ -67,6 +67,7 @@
  * @property {boolean} canRedo
  * @property {TrackedObject[]} objects
  * @property {Mark[]} marks
+ * @property {string[] | null} classes
  * @property {Place & {chosen: number, count: number} | null} readings
  * @property {number} forward
  * @property {number} backward
@@ -80,8 +81,10 @@
 
 /**
  * @typedef {object} Edit
- * @property {"click" | "box" | "paint" | "reading" | "hide" | "unmark" | "rename" | "delete" | "undo" | "redo"} action
+ * @property {"click" | "box" | "paint" | "reading" | "hide" | "unmark" | "rename" | "delete" | "merge" | "undo"
+ *   | "redo"} action
  * @property {number} [id]
+ * @property {number} [into]
  * @property {Point} [point]
  * @property {number[]} [box]
  * @property {Stroke} [stroke]
@@ -174,7 +177,7 @@ export const postDraft = async (edit) => (await call("draft", edit)).json();
 export const postPrepare = (frame) => call("prepare", { frame });
 
 /**
- * @param {"track" | "export" | "stop" | "style"} command
+ * @param {"track" | "find" | "export" | "stop" | "style"} command
  * @param {object} details
  * @returns {Promise<State>}
  */

@@ -6,6 +6,7 @@ import { startControls } from "./controls.js";
 import { whenChanged } from "./dom.js";
 import { startDrafts } from "./drafts.js";
 import { startExports } from "./exports.js";
+import { startFinder } from "./finder.js";
 import { startKeys } from "./keys.js";
 import { startObjects } from "./objects.js";
 import { show } from "./player.js";
@@ -31,6 +32,7 @@ addEventListener("beforeunload", (event) => app.unsavedEdits > 0 && event.preven
 restorePlace();
 startControls();
 startObjects();
+startFinder();
 startExports();
 startStyle();
 startTimeline();

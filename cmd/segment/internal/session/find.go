@@ -1,0 +1,87 @@
+package session
+
+import (
+	"cmp"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/physeg/physeg/cmd/segment/internal/find"
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
+	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
+	"github.com/physeg/physeg/cmd/segment/internal/tracking"
+	"github.com/physeg/physeg/internal/sys/cli"
+	"github.com/physeg/physeg/video"
+)
+
+// Find starts a search for what --find would take. What it finds joins the prompts as it goes, as one step to undo. An edit
+// stops it, and the same search then carries on from there.
+func (s *Session) Find(text string) error {
+	query, err := find.Parse(text)
+	if err = cmp.Or(err, query.Check(s.engine.Classes())); err != nil {
+		return err
+	}
+	return s.start("", true, func(j *job) error {
+		search, began, before := j.searchFor(query), j.plan, len(j.plan.Objects)
+		j.report(func(p *Progress) { p.Done, p.Total = search.Next, j.index.State().Frames })
+		var shareErr error
+		scheduler := j.scheduler(func(stage tracking.Stage, frame *video.Frame) {
+			shareErr = cmp.Or(shareErr, j.share(search.File, began))
+			j.advance(stage, frame)
+		})
+		if err := cmp.Or(scheduler.Find(j.ctx, search), shareErr, j.share(search.File, began)); err != nil {
+			return err
+		}
+		if err := j.track(j.store.Backward(j.plan, 0), func(int) bool { return true }, true); err != nil {
+			return err
+		}
+		j.note(Note{Text: fmt.Sprintf("found %s, and left out %s that review.json will list. It can miss some, so play the video to check",
+			cli.Count(len(j.plan.Objects)-before, "new object"), cli.Count(len(search.Review().Weak), "weak finding"))})
+		return nil
+	})
+}
+
+// searchFor takes up an unfinished search, unless what that found has been undone.
+func (j *job) searchFor(query find.Query) *tracking.Search {
+	search, err := j.store.Search()
+	if err != nil || search == nil || search.IsDone() || search.Query.String() != query.String() {
+		return tracking.NewSearch(query, j.plan.File, 0, tracking.LastFrame) // a damaged one is no loss
+	}
+	found := slices.DeleteFunc(search.File.Tracked(), func(o prompt.Object) bool { return !o.Found })
+	if len(found) > 0 && !slices.ContainsFunc(found, func(o prompt.Object) bool { return j.plan.File.Has(o.ID) }) {
+		return tracking.NewSearch(query, j.plan.File, 0, tracking.LastFrame)
+	}
+	search.File = j.plan.File
+	return search
+}
+
+// share makes the search's prompts the session's, unless the user has edited those. Either failure stops the job.
+func (j *job) share(file promptfile.File, began *tracking.Plan) error {
+	if reflect.DeepEqual(file, j.plan.File) {
+		return nil
+	}
+	j.editing.Lock()
+	defer j.editing.Unlock()
+	err := j.takeOutsideEdit()
+	if err == nil && j.currentPlan() == j.plan {
+		if err = j.savePrompts(file); err == nil {
+			j.adoptFound(file, began)
+			return nil
+		}
+	}
+	if j.cancel(); err != nil {
+		j.noteFailure(err)
+	}
+	return j.ctx.Err()
+}
+
+func (j *job) adoptFound(file promptfile.File, began *tracking.Plan) {
+	p := tracking.NewPlan(file)
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	if j.plan == began {
+		j.history = j.history.after(change{file: began.File})
+	}
+	j.plan, j.Session.plan, j.offer = p, p, offer{}
+	j.revision++
+}
