@@ -39,6 +39,8 @@ type doctorOptions struct {
 type diagnosis struct {
 	name  string
 	check func(context.Context) (string, error)
+	// onlyFor is empty for a part that every run needs.
+	onlyFor string
 }
 
 func newDoctorCommand() *cobra.Command {
@@ -59,6 +61,10 @@ func newDoctorCommand() *cobra.Command {
 
 func runDoctor(cmd *cobra.Command, options doctorOptions) error {
 	options.log = func(note string) { cli.Printf(cmd.ErrOrStderr(), "%s", note) }
+	var runtimeOnlyFor string
+	if ownKernels, _ := native.Serves(""); ownKernels { // the trial run reports a bad setting
+		runtimeOnlyFor = "--find, --detector and --device cuda"
+	}
 	table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
 	cli.Printf(table, "physeg %s on %s/%s, %s\n", version.String(), runtime.GOOS, runtime.GOARCH,
 		cli.Count(runtime.GOMAXPROCS(0), "core"))
@@ -66,10 +72,10 @@ func runDoctor(cmd *cobra.Command, options doctorOptions) error {
 	for _, d := range []diagnosis{
 		{name: "ffmpeg", check: checkFFmpeg},
 		{name: "ffprobe", check: func(ctx context.Context) (string, error) { return programVersion(ctx, "ffprobe") }},
-		{name: "ONNX Runtime", check: options.checkRuntime},
+		{name: "ONNX Runtime", check: options.checkRuntime, onlyFor: runtimeOnlyFor},
 		{name: "SAM 2.1", check: options.checkSAM},
 		{name: "backbone", check: options.checkBackbone},
-		{name: "DETR", check: options.checkDETR},
+		{name: "DETR", check: options.checkDETR, onlyFor: "--find"},
 		{name: "trial run", check: checkTrialRun},
 	} {
 		status := "ok"
@@ -77,8 +83,10 @@ func runDoctor(cmd *cobra.Command, options doctorOptions) error {
 		switch {
 		case cmd.Context().Err() != nil:
 			return cmd.Context().Err()
-		case errors.Is(err, errNotTried) || errors.Is(err, errOptional):
+		case errors.Is(err, errNotTried):
 			status, detail = "-", err.Error()
+		case err != nil && d.onlyFor != "" && !options.fetch:
+			status, detail = "optional", fmt.Sprintf("%v (only for %s)", err, d.onlyFor)
 		case err != nil:
 			status, detail = "MISSING", err.Error()
 			missing = append(missing, d.name)
@@ -143,14 +151,8 @@ func (o doctorOptions) checkBackbone(ctx context.Context) (string, error) {
 
 func (o doctorOptions) checkSAM(ctx context.Context) (string, error) { return o.locate(ctx, sam.Asset) }
 
-var errOptional = errors.New("only --find needs it")
-
 func (o doctorOptions) checkDETR(ctx context.Context) (string, error) {
-	dir, err := o.locate(ctx, detr.Asset)
-	if err != nil && !o.fetch {
-		err = fmt.Errorf("%w: %w", errOptional, err)
-	}
-	return dir, err
+	return o.locate(ctx, detr.Asset)
 }
 
 func (o doctorOptions) checkRuntime(ctx context.Context) (string, error) {
@@ -176,16 +178,16 @@ func checkTrialRun(ctx context.Context) (string, error) {
 		return "", err
 	}
 	var offline doctorOptions
-	for _, check := range []func(context.Context) (string, error){offline.checkBackbone, offline.checkSAM, offline.checkRuntime} {
+	needed, kernels := []func(context.Context) (string, error){offline.checkBackbone, offline.checkSAM}, "AVX2 kernels"
+	if !ownKernels {
+		needed, kernels = append(needed, offline.checkRuntime), "ONNX Runtime"
+	} else if simd.AVX512 {
+		kernels = "AVX-512 kernels"
+	}
+	for _, check := range needed {
 		if _, err := check(ctx); err != nil {
 			return "", errNotTried
 		}
-	}
-	kernels := "AVX2 kernels"
-	if !ownKernels {
-		kernels = "ONNX Runtime"
-	} else if simd.AVX512 {
-		kernels = "AVX-512 kernels"
 	}
 	engine, err := track.Open(ctx, track.Config{})
 	if err != nil {

@@ -36,7 +36,7 @@ func TestDoctorNamesRemediesAndChangesNothing(t *testing.T) {
 	t.Setenv("HF_HUB_OFFLINE", "1")
 	t.Setenv("HF_HUB_CACHE", t.TempDir())
 	expectDiagnoses(t, cli.ExitFailure, "doctor", `MISSING +ffmpeg .*install ffmpeg`, `MISSING +backbone .*--fetch`,
-		`- +DETR +only --find`, `- +trial run`)
+		`optional +DETR .*only for --find`, `- +trial run`)
 	if _, err := os.Stat(cache); err == nil {
 		t.Error("doctor made the cache folder")
 	}
