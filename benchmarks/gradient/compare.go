@@ -64,7 +64,7 @@ func newCompareCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().IntVar(&c.seeds, "seeds", 5, "runs of each way")
-	cmd.Flags().IntVar(&c.steps, "steps", 4000, "updates in each run")
+	cmd.Flags().IntVar(&c.steps, "steps", 12000, "updates in each run")
 	return cmd
 }
 
