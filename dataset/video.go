@@ -24,6 +24,8 @@ type Video struct {
 type Frame struct {
 	// Name is the files' name without its extension.
 	Name string
+	// Index counts the video's frames from 0.
+	Index int
 	// Image is the picture's path. Only after OpenTruth can it be empty.
 	Image string
 	// Truth is the path of the frame's annotation, or empty if it has none.
@@ -73,8 +75,8 @@ func (d *Dataset) Video(name string) (*Video, error) {
 	}
 
 	v := &Video{Name: name, Kind: d.Kind}
-	for _, frame := range slices.SortedFunc(maps.Keys(frames), framename.Compare) {
-		v.Frames = append(v.Frames, Frame{Name: frame, Image: images[frame], Truth: truth[frame]})
+	for i, frame := range slices.SortedFunc(maps.Keys(frames), framename.Compare) {
+		v.Frames = append(v.Frames, Frame{Name: frame, Index: i, Image: images[frame], Truth: truth[frame]})
 	}
 	// A lost image would otherwise shorten the video, and change its score, without a word.
 	wanted := slices.SortedFunc(maps.Keys(truth), framename.Compare)

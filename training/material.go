@@ -167,10 +167,7 @@ func (t trusts) unbroken(videos []*dataset.Video) (parts []*dataset.Video) {
 	for _, v := range videos {
 		gaps := make([]int, len(v.Frames)-1)
 		for i := 0; i < len(gaps) && t.of(v.Frames[i].Image) != runs.Annotated; i++ {
-			// segment names these frames by their numbers.
-			from, _ := strconv.Atoi(v.Frames[i].Name)
-			to, _ := strconv.Atoi(v.Frames[i+1].Name)
-			gaps[i] = to - from
+			gaps[i] = framesBetween(v.Frames[i], v.Frames[i+1])
 		}
 		first, step := 0, slices.Min(gaps)
 		for i, gap := range gaps {
@@ -181,6 +178,16 @@ func (t trusts) unbroken(videos []*dataset.Video) (parts []*dataset.Video) {
 		parts = appendPart(parts, v, v.Frames[first:])
 	}
 	return parts
+}
+
+// framesBetween goes by the names if they are numbers, since a dataset may lack some of its video's frames.
+func framesBetween(first, next dataset.Frame) int {
+	from, firstErr := strconv.Atoi(first.Name)
+	to, nextErr := strconv.Atoi(next.Name)
+	if firstErr != nil || nextErr != nil || to <= from {
+		return next.Index - first.Index
+	}
+	return to - from
 }
 
 // someStills lists stills of a set by their indexes.

@@ -116,7 +116,7 @@ func mirrored(c clip) clip {
 
 func readFrame(v *dataset.Video, index int) (frame detector.Frame, truth *mask.Labels, err error) {
 	files := v.Frames[index]
-	frame = detector.Frame{Video: v.Name, Name: files.Name, Index: index}
+	frame = detector.Frame{Video: v.Name, Name: files.Name, Index: files.Index}
 	if frame.Image, err = video.ReadImage(files.Image); err != nil {
 		return frame, nil, err
 	}

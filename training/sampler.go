@@ -114,9 +114,9 @@ func (c *trackerSampler) close() error {
 	return errors.Join(c.tracker.Encoders.Close(), c.device.Close(), os.RemoveAll(filesFor(c.cfg.Out).scratch))
 }
 
-// trackers is how many clips are tracked at once.
+// trackers is how many clips are tracked at once. Fine-tuning must fit its memory on any number of cores.
 func (c *trackerSampler) trackers() int {
-	const lean = 4
+	const lean = 2
 	if c.cfg.lean() {
 		return min(len(c.programs), lean)
 	}

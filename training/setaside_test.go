@@ -16,7 +16,7 @@ import (
 func spelled(name, letters string, t trusts) *dataset.Video {
 	v := &dataset.Video{Name: name}
 	for i, letter := range letters {
-		f := dataset.Frame{Name: fmt.Sprint(i), Image: fmt.Sprintf("/%s/%d", name, i), Truth: "mask"}
+		f := dataset.Frame{Name: fmt.Sprint(i), Index: i, Image: fmt.Sprintf("/%s/%d", name, i), Truth: "mask"}
 		v.Frames, t[f.Image] = append(v.Frames, f), runs.TrustOf(letter == 'm', letter == 'd')
 	}
 	return v

@@ -123,7 +123,7 @@ func (c *trackerSampler) validate(ctx context.Context, w nn.Weights) (float64, e
 	scores := make([][]float64, len(trials))
 	err := parallel.Try(len(trials), c.trackers(), func(i int) (err error) {
 		loop := c.newLoop(w)
-		loop.Networks.Threads = max(len(c.programs)/len(trials), 1)
+		loop.Networks.Threads = len(c.programs) / min(len(trials), c.trackers())
 		scores[i], err = trials[i].score(ctx, loop)
 		return err
 	})

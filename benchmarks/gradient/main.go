@@ -1,5 +1,5 @@
 // Command gradient measures what the gradient through γ-AuxPD is worth. It gathers matching tables once, and then trains the
-// costs on them in three ways. docs/model.md has its commands and results.
+// costs on them in three ways. docs/training.md has its commands and results.
 package main
 
 import (

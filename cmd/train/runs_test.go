@@ -2,18 +2,23 @@ package main
 
 import (
 	"bytes"
+	"context"
+	"fmt"
 	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
+	"github.com/physeg/physeg/detector"
 	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/internal/testutil/testenv"
 	vt "github.com/physeg/physeg/internal/testutil/videotest"
 	"github.com/physeg/physeg/internal/tracker/model"
+	"github.com/physeg/physeg/training"
 )
 
 // buildSegment gives a function that runs today's segment.
@@ -48,7 +53,7 @@ func TestFineTuningOnWhatSegmentWrites(t *testing.T) {
 		vt.Write(t, path, []byte("spoilt by the test"))
 	}
 	for args, heldOut := range map[string]string{
-		"run": "run 00004-00005", "davis": "train 00004-00005",
+		"run": "train 00004-00005", "davis": "train 00004-00005",
 		"coco --only outline": "1 still of coco", "yolo --only outline": "1 still of yolo",
 	} {
 		stdout, stderr, code := runCommand(t, strings.Fields(args+" --from default --steps 1 --out tuned --force")...)
@@ -81,5 +86,28 @@ func TestFineTuningNeedsFootageToCheckOn(t *testing.T) {
 	_, stderr, code := runCommand(t, "photos", "--from", "default", "--out", "tuned")
 	if _, err := os.Stat("tuned"); code != cli.ExitFailure || !strings.Contains(stderr, "--val-every 0") || err == nil {
 		t.Errorf("exit %d, %q", code, stderr)
+	}
+}
+
+// indexChecker proposes each object's expected mask, and notes the frames whose index is not the number in their name.
+type indexChecker struct{ seen, wrong atomic.Int32 }
+
+func (d *indexChecker) Detect(_ context.Context, frame detector.Frame, templates []detector.Template) ([]detector.Proposal, error) {
+	if d.seen.Add(1); frame.Name != fmt.Sprintf("%05d", frame.Index) {
+		d.wrong.Add(1)
+	}
+	return []detector.Proposal{{Mask: templates[0].Expected, Score: 1}}, nil
+}
+
+func (*indexChecker) Close() error { return nil }
+
+func TestHeldOutFramesKeepTheirNumbersForAnotherDetector(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeDataset(t, "squares")
+	vt.Check(t, os.Remove("squares/ImageSets/2017/val.txt"))
+	d := new(indexChecker)
+	outcome, err := training.Run(t.Context(), training.Config{Dataset: "squares", Out: "tuned", Steps: 1, From: training.DefaultModel, Detector: d})
+	if err != nil || outcome.HeldOut != "train 00004-00005" || d.seen.Load() == 0 || d.wrong.Load() > 0 {
+		t.Errorf("got %+v, %v; %d of %d frames had another's index", outcome, err, d.wrong.Load(), d.seen.Load())
 	}
 }

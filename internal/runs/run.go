@@ -105,7 +105,7 @@ func Unpack(ctx context.Context, folder, into string, log func(string)) (*datase
 		return nil, nil, err
 	}
 	defer reader.Close()
-	v, trust, stretches := &dataset.Video{Name: filepath.Base(Resolved(folder))}, map[string]Trust{}, r.stretches()
+	v, trust, stretches := &dataset.Video{Name: source.Name}, map[string]Trust{}, r.stretches()
 	into = Resolved(into)
 	for frame, i := source.NewFrame(), r.Frames.First; i <= r.Frames.Last; i++ {
 		if err := cmp.Or(ctx.Err(), reader.Next(frame)); errors.Is(err, io.EOF) || errors.Is(err, video.ErrCutShort) {
@@ -116,8 +116,10 @@ func Unpack(ctx context.Context, folder, into string, log func(string)) (*datase
 		if !slices.Contains(stretches, i/stretchFrames) {
 			continue
 		}
-		f := dataset.Frame{Name: fmt.Sprintf("%05d", i), Truth: filepath.Join(folder, "masks", frame.Name+".png"), Listed: true}
-		f.Image = filepath.Join(into, f.Name+".jpg")
+		f := dataset.Frame{
+			Name: frame.Name, Index: i, Listed: true,
+			Image: filepath.Join(into, fmt.Sprint(i, ".jpg")), Truth: filepath.Join(folder, "masks", frame.Name+".png"),
+		}
 		if v.Frames, trust[f.Image] = append(v.Frames, f), r.trust(i); trust[f.Image] == InDoubt {
 			continue
 		}
