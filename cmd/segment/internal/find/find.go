@@ -63,8 +63,8 @@ func (s Sighting) IsGone(frame int, bounds image.Rectangle) bool {
 // State is all that a finder has to remember.
 type State struct {
 	// Due is the frame of the next look.
-	Due     int
-	Objects []*object
+	Due int
+	Own []*object
 	// Candidates are the findings that the last look left over.
 	Candidates []*candidate
 	// Weak lists those that came to nothing.
@@ -110,7 +110,7 @@ func (f *Finder) Resume(state *State, file promptfile.File, interval time.Durati
 	interval = max(interval, leastInterval)
 	f.State, f.ids, f.memory = state, newIDs(file), max(2*patience, int(memory/interval))
 	f.Every = max(f.Every, int(time.Duration(f.Every)*usualInterval/interval))
-	f.Objects = slices.DeleteFunc(f.Objects, func(o *object) bool {
+	f.Own = slices.DeleteFunc(f.Own, func(o *object) bool {
 		return !file.Has(o.ID) || slices.ContainsFunc(file.Prompts, func(p promptfile.Prompt) bool { return p.ID == o.ID && !p.Found })
 	})
 }
@@ -140,20 +140,20 @@ func (f *Finder) Step(ctx context.Context, frame Frame) ([]promptfile.Object, []
 			return nil, nil, err
 		}
 	}
-	for _, o := range f.Objects {
+	for _, o := range f.Own {
 		if o.Stopped == 0 && o.Seen.IsGone(frame.Index, frame.Image.Rect) {
 			f.stop(o, frame.Index)
 		}
 	}
-	f.Objects = slices.DeleteFunc(f.Objects, func(o *object) bool {
+	f.Own = slices.DeleteFunc(f.Own, func(o *object) bool {
 		return o.Stopped > 0 && (frame.Index-o.Stopped > f.memory || o.Seen.isAtEdge(frame.Image.Rect) && frame.Index-o.Stopped > 2*f.Every)
 	})
 	return f.added, f.prompts, nil
 }
 
 func (f *Finder) own(id prompt.ID) *object {
-	if at := slices.IndexFunc(f.Objects, func(o *object) bool { return o.ID == id }); at >= 0 {
-		return f.Objects[at]
+	if at := slices.IndexFunc(f.Own, func(o *object) bool { return o.ID == id }); at >= 0 {
+		return f.Own[at]
 	}
 	return nil
 }

@@ -90,7 +90,7 @@ func (l *look) pixels(o export.Object, within image.Rectangle) float64 {
 func (l *look) claim(findings []Finding) (left []Finding, err error) {
 	// A mask that is partly hidden still lies within its finding's box, so that counts beside the boxes' overlap.
 	const leastFit, weakPrice = 0.3, 0.1
-	tracked := l.Frame.Objects
+	tracked := l.Objects
 	areas := make([]float64, len(tracked))
 	for i, o := range tracked {
 		areas[i] = max(1, l.pixels(o, o.Box))
@@ -106,7 +106,7 @@ func (l *look) claim(findings []Finding) (left []Finding, err error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, o := range l.Finder.Objects {
+	for _, o := range l.Own {
 		o.Unconfirmed++
 	}
 	for row, column := range columns {
@@ -240,7 +240,7 @@ func (l *look) mark(o *object, with outlined) {
 // have usually stayed behind on something else.
 func (l *look) giveUp() {
 	const inDoubt, anyway = 4, 16
-	for _, tracked := range l.Frame.Objects {
+	for _, tracked := range l.Objects {
 		if o := l.own(tracked.ID); o != nil && (o.Unconfirmed >= inDoubt && tracked.InDoubt || o.Unconfirmed >= anyway) {
 			l.stop(o, l.Index)
 		}

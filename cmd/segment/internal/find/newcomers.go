@@ -78,7 +78,7 @@ func (s State) Unfollowed() []review.Finding {
 
 // admit makes each confirmed candidate a lost object's correction, or else a new object.
 func (l *look) admit(confirmed []*candidate) error {
-	lost := slices.DeleteFunc(slices.Clone(l.Finder.Objects), func(o *object) bool { return o.Unconfirmed == 0 })
+	lost := slices.DeleteFunc(slices.Clone(l.Own), func(o *object) bool { return o.Unconfirmed == 0 })
 	var newcomers []outlined
 	var from []*candidate
 	for _, c := range confirmed {
@@ -131,7 +131,7 @@ func (l *look) strangeness(o *object, seen outlined) float64 {
 
 func (l *look) start(seen outlined) bool {
 	id, enters, ok := l.ids.take(l.Index, func(label uint8) bool {
-		return slices.ContainsFunc(l.Finder.Objects, func(o *object) bool { return o.ID.Label() == label })
+		return slices.ContainsFunc(l.Own, func(o *object) bool { return o.ID.Label() == label })
 	})
 	if !ok {
 		return false
@@ -140,7 +140,7 @@ func (l *look) start(seen outlined) bool {
 		l.prompts = append(l.prompts, promptfile.Prompt{Frame: enters, ID: id, Absent: true, Stop: true, Found: true})
 	}
 	o := &object{ID: id, Class: seen.Class, Looks: identity.Looks{Prompt: seen.looks, Recent: seen.looks}}
-	l.Finder.Objects, l.added = append(l.Finder.Objects, o), append(l.added, promptfile.Object{ID: id, Name: seen.Class})
+	l.Own, l.added = append(l.Own, o), append(l.added, promptfile.Object{ID: id, Name: seen.Class})
 	l.mark(o, seen)
 	return true
 }
