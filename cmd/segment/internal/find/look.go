@@ -126,11 +126,22 @@ func (l *look) claim(findings []Finding) (left []Finding, err error) {
 		}
 	}
 	for i, f := range findings {
-		if !slices.Contains(columns, i) {
+		if !slices.Contains(columns, i) && !l.isGlimpse(f) {
 			left = append(left, f)
 		}
 	}
 	return left, nil
+}
+
+// isGlimpse reports whether a finding is all that shows of a half-hidden object: it lies in the box of one of its class that
+// has no other.
+func (l *look) isGlimpse(f Finding) bool {
+	const mostlyWithin = 0.8
+	return slices.ContainsFunc(l.Objects, func(tracked export.Object) bool {
+		o := l.own(tracked.ID)
+		return o != nil && o.Class == f.Class && o.Unconfirmed > 0 &&
+			plane.BoxOf(f.Box.Intersect(tracked.Box)).Area() > mostlyWithin*plane.BoxOf(f.Box).Area()
+	})
 }
 
 // agree notes that a finding bears out an object's mask.
