@@ -148,8 +148,14 @@ export function styledVersion() {
 /** @param {number} id */
 export const objectOf = (id) => app.state.objects.find((object) => object.id === id);
 
-/** @param {TrackedObject} object */
-export const nameOf = (object) => object.name || `Object ${object.id}`;
+/**
+ * Adds the id to a name that others share, as found objects do.
+ * @param {TrackedObject} object
+ */
+export function nameOf({ id, name }) {
+  const isShared = app.state.objects.some((other) => other.id !== id && other.name === name);
+  return name && !isShared ? name : `${name || "Object"} ${id}`;
+}
 
 /**
  * @param {number} count

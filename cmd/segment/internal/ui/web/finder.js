@@ -17,7 +17,7 @@ const listOthers = whenChanged(() => {
   const others = app.state.objects.filter(({ id }) => id !== app.selected);
   mergeList.replaceChildren(
     make("option", { value: "" }, "Merge into…"),
-    ...others.map((other) => make("option", { value: String(other.id) }, `${other.id}: ${nameOf(other)}`)),
+    ...others.map((other) => make("option", { value: String(other.id) }, nameOf(other))),
   );
   mergeList.disabled = others.length === 0;
 });
