@@ -56,7 +56,7 @@ those that look like a marked object. It can miss some, so check the result.`
 
   # Blur everyone, and measure all the flies that look like one
   segment street.mp4 --find person --effect blur --out out
-  segment flies.mp4 --box 460,310,100,90 --find like:1 --export csv --out out
+  segment flies.mp4 --box 438,509,102,88 --find like:1 --export csv --out out
 
   # Add a table of positions and speeds to a finished run, without tracking again
   segment clip.mp4 --mask first.png --export csv,paths --scale 0.03mm --out out --resume

@@ -8,7 +8,7 @@ import (
 )
 
 // WithFound adds the objects that the finder started in another file, with the finder's prompts. This file's own prompts for
-// such an object overrule them, and "absent" on its first frame in view, or before, leaves it out.
+// such an object overrule them, and "absent" up to the frame on which it was found leaves it out.
 func (f File) WithFound(other File) File {
 	own, its := f.byID(), other.byID()
 	f.Prompts = slices.Clone(f.Prompts)
@@ -18,7 +18,7 @@ func (f File) WithFound(other File) File {
 		if !object.Found || slices.ContainsFunc(marks, func(p Prompt) bool { return p.Found }) {
 			continue
 		}
-		if len(marks) > 0 && marks[0].Frame <= object.Enters && !slices.ContainsFunc(marks, Prompt.marks) {
+		if len(marks) > 0 && marks[0].Frame <= object.First && !slices.ContainsFunc(marks, Prompt.marks) {
 			dropped = append(dropped, object.ID)
 			continue
 		}

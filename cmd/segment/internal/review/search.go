@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/internal/sys/cli"
 	"github.com/physeg/physeg/mask"
 )
@@ -100,8 +101,15 @@ func (r *Report) comings() string {
 	return head + "\n  " + strings.Join(lines, "\n  ")
 }
 
-// text lists the best of the weak findings, each with the prompt that would follow it.
-func (s *Search) text() string {
+func (r *Report) nextID() prompt.ID {
+	if len(r.Objects) == 0 {
+		return 1
+	}
+	return r.Objects[len(r.Objects)-1].ID + 1
+}
+
+// text lists the best of the weak findings, each with the prompt that would follow it. Its id keeps it from renumbering others.
+func (s *Search) text(id prompt.ID) string {
 	const warning = "\nthe finder can miss things, so watch the result before you rely on it"
 	if len(s.Weak) == 0 {
 		return warning
@@ -110,6 +118,9 @@ func (s *Search) text() string {
 	text := "\ntoo weak to follow (to follow one, add its --box and --resume):"
 	for _, f := range best[:min(len(best), maxSpans)] {
 		text += fmt.Sprintf("\n  %q on %s, score %.2f: --box %d:%d,%d,%d,%d", f.Name, f.Span, f.Score, f.Frame, f.Box[0], f.Box[1], f.Box[2], f.Box[3])
+		if id <= mask.MaxID {
+			text, id = fmt.Sprint(text, "@", id), id+1
+		}
 	}
 	if more := len(best) - maxSpans; more > 0 {
 		text += fmt.Sprintf("\n  and %d more", more)

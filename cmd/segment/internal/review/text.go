@@ -21,7 +21,7 @@ func (r *Report) Text(path string) string {
 	if r.Search == nil {
 		return r.toCheck(path)
 	}
-	return r.comings() + "\n" + r.toCheck(path) + r.Search.text()
+	return r.comings() + "\n" + r.toCheck(path) + r.Search.text(r.nextID())
 }
 
 func (r *Report) toCheck(path string) string {

@@ -87,7 +87,7 @@ func TestEveryFrameOfAFoundObjectIsTracked(t *testing.T) {
 	if !reflect.DeepEqual(report.Objects[2], want) || len(report.Search.Weak) != 2 {
 		t.Errorf("the review has %+v and %+v", report.Objects[2], report.Search)
 	}
-	for _, words := range []string{`object 2 "person": came on frame 3, went after frame 17`, "score 0.60: --box 0:5,36,6,6", "can miss"} {
+	for _, words := range []string{`object 2 "person": came on frame 3, went after frame 17`, "score 0.60: --box 0:5,36,6,6@5", "can miss"} {
 		if !strings.Contains(log.String(), words) {
 			t.Errorf("the closing list lacks %q:\n%s", words, &log)
 		}
