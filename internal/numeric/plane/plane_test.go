@@ -68,7 +68,9 @@ func TestPiecesAndTheirDistancesFollowTheDefinitions(t *testing.T) {
 		for i := range classes {
 			classes[i] = uint8(r.IntN(2) * r.IntN(3))
 		}
-		gaps := func(i, j int) (int, int) { return max(i%width-j%width, j%width-i%width), max(i/width-j/width, j/width-i/width) }
+		gaps := func(i, j int) (int, int) {
+			return max(i%width-j%width, j%width-i%width), max(i/width-j/width, j/width-i/width)
+		}
 		// Each sample takes the lowest index among its neighbours of the same class, until none changes.
 		lowest := make([]int, len(classes))
 		for i := range lowest {
