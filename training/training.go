@@ -69,8 +69,9 @@ type Config struct {
 	Device   string            // "", "cpu" or "cuda"
 	Detector detector.Detector // nil: the default detector. The caller closes it.
 
-	Log      func(string) // optional; receives one-line notes
-	Progress func(Status) // optional; never called from two goroutines at once
+	Log      func(string)  // optional; receives one-line notes
+	Progress func(Status)  // optional; never called from two goroutines at once
+	Report   func(Outcome) // optional; called once the model is written
 }
 
 // Status tells how far a run is.
@@ -87,8 +88,12 @@ var ErrDiverged = errors.New("training diverged")
 // Run trains a model and writes it to cfg.Out. When ctx is cancelled it saves a
 // checkpoint and returns the context's error. On one machine, the model depends
 // only on the dataset and the settings, however often the run was resumed.
-func Run(ctx context.Context, cfg Config) (Outcome, error) {
-	return runSchedule(ctx, cfg, schedule{roundSteps: roundSteps, poolRounds: (*Config).poolRounds, open: newSampler})
+func Run(ctx context.Context, cfg Config) error {
+	outcome, err := runSchedule(ctx, cfg, schedule{roundSteps: roundSteps, poolRounds: (*Config).poolRounds, open: newSampler})
+	if err == nil && cfg.Report != nil {
+		cfg.Report(outcome)
+	}
+	return err
 }
 
 // sampler supplies what is learned; the loop decides when.

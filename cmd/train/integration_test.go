@@ -170,7 +170,7 @@ func TestAShortRunDrawsAnotherClipIfItsFirstGaveNoSamples(t *testing.T) {
 	writeDataset(t, "squares")
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	late := &lateDetector{lastIndex: -1}
-	_, err := training.Run(t.Context(), training.Config{
+	err := training.Run(t.Context(), training.Config{
 		Dataset: "squares", Out: "tuned.model", Steps: 1, From: training.DefaultModel, Only: []string{"cost"}, Detector: late,
 		NoValidation: true,
 	})

@@ -106,7 +106,10 @@ func TestHeldOutFramesKeepTheirNumbersForAnotherDetector(t *testing.T) {
 	writeDataset(t, "squares")
 	vt.Check(t, os.Remove("squares/ImageSets/2017/val.txt"))
 	d := new(indexChecker)
-	outcome, err := training.Run(t.Context(), training.Config{Dataset: "squares", Out: "tuned", Steps: 1, From: training.DefaultModel, Detector: d})
+	var outcome training.Outcome
+	err := training.Run(t.Context(), training.Config{
+		Dataset: "squares", Out: "tuned", Steps: 1, From: training.DefaultModel, Detector: d, Report: func(o training.Outcome) { outcome = o },
+	})
 	if err != nil || outcome.HeldOut != "train 00004-00005" || d.seen.Load() == 0 || d.wrong.Load() > 0 {
 		t.Errorf("got %+v, %v; %d of %d frames had another's index", outcome, err, d.wrong.Load(), d.seen.Load())
 	}

@@ -165,13 +165,11 @@ func (o *trainOptions) run(cmd *cobra.Command) (err error) {
 		defer func() { err = errors.Join(err, o.Detector.Close()) }()
 	}
 	o.NoValidation = cmd.Flags().Changed("val-every") && o.ValidateEvery == 0
-	outcome, err := training.Run(cmd.Context(), o.Config)
-	if err != nil {
-		return err
+	o.Report = func(outcome training.Outcome) {
+		display.close()
+		o.report(cmd.OutOrStdout(), outcome)
 	}
-	display.close()
-	o.report(cmd.OutOrStdout(), outcome)
-	return nil
+	return training.Run(cmd.Context(), o.Config)
 }
 
 func (o *trainOptions) report(w io.Writer, outcome training.Outcome) {

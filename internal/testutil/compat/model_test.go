@@ -102,7 +102,7 @@ func saveAgain(t *testing.T, config training.Config) {
 			cancel()
 		}
 	}
-	if _, err := training.Run(ctx, config); !errors.Is(err, context.Canceled) {
+	if err := training.Run(ctx, config); !errors.Is(err, context.Canceled) {
 		t.Fatalf("resuming gave %v", err)
 	}
 	if after, err := os.Stat(config.Out + ".checkpoint"); err != nil || os.SameFile(before, after) {
