@@ -3,6 +3,7 @@
 import { postDraft, postPrepare } from "./api.js";
 import { app, onChange, update } from "./app.js";
 import { whenChanged } from "./dom.js";
+import { isPassing } from "./player.js";
 
 /** @import { Edit } from "./api.js" */
 
@@ -21,7 +22,7 @@ export async function showDraft(edit) {
 
 export function startDrafts() {
   let timer = 0;
-  const restingFrame = () => (app.playing || app.scrubbing || app.following || app.shown?.frame !== app.frame ? -1 : app.frame);
+  const restingFrame = () => (isPassing() || app.shown?.frame !== app.frame ? -1 : app.frame);
   const prepareSoon = whenChanged(() => {
     const frame = restingFrame();
     clearTimeout(timer);

@@ -17,7 +17,7 @@ let backward = false;
 /** When the frame on the screen was due, on the page's clock. */
 let due = 0;
 
-const isPassing = () => app.playing || app.scrubbing || app.following;
+export const isPassing = () => app.playing || app.scrubbing || app.following;
 
 function isUpToDate() {
   const { shown } = app;
