@@ -45,19 +45,26 @@ func (p *plan) chainFrom(first int) chain {
 	return c
 }
 
-// blockParts is the number of parts in each block but the last.
-func (p *plan) blockParts(c chain, threads int) int {
+// blocks gives the first part of each block, and then the end. The last ones are smaller, so that the threads finish together.
+func (p *plan) blocks(c chain, threads int) (starts []int) {
 	var largest int
 	for _, s := range p.steps[c.first:c.end] {
 		largest = max(largest, s.result.size)
 	}
 	blocks := roundUp(max(c.fewestTokens/blockTokens, 1), threads)
 	blocks = min(blocks, max(largest/blockValues, 1))
-	parts := (c.parts + blocks - 1) / blocks
-	if whole := tileRows / gcd(tileRows, c.fewestTokens/c.parts); parts >= whole {
-		parts = roundUp(parts, whole)
+	most := (c.parts + blocks - 1) / blocks
+	least, unit := most, tileRows/gcd(tileRows, c.fewestTokens/c.parts)
+	if blocks > threads && threads > 1 {
+		least = max(most/4, 1)
 	}
-	return min(parts, c.parts)
+	if most < unit {
+		unit = 1
+	}
+	for first := 0; first < c.parts; first += roundUp(min(most, max(least, (c.parts-first)/(threads+1))), unit) {
+		starts = append(starts, first)
+	}
+	return append(starts, c.parts)
 }
 
 // worker is one thread's memory.
@@ -102,7 +109,7 @@ func (m *machine) execute(p *plan, threads int) {
 	var held []*buffer
 	for first := 0; first < len(p.steps); {
 		c := p.chainFrom(first)
-		parts := p.blockParts(c, threads)
+		starts := p.blocks(c, threads)
 		var passing []*buffer
 		for _, s := range p.steps[c.first:c.end] {
 			if b := s.result.buffer; b.data == nil && b.lastUse >= c.end {
@@ -111,12 +118,12 @@ func (m *machine) execute(p *plan, threads int) {
 				passing = append(passing, b)
 			}
 		}
-		scratch := assignSlots(passing, parts, c.parts)
-		parallel.OnWorkers((c.parts+parts-1)/parts, threads, func(thread, i int) {
+		scratch := assignSlots(passing, starts[1], c.parts)
+		parallel.OnWorkers(len(starts)-1, threads, func(thread, i int) {
 			w := &m.workers[thread]
 			w.scratch = parallel.Resize(w.scratch, scratch)
 			for _, s := range p.steps[c.first:c.end] {
-				w.run(s, i*parts, min((i+1)*parts, c.parts), c.parts)
+				w.run(s, starts[i], starts[i+1], c.parts)
 			}
 		})
 		held = slices.DeleteFunc(held, func(b *buffer) bool {

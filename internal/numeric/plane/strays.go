@@ -16,26 +16,31 @@ func (p *Plane) WithoutStrays() *Plane {
 	}
 	largest := float64(slices.Max(pieces.Sizes))
 	share := func(piece int32) float64 { return float64(pieces.Sizes[piece]) / largest }
-	gaps := pieces.nearest(func(piece int32) int32 {
-		if share(piece) >= mostShare {
-			return firstGroup
+	groups, isUnsettled := make([]int32, len(pieces.Sizes)), false
+	for piece := range int32(len(groups)) {
+		if share(piece) < mostShare {
+			groups[piece], isUnsettled = secondGroup, isUnsettled || share(piece) >= leastShare
 		}
-		return neither
-	})
-	groups := slices.Repeat([]int32{secondGroup}, len(pieces.Sizes))
-	for i, piece := range pieces.Of {
-		if piece >= 0 && groups[piece] == secondGroup &&
-			share(piece) >= min(leastShare+farShare*float64(gaps[i]/2)/math.Sqrt(largest), mostShare) {
-			groups[piece] = firstGroup
+	}
+	if isUnsettled {
+		gaps := pieces.nearest(func(piece int32) int32 { return [...]int32{firstGroup, neither}[groups[piece]] })
+		for i, piece := range pieces.Of {
+			if piece >= 0 && groups[piece] == secondGroup && share(piece) >= leastShare+farShare*float64(gaps[i]/2)/math.Sqrt(largest) {
+				groups[piece] = firstGroup
+			}
 		}
 	}
 	if !slices.Contains(groups, secondGroup) {
 		return p
 	}
 	// Faint samples go with the nearest piece.
+	var nearest []int32
+	if slices.ContainsFunc(p.Pix, func(v float32) bool { return v != 0 && v <= 0.5 }) {
+		nearest = pieces.nearest(func(piece int32) int32 { return groups[piece] })
+	}
 	out := p.Clone()
-	for i, found := range pieces.nearest(func(piece int32) int32 { return groups[piece] }) {
-		if found%2 == secondGroup {
+	for i, piece := range pieces.Of {
+		if piece >= 0 && groups[piece] == secondGroup || piece < 0 && nearest != nil && nearest[i]%2 == secondGroup {
 			out.Pix[i] = 0
 		}
 	}

@@ -88,9 +88,15 @@ func straight(c color.Color) color.NRGBA {
 func flatten(img image.Image, lossy bool) *picture {
 	bounds := img.Bounds()
 	p := &picture{width: bounds.Dx(), height: bounds.Dy(), pix: make([]rgb, 0, bounds.Dx()*bounds.Dy()), lossy: lossy}
-	switch img.(type) {
+	switch img := img.(type) {
 	case *image.Gray:
+		for y := range p.height {
+			for _, v := range img.Pix[y*img.Stride:][:p.width] {
+				p.pix = append(p.pix, rgb{v, v, v})
+			}
+		}
 		p.greyFile = true
+		return p
 	case *image.YCbCr, *image.NYCbCrA:
 		p.lossy = true
 	}
