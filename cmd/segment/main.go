@@ -25,7 +25,7 @@ func newRootCommand() *cobra.Command {
 
 // The collector runs after every 50 MB or so, and not much later with a crowd's large heap. That costs little, since planes and
 // frames hold no pointers. The ballast is never touched, and so takes no memory itself.
-const gcPercent, ballastBytes = 10, 384 << 20
+const gcPercent, ballastBytes = 7, 640 << 20
 
 func main() {
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {

@@ -60,14 +60,16 @@ func (l *Loop) Prompt(labels *mask.Labels, prompts []mask.Prompt) error {
 		}
 	}
 	slices.SortFunc(l.Objects, func(a, b *Object) int { return cmp.Compare(a.ID, b.ID) })
-	return parallel.Try(len(prompts), l.Networks.Threads, func(i int) error { return l.start(labels, prompts[i], settings) })
+	// Each network that runs at once keeps its scratch space, so an object's are spread only over threads that would be idle.
+	spare := l.Networks.Threads / len(prompts)
+	return parallel.Try(len(prompts), l.Networks.Threads, func(i int) error { return l.start(labels, prompts[i], settings, spare) })
 }
 
 // start teaches an object and its sources its pixels in the labels.
-func (l *Loop) start(labels *mask.Labels, p mask.Prompt, settings Settings) error {
+func (l *Loop) start(labels *mask.Labels, p mask.Prompt, settings Settings, threads int) error {
 	o, m := l.Find(p.ID), sampled(labels, p.ID)
 	const keyframes, source, part = 0, 1, 2
-	err := parallel.Try(3, l.Networks.Threads, func(job int) (err error) {
+	err := parallel.Try(3, threads, func(job int) (err error) {
 		switch {
 		case job == keyframes:
 			err = o.Keyframes.Prompt(l.Scene, m, settings.Keyframes)
