@@ -43,12 +43,10 @@ func OnWorkers(n, threads int, work func(worker, i int)) {
 }
 
 // lingering hands work to helpers that are polling for it.
-var lingering struct {
+var lingering = struct {
 	helpers atomic.Int64
 	work    chan func()
-}
-
-func init() { lingering.work = make(chan func(), runtime.NumCPU()) }
+}{work: make(chan func(), runtime.NumCPU())}
 
 // delegate has another goroutine do the work, and then wait a little for more.
 func delegate(work func()) {
