@@ -229,9 +229,10 @@ func (f *uiFlow) failToSave() {
 	f.Settle()
 	f.expect(covers(1, beside), true)
 
-	// A file in the folder's place stands for any disk that refuses.
-	vt.Check(f, os.Rename(f.out, f.out+"-away"))
-	vt.Write(f, f.out, nil)
+	// A file in the folder's place stands for any disk that refuses. The command may be quicker to make the folder again.
+	for os.WriteFile(f.out, nil, 0o666) != nil {
+		vt.Check(f, os.Rename(f.out, filepath.Join(f.TempDir(), "away")))
+	}
 	f.Until(notSaved)
 	f.Draw(left, middleOfSquare(0))
 	f.Until(`app.stuck !== ""`)

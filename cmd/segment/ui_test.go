@@ -203,6 +203,7 @@ func (f *uiFlow) useASecondTab() {
 		f.Errorf("an edit from an earlier revision got status %d", status)
 	}
 	f.Click("#undo")
+	f.Settle() // its answer changes the frame
 	second.Close()
 	vt.Check(f, second.Err())
 }

@@ -98,11 +98,12 @@ func (t *Tab) Close() { t.do("closing", driver.close) }
 // Open loads the page, and waits for its first frame.
 func (t *Tab) Open(address string) {
 	t.do("opening "+address, func(d driver) error {
-		if err := d.navigate(address); err != nil {
+		_, err := d.eval(`() => (window.isLeft = "yes")`) // the page before may be the same one
+		if err := errors.Join(err, d.navigate(address)); err != nil {
 			return err
 		}
 		return await(func() (bool, error) {
-			shown, _ := d.eval(`() => document.querySelector("#picture")?.dataset.frame ?? ""`) // it fails between pages
+			shown, _ := d.eval(`() => !window.isLeft && document.querySelector("#picture")?.dataset.frame || ""`) // it fails between pages
 			return shown != "", nil
 		})
 	})
@@ -129,15 +130,16 @@ func (t *Tab) Screenshot() (picture []byte) {
 	return picture
 }
 
-// Eval stores the value of a JavaScript expression in result. It may use await, the page's app, and $ for
-// querySelector.
+// Eval stores the value of a JavaScript expression in result, once the page has drawn what it knows. It may use await,
+// the page's app, and $ for querySelector.
 func (t *Tab) Eval(expression string, result any) {
 	t.do(expression, func(d driver) error { return eval(d, expression, result) })
 }
 
 func eval(d driver, expression string, result any) error {
 	value, err := d.eval(`async () => {
-		const { app, masksVersion } = await import("./app.js");
+		const { app, drawn, masksVersion } = await import("./app.js");
+		await drawn();
 		const $ = (selector) => document.querySelector(selector);
 		return JSON.stringify((` + expression + `) ?? null);
 	}`)
@@ -163,16 +165,27 @@ func (t *Tab) Settle() {
 		$("#picture").dataset.masks === masksVersion()`)
 }
 
-// Click clicks on an element, once it is there and enabled.
-func (t *Tab) Click(selector string) {
-	t.Until(fmt.Sprintf(`$(%q)?.checkVisibility() && !$(%[1]q).disabled`, selector))
-	var centre proto.Point
-	t.Eval(fmt.Sprintf(`((element) => {
-		element.scrollIntoView({ block: "nearest" });
-		const { x, y, width, height } = element.getBoundingClientRect();
-		return { x: x + width / 2, y: y + height / 2 };
-	})($(%q))`, selector), &centre)
-	t.Drag(proto.InputMouseButtonLeft, func() {}, centre)
+// Click clicks on an element, once it is there, enabled and not covered.
+func (t *Tab) Click(selector string) { t.ClickSlowly(selector, func() {}) }
+
+// ClickSlowly keeps the button down during meanwhile.
+func (t *Tab) ClickSlowly(selector string, meanwhile func()) {
+	var centre *proto.Point
+	t.do("waiting to click on "+selector, func(d driver) error {
+		return await(func() (bool, error) {
+			err := eval(d, fmt.Sprintf(`((element) => {
+				if (!element?.checkVisibility() || element.disabled) return null;
+				element.scrollIntoView({ block: "nearest" });
+				const box = element.getBoundingClientRect();
+				const [x, y] = [box.x + box.width / 2, box.y + box.height / 2];
+				return element.contains(document.elementFromPoint(x, y)) ? { x, y } : null;
+			})($(%q))`, selector), &centre)
+			return centre != nil, err
+		})
+	})
+	if centre != nil {
+		t.Drag(proto.InputMouseButtonLeft, meanwhile, *centre)
+	}
 }
 
 // ClickAgain makes a double click of the last one, however long ago that was.

@@ -19,7 +19,8 @@ const RENUMBERED =
 
 /** Requests that change the state go one at a time, so that each edit builds on the one before. */
 let queue = Promise.resolve();
-let requests = 0;
+let asked = 0;
+let answered = 0;
 let timer = 0;
 let timelineVersion = "";
 let isLoadingTimeline = false;
@@ -28,13 +29,13 @@ let trackedFrom = 0;
 
 /** @param {() => Promise<void>} request */
 function enqueue(request) {
-  requests++;
+  asked++;
   queue = queue.then(request).catch((error) => {
     report(error);
     return getState().then(adopt, report);
   });
   return queue.then(() => {
-    requests++;
+    answered++;
     schedulePoll();
   });
 }
@@ -95,10 +96,10 @@ function schedulePoll() {
 }
 
 async function poll() {
-  const before = requests;
+  const before = answered;
   try {
     const state = await getState();
-    if (requests === before && app.unsavedEdits === 0) { // or else it may be older than that request's answer
+    if (asked === before) { // or else it may be older or newer than a request's answer
       adopt(state);
     }
   } catch (error) {

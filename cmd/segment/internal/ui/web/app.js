@@ -92,15 +92,25 @@ export function onChange(draw) {
   listeners.push(draw);
 }
 
+/** It waits while a button is down, whose click would be lost if the button were moved or made again. */
+function drawAll() {
+  if (document.querySelector("button:active")) {
+    requestAnimationFrame(drawAll);
+    return;
+  }
+  scheduled = false;
+  listeners.forEach((draw) => draw());
+}
+
 export function changed() {
   if (!scheduled) {
     scheduled = true;
-    requestAnimationFrame(() => {
-      scheduled = false;
-      listeners.forEach((draw) => draw());
-    });
+    requestAnimationFrame(drawAll);
   }
 }
+
+/** Lets tests wait until the page shows what it knows. */
+export const drawn = () => scheduled && new Promise(requestAnimationFrame);
 
 /** @param {Partial<typeof app>} changes */
 export function update(changes) {
