@@ -29,6 +29,7 @@ func TestUIActionsDoOnlyWhatTheySay(t *testing.T) {
 		"other readings":           (*uiFlow).chooseAReading,
 		"not in view":              (*uiFlow).sayNotInView,
 		"exports":                  (*uiFlow).exportRanges,
+		"the style's controls":     (*uiFlow).slipInTheStyle,
 		"saved is true":            (*uiFlow).failToSave,
 		"keys in controls":         (*uiFlow).pressKeysInControls,
 		"a crowd":                  (*uiFlow).checkACrowd,
@@ -73,15 +74,17 @@ func (f *uiFlow) expectNoEdit(action func()) {
 	f.expect(`app.state.revision`, revision)
 }
 
-// holdEdits keeps the page's edits from the server until release, or fails them meanwhile.
-func (f *uiFlow) holdEdits(fail bool) (release func()) {
+func (f *uiFlow) holdEdits(fail bool) (release func()) { return f.holdRequests("api/edit", fail) }
+
+// holdRequests keeps those for a path from the server until release, or fails them meanwhile.
+func (f *uiFlow) holdRequests(path string, fail bool) (release func()) {
 	f.Eval(fmt.Sprintf(`void ((plain, held) => {
 		window.release = () => { window.fetch = plain; held.resolve(); };
 		window.fetch = async (path, options) => {
-			await (path !== "api/edit" || (%t ? Promise.reject(new TypeError()) : held.promise));
+			await (path !== %q || (%t ? Promise.reject(new TypeError()) : held.promise));
 			return plain(path, options);
 		};
-	})(window.fetch, Promise.withResolvers())`, fail), nil)
+	})(window.fetch, Promise.withResolvers())`, path, fail), nil)
 	return func() { f.Eval(`release()`, nil) }
 }
 
@@ -135,7 +138,13 @@ func (f *uiFlow) slipWithThePointer() {
 
 	f.Press(input.KeyA, input.KeyP)
 	f.draw(left, beside)
-	f.Click("#objects li:first-child .pick")
+	f.Press(input.F2)
+	f.Type("speck")
+	f.ClickSlowly("#objects li:first-child .pick", func() { // leaving the name changes the list
+		f.Until(`app.state.objects[1].name === "speck"`)
+		f.Eval(`await new Promise(requestAnimationFrame)`, nil)
+	})
+	f.expect(`app.selected`, 1)
 	f.Click("#objects li:first-child .delete")
 	f.Until(`document.querySelectorAll("#objects .pick").length === 1`)
 	f.expectNoEdit(f.ClickAgain)
@@ -217,6 +226,36 @@ func (f *uiFlow) exportRanges() {
 		vt.Check(f, os.Remove(filepath.Join(f.out, file)))
 		f.Until(fmt.Sprintf(`!$("#export-%s .done")`, name))
 	}
+}
+
+func (f *uiFlow) slipInTheStyle() {
+	f.boxTheSquare(0)
+	f.Click("[data-panel=export]")
+	f.choose("effect", "blur")
+	f.Eval(`$("#style-effect").focus()`, nil)
+	f.Press(input.ArrowRight)
+	f.expect(`[$("#style-effect").value, app.frame]`, []any{"blur", 1})
+
+	f.Click("#style details:first-of-type summary")
+	f.Click("#style-fill-holes")
+	f.Until(`app.state.styling.style.fillHoles && document.activeElement === document.body`)
+	release := f.holdRequests("api/style", false)
+	f.Click("#style-grow")
+	f.Type("3")
+	f.Click("#style-feather")
+	f.Type("2")
+	release()
+	f.Until(`app.state.styling.style.grow === 3`)
+	f.expect(`$("#style-feather").value`, "2")
+
+	f.Click("#style details:last-of-type summary")
+	f.Click("#style-scale")
+	f.Enter("0.03")
+	const refused = `$("#problems").textContent.includes("scale")`
+	f.Until(refused)
+	f.Click("#export-csv button")
+	f.Until(refused + ` || $("#export-csv .done")`)
+	f.expect(`[$("#export-csv .done"), $("#style-scale").value]`, []any{nil, "0.03"})
 }
 
 func (f *uiFlow) failToSave() {

@@ -216,16 +216,25 @@ export function stop() {
   enqueue(async () => adopt(await postCommand("stop", {})));
 }
 
-/** @param {{name: string, first?: number, last?: number}} details */
-export function startExport(details) {
+/** @param {Partial<Style>} changes */
+const postStyle = (changes) => postCommand("style", { ...app.state.styling.style, ...changes });
+
+/**
+ * @param {{name: string, first?: number, last?: number}} details
+ * @param {Partial<Style>} typed what the fields show. If that is refused, nothing is exported.
+ */
+export function startExport(details, typed) {
   update({ problems: [] });
-  enqueue(async () => adopt(await postCommand("export", details)));
+  enqueue(async () => {
+    await postStyle(typed);
+    adopt(await postCommand("export", details));
+  });
 }
 
-/** @param {Style} style */
-export function setStyle(style) {
+/** @param {Partial<Style>} changes */
+export function setStyle(changes) {
   update({ problems: [] });
-  return enqueue(async () => adopt(await postCommand("style", style)));
+  return enqueue(async () => adopt(await postStyle(changes)));
 }
 
 /** @param {File} file */

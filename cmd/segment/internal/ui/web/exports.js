@@ -4,6 +4,7 @@ import { startExport } from "./actions.js";
 import { app, lastFrame, onChange, report } from "./app.js";
 import { element, find, make, setText, whenChanged } from "./dom.js";
 import { hold } from "./player.js";
+import { typedStyle } from "./style.js";
 
 /** @import { Export } from "./api.js" */
 
@@ -35,11 +36,14 @@ function typedText() {
 function exportRange(kind) {
   const { name } = kind;
   const range = typedRange();
-  if (!first.reportValidity() || !last.reportValidity()) {
+  const invalid = element("export-panel").querySelector("input:invalid");
+  if (invalid instanceof HTMLInputElement) {
+    invalid.closest("details")?.setAttribute("open", "");
+    invalid.reportValidity();
     return;
   }
   if (!kind.written || ((range.first ?? 0) <= kind.first && (range.last ?? Infinity) >= kind.last)) {
-    startExport({ name, ...range });
+    startExport({ name, ...range }, typedStyle());
     return;
   }
   const held = `${kind.first}–${kind.last}`;
@@ -49,7 +53,7 @@ function exportRange(kind) {
     setText(element(id), label);
     element(id).onclick = () => {
       narrower.close();
-      startExport({ name, ...frames });
+      startExport({ name, ...frames }, typedStyle());
     };
   };
   offer("narrower-keep", `Export ${held} again`, { first: kind.first, last: kind.last });

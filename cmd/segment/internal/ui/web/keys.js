@@ -90,7 +90,7 @@ const KEYS = [
   ["A", "new object", { a: startObject }],
   ["Esc", "stop", { Escape: stopSomething }],
   ["1 to 9", "choose an object", Object.fromEntries([..."123456789"].map((digit) => [digit, pick(Number(digit))]))],
-  ["V", "masks, cut-out or video", { v: nextView }],
+  ["V", "masks, cut-out, result or video", { v: nextView }],
   ["F2", "rename it", { F2: () => startRenaming() }],
   ["Ctrl Z, Ctrl Shift Z", "undo, redo", {
     "Ctrl+z": press("undo"),
@@ -124,7 +124,7 @@ const CARET_KEYS = /^(Arrow.*|Home|End)$/;
  * @param {KeyboardEvent} event
  */
 function belongsToAControl({ target, key }) {
-  if (document.querySelector("dialog[open]") || target instanceof HTMLSelectElement) {
+  if (document.querySelector("dialog[open]")) {
     return true;
   }
   if (!(target instanceof HTMLInputElement) || ["checkbox", "color"].includes(target.type)) {
@@ -145,7 +145,7 @@ function keyDown(event) {
     return;
   }
   event.preventDefault();
-  if (event.target instanceof HTMLInputElement) {
+  if (event.target instanceof HTMLInputElement || event.target instanceof HTMLSelectElement) {
     if (name === "Escape" && event.target.id === "frame") {
       event.target.value = String(app.frame);
     }
@@ -170,7 +170,7 @@ export function startKeys() {
   addEventListener("blur", () => update({ space: { down: false, used: false } }));
   // A control that was clicked gives up the focus, or Space would press it again instead of playing.
   addEventListener("click", ({ detail, target }) => {
-    const control = target instanceof Element && target.closest("button, [type=range]");
+    const control = target instanceof Element && target.closest("button, summary, [type=range], [type=checkbox]");
     if (detail > 0 && control instanceof HTMLElement) {
       control.blur();
     }

@@ -11,14 +11,14 @@ const input = (name) => find(`style-${name}`, HTMLInputElement);
 /** @param {string} name */
 const select = (name) => find(`style-${name}`, HTMLSelectElement);
 
-/** @returns {Style} */
-function chosen() {
-  const [effect, backdrop] = [select("effect").value, select("backdrop").value];
+/** Counts the changes that are on their way. The answer to one must not undo the next on the screen. */
+let unanswered = 0;
+
+/** Gives all but the effect and the backdrop. */
+export function typedStyle() {
   /** @param {string} name */
   const number = (name) => input(name).valueAsNumber || 0;
   return {
-    effect: effect === "fill" ? `fill:${input("fill").value}` : effect,
-    backdrop: backdrop === "colour" ? input("colour").value : backdrop,
     grow: number("grow"),
     feather: number("feather"),
     minArea: number("min-area"),
@@ -28,23 +28,56 @@ function chosen() {
   };
 }
 
+/**
+ * Gives what a control stands for. The rest stays as it is, since the command's colours may be spelled in other ways.
+ * @param {EventTarget | null} control
+ * @returns {Partial<Style>}
+ */
+function chosenBy(control) {
+  const [effect, backdrop] = [select("effect").value, select("backdrop").value];
+  if (control === select("effect") || control === input("fill")) {
+    return { effect: effect === "fill" ? `fill:${input("fill").value}` : effect };
+  }
+  if (control === select("backdrop") || control === input("colour")) {
+    return { backdrop: backdrop === "colour" ? input("colour").value : backdrop };
+  }
+  return typedStyle();
+}
+
+/** @param {string} colour a name, or one of the other forms that --backdrop takes */
+function asHex(colour) {
+  const context = /** @type {OffscreenCanvasRenderingContext2D} */ (new OffscreenCanvas(1, 1).getContext("2d"));
+  // A canvas passes over those that are no colour.
+  for (const form of [`#${colour.replace(/^0x/, "")}`, `rgb(${colour})`, colour]) {
+    context.fillStyle = form;
+  }
+  return String(context.fillStyle);
+}
+
 function show() {
   const { style, backdropName } = app.state.styling;
-  const [effect, fill] = style.effect.split(":");
-  const isColour = style.backdrop.startsWith("#");
+  const [effect, fill = "black"] = style.effect.split(":");
+  const isColour = !["", "blur", "dim", "file"].includes(style.backdrop);
   select("effect").value = effect;
   select("backdrop").value = isColour ? "colour" : style.backdrop;
   select("format").value = style.dataset.format || "yolo";
-  Object.assign(input("fill"), { hidden: effect !== "fill" }, fill ? { value: fill } : {});
-  Object.assign(input("colour"), { hidden: !isColour }, isColour ? { value: style.backdrop } : {});
+  Object.assign(input("fill"), { hidden: effect !== "fill" }, effect === "fill" ? { value: asHex(fill) } : {});
+  Object.assign(input("colour"), { hidden: !isColour }, isColour ? { value: asHex(style.backdrop) } : {});
   element("style-file-name").hidden = style.backdrop !== "file";
   setText(element("style-file-name"), backdropName);
-  const { grow, feather, minArea, scale, dataset } = style;
-  for (const [name, value] of Object.entries({ grow, feather, "min-area": minArea, scale, every: dataset.every })) {
-    input(name).value = String(value || "");
-  }
   input("fill-holes").checked = style.fillHoles;
-  input("skip-doubtful").checked = dataset.skipDoubtful;
+  input("skip-doubtful").checked = style.dataset.skipDoubtful;
+}
+
+/**
+ * Fills a field only when its own value changes, so that what is being typed or was refused stays in sight.
+ * @param {string} name
+ * @param {(style: Style) => string | number} valueIn
+ */
+function keepFilled(name, valueIn) {
+  const value = () => String(valueIn(app.state.styling.style) || "");
+  const fill = whenChanged(() => input(name) === document.activeElement || (input(name).value = value()));
+  onChange(() => unanswered === 0 && fill(value()));
 }
 
 /** @param {Event} event */
@@ -56,22 +89,28 @@ async function change({ target }) {
   if (target instanceof HTMLElement && target.closest("#style-result")) {
     update({ view: "result" });
   }
+  unanswered++;
   if (target === input("file") && file) {
-    await sendBackdrop(file);
     input("file").value = "";
-  } else if (target === select("backdrop") && chosen().backdrop === "file" && !app.state.styling.backdropName) {
+    await sendBackdrop(file);
+  } else if (chosenBy(target).backdrop === "file" && !app.state.styling.backdropName) {
     input("file").click();
   } else {
-    await setStyle(chosen());
+    await setStyle(chosenBy(target));
   }
-  if (target instanceof HTMLSelectElement || target === input("file")) {
+  if (--unanswered === 0) {
     show(); // also where the choice was refused
   }
 }
 
 export function startStyle() {
   const draw = whenChanged(show);
-  onChange(() => draw(app.state.styling));
+  onChange(() => unanswered === 0 && draw(app.state.styling));
+  keepFilled("grow", ({ grow }) => grow);
+  keepFilled("feather", ({ feather }) => feather);
+  keepFilled("min-area", ({ minArea }) => minArea);
+  keepFilled("scale", ({ scale }) => scale);
+  keepFilled("every", ({ dataset }) => dataset.every);
   element("style").addEventListener("change", change);
   element("style-file-name").addEventListener("click", () => input("file").click());
 }
