@@ -203,6 +203,7 @@ func (s *Session) apply(p *tracking.Plan, edit Edit, offered *offer) (next chang
 		if edit.Into == edit.ID || !file.Has(edit.Into) {
 			return next, errors.New("choose another object to merge it with")
 		}
+		file, err = s.joinMarks(p, edit.ID, edit.Into)
 		file, edit.ID = file.Merged(edit.ID, edit.Into), edit.Into
 	default:
 		err = fmt.Errorf("there is no action %q; reload the page", edit.Action)

@@ -221,3 +221,11 @@ func TestOtherWorkIsRefused(t *testing.T) {
 	u.options.Input = "-"
 	vt.Refused(t, u.reopen(), "save it as a file")
 }
+
+func TestMergingKeepsBothPartsOfAFrame(t *testing.T) {
+	u := newUser(t, vt.Folder(t, 2))
+	u.box(0, 0, 10, 10)
+	u.box(0, 0, 10, 14)
+	u.do(Edit{Action: Merge, ID: 2, Into: 1})
+	u.expectBox(0, 1, image.Rect(10, 10, 14, 18), false)
+}

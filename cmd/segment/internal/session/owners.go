@@ -7,6 +7,7 @@ import (
 
 	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
+	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 	"github.com/physeg/physeg/internal/media/rle"
 	"github.com/physeg/physeg/mask"
 )
@@ -118,6 +119,28 @@ func withoutOverlaps(file promptfile.File, id prompt.ID, test func(frame int) bo
 		if file, err = cutToOwners(file, marked.Frame, owners, id); err != nil {
 			return file, err
 		}
+	}
+	return file, nil
+}
+
+// joinMarks gives one object the pixels of another as well, on the frames where both are marked.
+func (s *Session) joinMarks(p *tracking.Plan, from, into prompt.ID) (promptfile.File, error) {
+	file := p.File
+	for _, part := range p.File.Prompts {
+		other, isMarked := file.Find(part.Frame, into)
+		if part.ID != from || part.Absent || !isMarked || other.Absent {
+			continue
+		}
+		masks, err := s.store.Masks(p, part.Frame)
+		if err != nil {
+			return file, err
+		}
+		labels := masks.Labels
+		if !slices.Contains(labels.Pix, into.Label()) { // a box has no mask until it is tracked
+			continue
+		}
+		labels.Pix = bytes.ReplaceAll(labels.Pix, []byte{from.Label()}, []byte{into.Label()})
+		file = file.WithPrompt(promptfile.Prompt{Frame: part.Frame, ID: into, Found: other.Found, Mask: new(rle.Encode(labels, into.Label()))})
 	}
 	return file, nil
 }
