@@ -5,6 +5,9 @@ import (
 	"fmt"
 )
 
+// leastGain is the smallest that shows in the printed scores.
+const leastGain = 0.001
+
 // Outcome tells how a fine-tuned model did on footage that it did not learn from.
 type Outcome struct {
 	// HeldOut describes that footage. It is empty if the run was not fine-tuning, or was not validated.
@@ -16,7 +19,7 @@ type Outcome struct {
 }
 
 // Gained reports whether the model that was written is the trained one. Otherwise it has the starting weights.
-func (o Outcome) Gained() bool { return o.Trained > o.Start }
+func (o Outcome) Gained() bool { return o.Trained >= o.Start+leastGain }
 
 // scoreStart scores the model to beat, unless that has been done on the same footage.
 func (t *trainer) scoreStart(ctx context.Context) error {

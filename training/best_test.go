@@ -89,3 +89,11 @@ func TestScoresOnOtherFootageAreNotCompared(t *testing.T) {
 		t.Errorf("got %+v, or other weights than the start's", outcome)
 	}
 }
+
+func TestAGainTooSmallToPrintIsNone(t *testing.T) {
+	cfg, start := toyTuning(t)
+	outcome, got := tuneToy(t, cfg, toySampler{score: func(bias float64) float64 { return 0.9 + bias/1000 }})
+	if outcome.Trained <= outcome.Start || outcome.Gained() || !maps.EqualFunc(got.Weights, start, slices.Equal) {
+		t.Errorf("got %+v, or other weights than the start's", outcome)
+	}
+}

@@ -82,3 +82,15 @@ func TestClipsLeadUpToMarkedFramesMostOften(t *testing.T) {
 		t.Errorf("the clips end on the frames %v times; want half on the marked one", ends)
 	}
 }
+
+func TestScoresAgainstTheRunsOwnMasksComeWithAWarning(t *testing.T) {
+	for letters, want := range map[string]bool{"m...........": true, "m......m....": false} {
+		trust, m, warned := trusts{}, material{}, false
+		m.train = trust.sure(clips.Dataset{Videos: []*dataset.Video{spelled("a", letters, trust)}})
+		m.setAside(trust)
+		_, err := newHeldOut(Config{From: DefaultModel, Log: func(string) { warned = true }}, []material{m}, trust)
+		if err != nil || warned != want {
+			t.Errorf("%s: warned: %v, %v", letters, warned, err)
+		}
+	}
+}

@@ -37,6 +37,16 @@ type trial struct {
 	boxed bool
 }
 
+// hasTruth reports whether any frame that is scored has masks from a person.
+func (t trial) hasTruth() bool {
+	for i := 1; i < t.length; i++ {
+		if t.trustOf(i) != runs.Tracked {
+			return true
+		}
+	}
+	return false
+}
+
 // heldOut is what a run is validated on.
 type heldOut struct {
 	trials []trial
@@ -69,6 +79,10 @@ func newHeldOut(cfg Config, materials []material, t trusts) (h heldOut, _ error)
 	}
 	if cfg.trains(maskPart, refinePart, metricPart, costPart) {
 		h.trials = tracked
+		if len(tracked) > 0 && !slices.ContainsFunc(tracked, trial.hasTruth) {
+			cfg.Log("no held-out frame is corrected, so the scores show only how closely a model repeats the tracker's masks; " +
+				"correct a few frames throughout the video to measure a gain")
+		}
 	}
 	if cfg.From != "" && cfg.trains(outlinePart) {
 		h.trials = append(h.trials, runs.Spread(boxed, mostBoxTrials)...)
