@@ -81,6 +81,8 @@ func readReview(folder string) (r review, err error) {
 			folder, ReviewFile)
 	case err != nil || r.Frames == nil || r.Frames.First < 0:
 		return r, fmt.Errorf("%s is damaged; remove it, and repeat the run with --resume", path)
+	case isOutdated(folder):
+		return r, fmt.Errorf("the masks in %s lack the latest edits; export masks/ again in segment ui", folder)
 	}
 	return r, nil
 }

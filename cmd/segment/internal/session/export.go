@@ -120,7 +120,12 @@ func (j *job) replace(kind export.Kind, stage outdir.Stage, done tracking.Export
 	j.mu.Lock()
 	delete(j.gone, kind.Name)
 	j.mu.Unlock()
-	return j.store.Save(func(m *tracking.Manifest) { m.Exports[kind.Name] = done })
+	if err := j.store.Save(func(m *tracking.Manifest) { m.Exports[kind.Name] = done }); err != nil {
+		return err
+	}
+	j.editing.Lock()
+	defer j.editing.Unlock()
+	return j.noteOutdated(j.currentPlan()) // edits go on during an export
 }
 
 // lookShare bounds the time spent on looking for the exports' files, of which there can be many thousands.

@@ -14,6 +14,31 @@ import (
 	"github.com/physeg/physeg/video"
 )
 
+// Searched says which frames the latest search has been through.
+type Searched struct {
+	Query string `json:"query"`
+	First int    `json:"first"`
+	Last  int    `json:"last"`
+}
+
+func (s *Session) noteSearch(search *tracking.Search) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.searched = &Searched{Query: search.Query.String(), First: search.First, Last: max(search.First, search.Next-1)}
+	if search.Ended && search.Next <= search.Last { // the video ended, whatever its frames are guessed to number
+		s.searched.Last = tracking.LastFrame
+	}
+}
+
+// partSearch needs s.mu. A search that has been undone is of no concern.
+func (s *Session) partSearch(frames int) *Searched {
+	isFound := func(p promptfile.Prompt) bool { return p.Found }
+	if s.searched == nil || s.searched.First == 0 && s.searched.Last >= frames-1 || !slices.ContainsFunc(s.plan.File.Prompts, isFound) {
+		return nil
+	}
+	return &Searched{Query: s.searched.Query, First: s.searched.First, Last: min(s.searched.Last, frames-1)}
+}
+
 // Find starts a search for what --find would take. What it finds joins the prompts as it goes, as one step to undo. An edit
 // stops it, and the same search then carries on from there.
 func (s *Session) Find(text string) error {
@@ -23,6 +48,11 @@ func (s *Session) Find(text string) error {
 	}
 	return s.start("", true, func(j *job) error {
 		search, began, before := j.searchFor(query), j.plan, len(j.plan.Objects)
+		// After a kill, only this tells that the objects are not all there are.
+		if err := j.store.SaveSearch(search); err != nil {
+			return err
+		}
+		defer j.noteSearch(search)
 		j.report(func(p *Progress) { p.Done, p.Total = search.Next, j.index.State().Frames })
 		var shareErr error
 		scheduler := j.scheduler(func(stage tracking.Stage, frame *video.Frame) {

@@ -80,6 +80,14 @@ func TestAStoppedSearchCarriesOn(t *testing.T) {
 	}
 	u.await(u.Find("person"))
 	u.do(Edit{Action: Rename, ID: 1, Name: "Ann"})
+	world.OnStep = func(int) {}
+	u.trackAll()
+	for range 2 {
+		if part := u.State().PartSearch; part == nil || *part != (Searched{Query: "person", Last: 20}) {
+			t.Errorf("the page says %+v of a search that stopped", part)
+		}
+		vt.Check(t, u.reopen())
+	}
 	world.OnStep = func(frame int) {
 		if frame == 15 {
 			t.Error("a frame was tracked again")
@@ -89,5 +97,8 @@ func TestAStoppedSearchCarriesOn(t *testing.T) {
 	u.expectLanes(stays, passes, comes)
 	if name := u.State().Objects[0].Name; name != "Ann" {
 		t.Errorf("object 1 is called %q", name)
+	}
+	if part := u.State().PartSearch; part != nil {
+		t.Errorf("the page says %+v of a whole search", part)
 	}
 }

@@ -1,6 +1,7 @@
 package session
 
 import (
+	"errors"
 	"image"
 	"os"
 	"path/filepath"
@@ -8,9 +9,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/physeg/physeg/cmd/segment/internal/export"
 	"github.com/physeg/physeg/cmd/segment/internal/prompt"
 	"github.com/physeg/physeg/cmd/segment/internal/run"
 	"github.com/physeg/physeg/internal/media/rle"
+	"github.com/physeg/physeg/internal/runs"
 	"github.com/physeg/physeg/internal/testutil/datasettest"
 	vt "github.com/physeg/physeg/internal/testutil/videotest"
 	"github.com/physeg/physeg/mask"
@@ -201,4 +204,48 @@ func TestAnotherTrackerGoesOnFromTheStoredMasks(t *testing.T) {
 		t.Errorf("%d steps, want the first and last stored frames and the three new ones", steps)
 	}
 	u.expectTheCommandsMasks()
+}
+
+func TestThePageKeepsTheOptionsOfTheCommandsExports(t *testing.T) {
+	marker := markedUser(t)
+	backdrop := vt.Write(t, filepath.Join(t.TempDir(), "My beach.png"), vt.Read(t, filepath.Join(marker.options.Input, "00000.png")))
+	u := newUser(t, marker.options.Input)
+	u.quit()
+	command := marker.command(u.options.Out)
+	table, err := findKind("csv")
+	vt.Check(t, err)
+	command.Exports = []export.Kind{export.Result, table}
+	command.Style = export.Style{
+		Shape:  export.Shape{Grow: -1, Feather: 2, FillHoles: true, MinArea: 3},
+		Effect: "fill:1, 2, 3", Backdrop: backdrop, Scale: "0.03 mm",
+	}
+	_, err = run.Run(t.Context(), command)
+	vt.Check(t, errors.Join(err, u.reopen()))
+	got := u.currentStyle()
+	if got.Dataset = command.Style.Dataset; got != command.Style {
+		t.Errorf("the page would export with %+v", got)
+	}
+	if at := slices.IndexFunc(u.State().Exports, func(e Export) bool { return e.Written != e.Current }); at >= 0 {
+		t.Errorf("%+v", u.State().Exports[at])
+	}
+}
+
+func TestTrainingRefusesMasksThatLackACorrection(t *testing.T) {
+	u := markedUser(t)
+	unpack := func() error {
+		_, _, err := runs.Unpack(t.Context(), u.options.Out, t.TempDir(), nil)
+		return err
+	}
+	for _, remedy := range []func(){
+		func() { u.do(Edit{Action: Undo}) },
+		func() { u.export("masks") },
+		func() { u.quit(); u.runCommand(u.options.Out) },
+	} {
+		u.export("masks")
+		u.box(2, 1, u.State().Revision, 20)
+		u.export("mot")
+		vt.Refused(t, unpack(), "export masks/ again")
+		remedy()
+		vt.Check(t, unpack())
+	}
 }

@@ -76,6 +76,7 @@ type Session struct {
 	gone      map[string]bool
 	lookAgain time.Time
 	styling   styling
+	searched  *Searched
 	job       *job
 	notes     []Note
 }

@@ -25,6 +25,8 @@ type State struct {
 	Marks    []Mark   `json:"marks"`
 	// Classes are those that can be found.
 	Classes []string `json:"classes"`
+	// PartSearch is nil unless the search that found objects has left frames out.
+	PartSearch *Searched `json:"partSearch"`
 	// Readings is nil unless there are any to choose from.
 	Readings *Readings `json:"readings"`
 	// Forward and Backward count the frames that are left to track.
@@ -134,7 +136,8 @@ func (s *Session) State() State {
 		Revision: s.revision, CanUndo: len(s.history.undo) > 0, CanRedo: len(s.history.redo) > 0,
 		Objects: shownObjects(s.plan.File), Marks: marksOf(s.plan.File), Readings: s.offer.readings(),
 		Forward: s.framesIn(s.store.Forward(s.plan, run.LastFrame)), Tracked: s.store.Changes(),
-		Classes: s.engine.Classes(), Unsaved: unsaved, Out: s.options.Out, Exports: s.exports(), Styling: s.styling, Notes: append([]Note{}, s.notes...),
+		Classes: s.engine.Classes(), PartSearch: s.partSearch(counted.Frames),
+		Unsaved: unsaved, Out: s.options.Out, Exports: s.exports(), Styling: s.styling, Notes: append([]Note{}, s.notes...),
 	}
 	for _, stretch := range s.store.Backward(s.plan, 0) {
 		state.Backward = max(state.Backward, stretch.Frames(counted.Frames))

@@ -14,6 +14,7 @@ import (
 	"github.com/physeg/physeg/cmd/segment/internal/run"
 	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 	"github.com/physeg/physeg/internal/media/imagefile"
+	"github.com/physeg/physeg/internal/runs"
 	"github.com/physeg/physeg/internal/sys/atomicfile"
 )
 
@@ -22,7 +23,12 @@ func (s *Session) openStore() (err error) {
 	if s.store, err = tracking.Open(s.dir, s.Size()); err != nil {
 		return fmt.Errorf("%w; %s", err, s.howToMove())
 	}
-	_ = s.store.Read(stylingName, &s.styling) // without it, the page shows the defaults
+	if s.store.Read(stylingName, &s.styling) != nil {
+		s.styling = stylingOf(s.store.Manifest().Exports)
+	}
+	if search, _ := s.store.Search(); search != nil { // a damaged one is no loss
+		s.noteSearch(search)
+	}
 	was := s.store.Manifest().Video
 	identity, err := s.identifyVideo()
 	if err != nil {
@@ -199,11 +205,19 @@ func (s *Session) keepPrompts(file promptfile.File) error {
 	if err := s.store.SavePrompts(file); err != nil {
 		return err
 	}
+	if err := s.noteOutdated(tracking.NewPlan(file)); err != nil {
+		return err
+	}
 	if s.isKept = true; s.isImported {
 		s.isImported = false
 		return s.store.DropOldRun()
 	}
 	return nil
+}
+
+// noteOutdated keeps train from learning the masks that the user has since corrected.
+func (s *Session) noteOutdated(p *tracking.Plan) error {
+	return runs.SetOutdated(s.options.Out, s.store.Manifest().Exports[run.Masks.Name].Prompts != p.Checksum)
 }
 
 func (s *Session) writePrompts(file promptfile.File) error {

@@ -9,9 +9,12 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/physeg/physeg/cmd/segment/internal/export"
+	"github.com/physeg/physeg/cmd/segment/internal/run"
 	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 	"github.com/physeg/physeg/video"
 )
@@ -27,6 +30,38 @@ type styling struct {
 	// BackdropName is the name that the uploaded file had, and Uploads rises with each.
 	BackdropName string `json:"backdropName"`
 	Uploads      int    `json:"uploads"`
+	// BackdropPath is the command's file, until one is uploaded.
+	BackdropPath string `json:"backdropPath,omitempty"`
+}
+
+// recipeKey starts an option in an export's recipe. A value may have spaces.
+var recipeKey = regexp.MustCompile(`(?:^| )([a-z-]+)=`)
+
+// stylingOf gives the options with which the command made its exports, so that they are the same after a correction.
+func stylingOf(exports map[string]tracking.Exported) (chosen styling) {
+	options := map[string]string{}
+	for _, kind := range slices.Backward(run.Kinds()) { // so the videos have the last word
+		recipe := exports[kind.Name].Recipe
+		values := recipeKey.Split(recipe, -1)
+		for i, key := range recipeKey.FindAllStringSubmatch(recipe, -1) {
+			options[key[1]] = values[i+1]
+		}
+	}
+	number := func(key string) int {
+		n, _ := strconv.Atoi(options[key]) // one that is left out is 0
+		return n
+	}
+	style := export.Style{
+		Shape:  export.Shape{Grow: number("grow"), Feather: number("feather"), MinArea: number("min-area"), FillHoles: options["fill-holes"] != ""},
+		Effect: strings.ToLower(options["effect"]), Backdrop: options["backdrop"], Scale: options["scale"],
+	}
+	if path := style.BackdropFile(); path != "" {
+		style.Backdrop, chosen.BackdropName, chosen.BackdropPath = uploaded, filepath.Base(path), path
+	} else {
+		style.Backdrop = strings.ToLower(style.Backdrop)
+	}
+	chosen.Style = style
+	return chosen
 }
 
 var plainExtension = regexp.MustCompile(`^\.[a-z0-9]{1,8}$`)
@@ -40,7 +75,7 @@ func (s *Session) backdropPath(name string) string {
 func (s *Session) styleOf(chosen styling) export.Style {
 	style := chosen.Style
 	if style.Backdrop == uploaded {
-		style.Backdrop = s.backdropPath(chosen.BackdropName)
+		style.Backdrop = cmp.Or(chosen.BackdropPath, s.backdropPath(chosen.BackdropName))
 	}
 	style.Dataset.Format = cmp.Or(style.Dataset.Format, export.DatasetFormats[0])
 	return style
@@ -93,6 +128,7 @@ func (s *Session) Upload(name string, offset int64, data []byte, isLast bool) er
 		return err
 	}
 	chosen.Style.Backdrop, chosen.BackdropName, chosen.Uploads = uploaded, cmp.Or(name, uploaded), chosen.Uploads+1
+	chosen.BackdropPath = ""
 	return s.store.Write(stylingName, s.styling)
 }
 

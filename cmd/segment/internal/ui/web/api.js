@@ -68,6 +68,7 @@
  * @property {TrackedObject[]} objects
  * @property {Mark[]} marks
  * @property {string[] | null} classes
+ * @property {{query: string, first: number, last: number} | null} partSearch
  * @property {Place & {chosen: number, count: number} | null} readings
  * @property {number} forward
  * @property {number} backward

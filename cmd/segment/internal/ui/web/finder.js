@@ -2,7 +2,7 @@
 
 import { edit, findAll } from "./actions.js";
 import { app, nameOf, onChange } from "./app.js";
-import { button, element, find, make, whenChanged } from "./dom.js";
+import { button, element, find, make, setText, whenChanged } from "./dom.js";
 
 const classField = find("find-classes", HTMLInputElement);
 const mergeList = find("merge", HTMLSelectElement);
@@ -23,7 +23,12 @@ const listOthers = whenChanged(() => {
 });
 
 function draw() {
-  const { classes, job, marks, objects } = app.state;
+  const { classes, job, marks, objects, partSearch } = app.state;
+  element("part-search").hidden = !partSearch || job !== null;
+  if (partSearch) {
+    const { query, first, last } = partSearch;
+    setText(element("part-search-text"), `Newcomers are missed: “${query}” was sought only on ${first}–${last}.`);
+  }
   listClasses(classes);
   listOthers(objects, app.selected);
   button("find-like").disabled = job !== null || !marks.some((mark) => mark.id === app.selected && !mark.absent);
@@ -37,6 +42,7 @@ export function startFinder() {
     findAll(classField.value.trim() || classField.placeholder);
   });
   button("find-like").addEventListener("click", () => findAll(`like:${app.selected}`));
+  button("search-on").addEventListener("click", () => findAll(app.state.partSearch?.query ?? ""));
   mergeList.addEventListener("change", () => {
     edit({ action: "merge", into: Number(mergeList.value) });
     mergeList.value = "";
