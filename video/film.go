@@ -166,7 +166,11 @@ func (r *filmReader) end() error {
 	// A header's duration may be rounded, and may cover a last frame that is held for longer.
 	const slackFrames = 3
 	interval := intervalOf(f.info.Rate)
-	isFarShort := r.latest+slackFrames*interval < f.info.Duration || r.next+slackFrames < f.info.Frames
+	frames := r.next
+	if f.info.Spliced { // its length includes what comes before the first key frame
+		frames += int(f.origin / interval)
+	}
+	isFarShort := r.latest+slackFrames*interval < f.info.Duration || frames+slackFrames < f.info.Frames
 	endsEarly := r.next < f.info.Frames && isFarShort
 	switch damage := r.decoder.Damage(); {
 	case damage != "" && endsEarly:

@@ -170,6 +170,15 @@ func (r *rereader) restart(index int) (err error) {
 	return err
 }
 
+// isAtEnd reports whether a video has no frame after the latest that was read. It spoils pix.
+func (r *rereader) isAtEnd() bool {
+	if r.decoder == nil {
+		return false
+	}
+	_, err := r.advanceTo(r.next)
+	return errors.Is(err, io.EOF)
+}
+
 func (r *rereader) stop() {
 	if r.decoder != nil {
 		r.decoder.Close()

@@ -27,6 +27,8 @@ type Writer struct {
 	started  bool
 	// first and last are the source's times for the frames written.
 	first, last time.Duration
+	// toEnd keeps the sound that goes on after the last frame.
+	toEnd bool
 }
 
 // NewWriter starts writing frames of the given size to path. The file is whole only once Finish has succeeded.
@@ -131,8 +133,14 @@ func (w *Writer) listSounds() ([]ffmpeg.Sound, error) {
 }
 
 func (w *Writer) mux(path string, sounds []ffmpeg.Sound) error {
-	film, length := w.source.film, w.last-w.first+w.encoding.Interval
-	clip := ffmpeg.Clip{Input: film.input, Start: film.info.Start + w.first, Length: length}
+	film := w.source.film
+	clip := ffmpeg.Clip{Input: film.input, Start: film.info.Start + w.first, Spliced: film.info.Spliced}
+	if clip.Spliced { // the pictures before the first key frame do not decode
+		clip.Start += film.origin
+	}
+	if !w.toEnd {
+		clip.Length = w.last - w.first + w.encoding.Interval
+	}
 	return ffmpeg.Mux(w.ctx, path, w.path, w.encoding, clip, sounds)
 }
 

@@ -11,6 +11,8 @@ import (
 	"math"
 	"path/filepath"
 	"slices"
+	"strconv"
+	"strings"
 	"syscall"
 	"testing"
 
@@ -105,5 +107,49 @@ func TestWriterReportsAFullDisk(t *testing.T) {
 	if err := rewrite(t, open(t, vt.Folder(t, 2), Options{}), 0, "/dev/full", MP4, halves()); !errors.Is(err,
 		syscall.ENOSPC) {
 		t.Errorf("got %v", err)
+	}
+}
+
+// loudness gives the peak of each tenth of a second, as 0 for silence or else 1.
+func loudness(t *testing.T, path string) (peaks string) {
+	t.Helper()
+	const tenth, skirt = 800, 300
+	sound := vt.Run(t, "ffmpeg", "-i", path, "-ac", "1", "-ar", "8000", "-f", "u8", "-")
+	for ; len(sound) >= tenth-skirt; sound = sound[min(tenth, len(sound)):] {
+		peaks += map[bool]string{false: "0", true: "1"}[slices.Max(sound[skirt:tenth-skirt]) > 136]
+	}
+	return peaks
+}
+
+func TestSoundStaysInStepInStreamsThatAreCutOrJoined(t *testing.T) {
+	// There is a tone on frames 15 and 16 of 20.
+	const options = "-f lavfi -i aevalsrc=sin(3000*t)*between(t\\,1.5\\,1.7):d=2:s=48000 -c:v libx264 -g 10 -bf 0 -c:a mp2 "
+	const packet, fromFrame10 = 188, "0000011000"
+	path := vt.Make(t, "a.ts", 20, options)
+	whole, later := vt.Read(t, path), vt.Read(t, vt.Make(t, "b.ts", 20, options+"-output_ts_offset 5000"))
+	third, err := strconv.Atoi(vt.Probe(t, path, "v", "packet=pos")[2])
+	vt.Check(t, err)
+	for name, c := range map[string]struct {
+		data []byte
+		want string
+	}{
+		"cut":          {slices.Concat(whole[:3*packet], whole[third:]), fromFrame10},
+		"joined":       {slices.Concat(whole, whole), strings.Repeat("0000000000"+fromFrame10, 2)},
+		"joined later": {slices.Concat(whole, later), strings.Repeat("0000000000"+fromFrame10, 2)},
+	} {
+		source := readClip(t, vt.Write(t, path, c.data), Options{})
+		if got := loudness(t, source.edited(t, unchanged)); got != c.want || len(source.frames) != len(c.want) {
+			t.Errorf("%s: %d frames have the sound %s, want %s", name, len(source.frames), got, c.want)
+		}
+	}
+}
+
+func TestEditKeepsTheSoundAfterTheLastFrame(t *testing.T) {
+	c := readClip(t, vt.Make(t, "a.mkv", 3, "-f lavfi -i sine=d=1 -c:a pcm_s16le"), Options{})
+	for _, want := range []string{"1111111111", "11"} {
+		if got := loudness(t, c.edited(t, unchanged)); got != want {
+			t.Errorf("%d of 3 frames have the sound %s, want %s", len(c.frames), got, want)
+		}
+		c.frames = c.frames[:2]
 	}
 }

@@ -57,15 +57,29 @@ type Sound struct {
 
 // Clip is a stretch of a source, timed on the clock of Info.Start.
 type Clip struct {
-	Input         Input
+	Input Input
+	// Length is 0 for all the rest.
 	Start, Length time.Duration
+	// Spliced is that of Info.
+	Spliced bool
 }
+
+// closeJumps takes the jumps out of a spliced stream's clock, by the bounds that ffmpeg applies to the decoded pictures.
+// Variable 0 is the shift so far, and 1 the time that is due next.
+const closeJumps = "asetpts='if(gt(N,0)*not(between(T+ld(0)-ld(1),-0.1,10)),st(0,ld(1)-T));" +
+	"st(1,T+ld(0)+NB_SAMPLES/SR);PTS+round(ld(0)/TB)',"
 
 // args writes the sound as the output's track with that number, from the second input.
 func (s Sound) args(number int, clip Clip) []string {
 	// With -copyts the sound stays on the source's own clock. Resampling fills a late start and any gaps with silence.
-	filter := fmt.Sprintf("atrim=start=%s:end=%s,asetpts=PTS-(%[1]s)/TB,aresample=async=1:first_pts=0",
-		formatSeconds(clip.Start), formatSeconds(clip.Start+clip.Length))
+	filter := "atrim=start=" + formatSeconds(clip.Start)
+	if clip.Length > 0 {
+		filter += ":end=" + formatSeconds(clip.Start+clip.Length)
+	}
+	filter += ",asetpts=PTS-(" + formatSeconds(clip.Start) + ")/TB,aresample=async=1:first_pts=0"
+	if clip.Spliced {
+		filter = closeJumps + filter
+	}
 	if s.Layouts != "" {
 		filter += ",aformat=channel_layouts=" + s.Layouts
 	}

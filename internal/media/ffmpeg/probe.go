@@ -23,6 +23,9 @@ type Info struct {
 	// Start is the time of the first frame, on the clock that the sound also follows.
 	Start    time.Duration
 	HasSound bool
+	// Spliced means an MPEG stream, which may be cut or joined at any byte. It can start before its first key frame, and
+	// its clock can jump.
+	Spliced bool
 	// Counted means that the header states Frames, which is otherwise reckoned from the duration.
 	Counted bool
 

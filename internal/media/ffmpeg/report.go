@@ -111,6 +111,7 @@ func (r report) info(containerTags func(stream int) tags) (Info, error) {
 		Duration:    cmp.Or(seconds(video.Duration), seconds(r.Format.Duration)),
 		Start:       seconds(video.Start),
 		HasSound:    slices.ContainsFunc(r.Streams, func(s reportedStream) bool { return s.Type == "audio" }),
+		Spliced:     r.Format.Name == "mpegts" || r.Format.Name == "mpeg",
 		Counted:     number(video.Frames) > 0,
 		OtherVideos: others,
 		Fields:      fieldOrder(video, first),
