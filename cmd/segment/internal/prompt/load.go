@@ -105,7 +105,7 @@ func applyIDs(bySpec [][]*draft, note func(string)) (_ []*draft, err error) {
 			continue
 		}
 		keepTracks(drafts, fromZero, func(string) {})
-		if bySpec[i], err = choose(drafts, spec.ID); err != nil {
+		if bySpec[i], err = choose(drafts, spec.ID.Label()); err != nil {
 			return nil, fmt.Errorf("%s: %w", spec.Path, err)
 		}
 	}
@@ -117,7 +117,7 @@ func (l loader) load(spec Spec) ([]*draft, error) {
 	if spec.Kind == MaskFile {
 		return l.loadMasks(spec)
 	}
-	d := &draft{OnFrame: OnFrame{Frame: spec.Frame, Prompt: mask.Prompt{ID: spec.ID}}}
+	d := &draft{OnFrame: OnFrame{Frame: spec.Frame}}
 	var err error
 	if n := spec.numbers; spec.Kind == Box {
 		box := roundBox(n[0], n[1], n[0]+n[2], n[1]+n[3])

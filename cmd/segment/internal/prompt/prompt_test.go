@@ -118,7 +118,7 @@ func TestRefusals(t *testing.T) {
 		"box=1,2,0,4":                        "at least 1",
 		"box=1,2,NaN,4":                      "not a number",
 		"point=-1:2,3":                       "counts from 0",
-		"point=2,3@255":                      "1 to 254",
+		"point=2,3@0":                        "1 to 254",
 		"point=0.587,0.652":                  "pixels, not fractions",
 		"background=1,0.5":                   "pixels, not fractions",
 		"box=0.1,0,0.5,1":                    "pixels, not fractions",

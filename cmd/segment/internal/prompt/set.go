@@ -36,10 +36,10 @@ func (s *Set) rename(specs []Spec) error {
 		if s.Renamed == nil {
 			s.Renamed, s.asRead = map[uint8]string{}, slices.Clone(s.Objects)
 		}
-		if other, ok := s.Renamed[spec.ID]; ok && other != spec.Name {
+		if other, ok := s.Renamed[spec.ID.Label()]; ok && other != spec.Name {
 			return fmt.Errorf("%s: object %d is named %q already; give it one name, or this another @ID", spec, spec.ID, other)
 		}
-		s.Renamed[spec.ID] = spec.Name
+		s.Renamed[spec.ID.Label()] = spec.Name
 	}
 	for i, object := range s.Objects {
 		s.Objects[i].Name = cmp.Or(s.Renamed[object.ID.Label()], object.Name)

@@ -48,8 +48,8 @@ type Spec struct {
 	Kind Kind
 	// Frame is an index in the source, or FirstFrame.
 	Frame int
-	// ID is 0 if none was given.
-	ID uint8
+	// ID is 0 if none was given. Load goes by its label.
+	ID ID
 	// Name is empty if none was given.
 	Name string
 	// Path is a file or folder of masks.
@@ -86,11 +86,11 @@ func Parse(kind Kind, text string) (Spec, error) {
 		body, id, hasID = cutID(text)
 	}
 	if hasID && !isFile(text) {
-		var ok bool
-		if spec.ID, ok = parseID(id); !ok {
+		number, err := strconv.Atoi(id)
+		if err != nil || number < 1 || number > MaxID {
 			return Spec{}, fmt.Errorf("ID runs from 1 to %d", mask.MaxID)
 		}
-		text = body
+		spec.ID, text = ID(number), body
 	}
 	if kind != MaskFile {
 		return spec, spec.parseNumbers(text)

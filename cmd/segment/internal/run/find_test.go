@@ -232,4 +232,19 @@ func TestMoreObjectsThanLabels(t *testing.T) {
 			t.Errorf("track %d has %d areas, from frame %d", ids[i], len(track.Areas), first)
 		}
 	}
+
+	// The last object is corrected and ended, beside the earlier one that has its label.
+	for _, id := range []int{last, last - mask.MaxID} {
+		box := walkers[slices.Index(ids, id)].Start
+		text := fmt.Sprintf("%d:%d,%d,2,2@%d:guest %[4]d", spans[id][0].First+2, box.Min.X, box.Min.Y, id)
+		j.Prompts = append(j.Prompts, newJob(t, "", text).Prompts...)
+	}
+	j.Resume, j.Absent = true, []Absent{{Frame: spans[last][0].First + 4, ID: prompt.ID(last)}}
+	j.mustRun(t)
+	spans[last][0].Last -= 2
+	if got, name := j.spans(t), j.report(t).Objects[passing].Name; !reflect.DeepEqual(got, spans) || name != fmt.Sprint("guest ", last) {
+		t.Errorf("after a correction, object %d is %q, on the frames %v", last, name, got[last])
+	}
+	j.Prompts = append(j.Prompts, newJob(t, "", "0,0,2,2@999").Prompts...)
+	j.refused(t, "@999", "1 to 254", "--find")
 }

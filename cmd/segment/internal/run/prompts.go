@@ -13,6 +13,7 @@ import (
 	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 	"github.com/physeg/physeg/internal/media/rle"
 	"github.com/physeg/physeg/internal/sys/cli"
+	"github.com/physeg/physeg/mask"
 )
 
 // Absent says that an object is not in view from a frame on.
@@ -106,19 +107,23 @@ func (r *run) loadFlags() (file promptfile.File, set *prompt.Set, err error) {
 	for _, object := range found.Objects {
 		clip.Taken = append(clip.Taken, object.ID.Label())
 	}
-	if set, err = prompt.Load(r.Prompts, clip, r.log.note); err != nil {
+	low := slices.DeleteFunc(slices.Clone(r.Prompts), func(s prompt.Spec) bool { return s.ID > mask.MaxID })
+	if set, err = prompt.Load(low, clip, r.log.note); err != nil {
 		return file, nil, err
 	}
-	file = fileOf(set, r.source.Size)
+	if file, err = r.withHighIDs(fileOf(set, r.source.Size), found, clip); err != nil {
+		return file, nil, err
+	}
+	marked := file.Tracked()
 	for _, absent := range r.Absent {
-		at := slices.IndexFunc(set.Objects, func(o prompt.Object) bool { return o.ID == absent.ID })
+		at := slices.IndexFunc(marked, func(o prompt.Object) bool { return o.ID == absent.ID })
 		switch other, isTaken := file.Find(absent.Frame, absent.ID); {
 		case at < 0 && found.Has(absent.ID):
 		case at < 0:
 			return file, nil, fmt.Errorf("%s: no prompt marks an object %d; name one of the ids that are marked", absent, absent.ID)
 		case isTaken && !other.Absent:
 			return file, nil, fmt.Errorf("%s: that object is marked on that frame; give the first frame without it", absent)
-		case absent.Frame < set.Objects[at].First:
+		case absent.Frame < marked[at].First && !found.Has(absent.ID):
 			r.log.note(fmt.Sprintf("%s comes before the object's first prompt, so it has no mask up to that frame", absent))
 		}
 		file = file.WithPrompt(promptfile.Prompt{Frame: absent.Frame, ID: absent.ID, Absent: true})
@@ -128,6 +133,29 @@ func (r *run) loadFlags() (file promptfile.File, set *prompt.Set, err error) {
 		err = file.Check()
 	}
 	return file, set, err
+}
+
+// withHighIDs adds the prompts for found objects above mask.MaxID. Each is read alone, as it may share its label with another.
+func (r *run) withHighIDs(file, found promptfile.File, clip prompt.Clip) (promptfile.File, error) {
+	for _, spec := range r.Prompts {
+		if spec.ID <= mask.MaxID || file.Has(spec.ID) {
+			continue
+		}
+		if !found.Has(spec.ID) {
+			return file, cli.Usagef("%s: ID runs from 1 to %d, or with --resume is that of an object which --find has found", spec, mask.MaxID)
+		}
+		own := slices.DeleteFunc(slices.Clone(r.Prompts), func(s prompt.Spec) bool { return s.ID != spec.ID })
+		set, err := prompt.Load(own, clip, r.log.note)
+		if err != nil {
+			return file, err
+		}
+		file = file.WithObject(promptfile.Object{ID: spec.ID, Name: set.Objects[0].Name})
+		for _, p := range fileOf(set, r.source.Size).Prompts {
+			p.ID = spec.ID
+			file = file.WithPrompt(p)
+		}
+	}
+	return file, nil
 }
 
 // fileOf gives prompts in the form in which they are stored.
