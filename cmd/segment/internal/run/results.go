@@ -53,6 +53,8 @@ func (r *run) openResults(ctx context.Context) (_ *results, err error) {
 	target := export.Run{Dir: r.dir, Source: r.source, Objects: r.plan.Objects, Marked: r.plan.File.Frames(), Style: r.Style}
 	if w.output, err = OpenOutput(ctx, target, true, sinks); err == nil {
 		w.output.Review.Search = r.search.Review()
+		// An export that is there already does not match an edit either. Only the overlay comes unasked.
+		w.output.withExports = len(sinks) > 0 || slices.ContainsFunc(r.Exports, func(k export.Kind) bool { return k.Name != export.Overlay.Name })
 	}
 	return w, err
 }

@@ -195,6 +195,8 @@ func TestNoExportPassesOverAnEditedMask(t *testing.T) {
 	vt.Check(t, err)
 	vt.Write(t, j.path("masks/00002.png"), append(vt.PNG(t, picture), 0)) // saved again, with the same pixels
 	j.exporting(t, "coco").mustRun(t)
+	vt.Write(t, j.path("masks/00002.png"), vt.Read(t, j.path("masks/00001.png")))
+	j.exporting(t, "coco").refused(t, "masks/00002.png is edited or damaged") // though that export is there already
 }
 
 func TestResumeCarriesOnInAFolderThatHasGrown(t *testing.T) {
