@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"image"
 	"math"
-	"path/filepath"
 
 	"github.com/physeg/physeg/internal/media/ffmpeg"
 	"github.com/physeg/physeg/internal/media/imagefile"
@@ -24,7 +23,7 @@ type Meter struct {
 // Intensity is the mean of an object's pixels, in the source's own values: neither stretched nor tone-mapped, and in a
 // video as RGB of its depth. It is NaN where they all are.
 type Intensity struct {
-	// Channels has red, green and blue, or a stack's channels. Grey is the same in all three.
+	// Channels has red, green and blue, or a stack's channels and NaN for one that it lacks. Grey is the same in all three.
 	Channels [3]float64
 	// Mean is that of the channels which the source has.
 	Mean float64
@@ -37,10 +36,7 @@ func NewMeter(ctx context.Context, source *Source) *Meter {
 		m.frames.pixels = film.deepPixels()
 	}
 	if f := source.folder; f != nil && f.options.Rate == 0 {
-		if file := openTIFF(filepath.Join(f.path, f.entries[0].file)); file != nil {
-			m.interval = file.Interval()
-		}
-		if m.interval == 0 {
+		if m.interval = f.statedInterval(); m.interval == 0 {
 			source.log(fmt.Sprintf("%s states no frame rate, so times and speeds are for %d a second; give its own with --fps",
 				source.Name, defaultRate))
 		}
@@ -124,7 +120,11 @@ func pictureValues(picture *imagefile.Picture) values {
 			return [3]float32{float32(r >> 8), float32(g >> 8), float32(b >> 8)}
 		}
 	}
-	return rasterValues(raster.From(picture.Image), 1)
+	stored := raster.From(picture.Image)
+	if picture.Inverted {
+		stored.Invert()
+	}
+	return rasterValues(stored, 1)
 }
 
 // asStored turns upright labels back to the way that a picture's pixels lie.
@@ -153,11 +153,10 @@ func average(ids []uint8, at values, channels int) map[uint8]Intensity {
 		}
 	}
 	for id, intensity := range found {
-		for c := range intensity.Channels {
+		intensity.Channels = [3]float64{math.NaN(), math.NaN(), math.NaN()}
+		for c := range channels {
 			intensity.Channels[c] = sums[id][c] / counts[id][c]
-		}
-		for _, mean := range intensity.Channels[:channels] {
-			intensity.Mean += mean / float64(channels)
+			intensity.Mean += intensity.Channels[c] / float64(channels)
 		}
 		found[id] = intensity
 	}

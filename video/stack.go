@@ -102,7 +102,7 @@ func (s *stack) frame(index int) (*imagefile.Picture, error) {
 	return picture, nil
 }
 
-// project takes the maximum of a channel's slices. It is given the frame's first page, which all must match in size.
+// project takes the maximum of a channel's stored values. It is given the frame's first page, which all must match in size.
 func (s *stack) project(index, channel int, first *imagefile.Picture) (projection *raster.Raster, err error) {
 	for slice := range s.Slices {
 		page := first
@@ -112,6 +112,9 @@ func (s *stack) project(index, channel int, first *imagefile.Picture) (projectio
 			}
 		}
 		values := raster.From(page.Image)
+		if first.Inverted {
+			values.Invert()
+		}
 		if slice == 0 {
 			projection = values
 		}
@@ -120,6 +123,9 @@ func (s *stack) project(index, channel int, first *imagefile.Picture) (projectio
 				s.Page(index, channel, slice)+1)
 		}
 		projection.Raise(values)
+	}
+	if first.Inverted {
+		projection.Invert()
 	}
 	return projection, nil
 }

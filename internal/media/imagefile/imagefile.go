@@ -42,6 +42,8 @@ type Picture struct {
 	// UnusedChannels counts the channels that were left out, as neither colour nor alpha.
 	UnusedChannels int
 	Tags           ColourTags
+	// Inverted means that Image is the negative of the stored values.
+	Inverted bool
 }
 
 // CorrectRange gives lossy WebP its true contrast. Call it at most once.

@@ -91,6 +91,6 @@ func decodePage(file *tiff.File, index int, keepValues bool) (*Picture, error) {
 	}
 	return &Picture{
 		Image: pixels, Format: "tiff", Orientation: orientationOf(page.Orientation),
-		Pages: file.Pages(), UnusedChannels: page.Unused,
+		Pages: file.Pages(), UnusedChannels: page.Unused, Inverted: page.IsInverted(),
 	}, nil
 }

@@ -139,6 +139,15 @@ func (r *Raster) At(x, y int) color.Color {
 	return color.NRGBA64{R: to16(c[0] / r.Peak), G: to16(c[1] / r.Peak), B: to16(c[2] / r.Peak), A: to16(alpha)}
 }
 
+// Invert makes a negative of the colours.
+func (r *Raster) Invert() {
+	for i, value := range r.Values {
+		if !r.HasAlpha() || i%r.Channels < r.Channels-1 {
+			r.Values[i] = r.Peak - value
+		}
+	}
+}
+
 // Raise lifts each value to that of another raster of the same shape, where that is higher.
 func (r *Raster) Raise(other *Raster) {
 	for i, value := range other.Values {

@@ -109,9 +109,12 @@ func (p *Page) takeBand(sample int) {
 	p.photometric, p.retagged = blackIsZero, true
 }
 
-// KeepValues makes Decode give the stored values of a page that shows 0 as white, as ImageJ's masks do.
+// IsInverted reports whether Decode shows 0 as white, as ImageJ asks for masks and under an inverted table.
+func (p *Page) IsInverted() bool { return p.photometric == whiteIsZero }
+
+// KeepValues makes Decode give the stored values of an inverted page.
 func (p *Page) KeepValues() {
-	if p.photometric == whiteIsZero {
+	if p.IsInverted() {
 		p.photometric, p.retagged = blackIsZero, !p.isFax()
 	}
 }

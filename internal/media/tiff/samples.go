@@ -74,10 +74,8 @@ func (p *Page) decodeSamples() (image.Image, error) {
 	if p.photometric == paletted {
 		return p.applyPalette(r)
 	}
-	if p.photometric == whiteIsZero {
-		for i := 0; i < len(r.Values); i += r.Channels {
-			r.Values[i] = r.Peak - r.Values[i]
-		}
+	if p.IsInverted() {
+		r.Invert()
 	}
 	if p.premultiplied {
 		r.Unpremultiply()
