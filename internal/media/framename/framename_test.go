@@ -24,6 +24,7 @@ func TestSort(t *testing.T) {
 		"t_0.0 t_0.25 t_0.5 t_0.75", "0.05s 0.1s 0.125s 1s 10.5s", "t1.125 t1.15 t1.2", "z_-10 z_-2 z_0 z_3", "-0.50 -0.25 0.00",
 		"t5e-05 t0.0001 t0.00015", "a-2 a-10", "shot.9 shot.10 shot.100", "0.8 0.9 0.10 0.11 1.0", "v2.0999 v2.1000 v2.10000",
 		"2024.1.5 2024.1.15", "1.5_a 1.15_b", "99999999999999999998 99999999999999999999", "a", "",
+		"0,25 0,5 0,75 1,0", "t1,125 t1,5", "3,9 3,10", "IMG_9998 IMG_9999 IMG_0001 IMG_0002", "0000 5000 9999", "9999",
 	} {
 		names := strings.Fields(want)
 		slices.Reverse(names)
@@ -60,6 +61,9 @@ func TestTwoSeries(t *testing.T) {
 		"0_0 0_1 1_0 1_1":                         "0_0 0_1",
 		"0_left 0_right 1_left 1_right 2_left":    "0_left 0_right",
 		"DAPI_1 DAPI_2 GFP_1 GFP_2":               "DAPI_1 GFP_1",
+		"0 1 2 0_Probabilities":                   "0 0_Probabilities",
+		"0 1 1-copy 2":                            "1 1-copy",
+		"a a-copy":                                "",
 		"t0_c1 t1_c1 t2_c1":                       "",
 		"t0_z1 t0_z2 t0_z3":                       "",
 		"day1 day2 night3 night4":                 "",

@@ -104,9 +104,6 @@ func Companions(names, knownMasks []string) map[string]bool {
 func TwoSeries(names []string) (a, b string, found bool) {
 	groups := byPattern(names)
 	for i, group := range groups {
-		if len(group) < 2 {
-			break
-		}
 		if a, b, found = seriesByNumber(group); !found && i > 0 {
 			a, b, found = seriesByText(groups[0], group)
 		}
@@ -117,7 +114,8 @@ func TwoSeries(names []string) (a, b string, found bool) {
 	return a, b, found
 }
 
-// seriesByText is for 7_left and 7_right, or DAPI_7 and GFP_7. The first kind would alternate, so two pairs are enough.
+// seriesByText is for 7_left and 7_right, or DAPI_7 and GFP_7. The first kind would alternate, so two pairs are enough,
+// or one such as 7 and 7_overlay.
 func seriesByText(larger, smaller []parsed) (a, b string, found bool) {
 	byNumbers := map[string]string{}
 	for _, p := range larger {
@@ -131,7 +129,9 @@ func seriesByText(larger, smaller []parsed) (a, b string, found bool) {
 	}
 	const nearlyAll = 0.75
 	alternate := larger[0].texts[0] == smaller[0].texts[0]
-	return a, b, (alternate && pairs >= 2) || float64(pairs) >= nearlyAll*float64(len(larger))
+	rest, isDerived := strings.CutPrefix(b, a)
+	isDerived = isDerived && strings.IndexAny(rest, "_-. ") == 0 && len(larger) > 1 && len(larger[0].numbers) > 0
+	return a, b, isDerived || pairs >= 2 && (alternate || float64(pairs) >= nearlyAll*float64(len(larger)))
 }
 
 // seriesByNumber is for t7_c1 and t7_c2, or 7_1 and 7_2: a number that varies while the others stand still, and the

@@ -2,6 +2,7 @@ package framename
 
 import (
 	"cmp"
+	"maps"
 	"regexp"
 	"slices"
 	"strconv"
@@ -10,13 +11,14 @@ import (
 
 var (
 	// numberStart is the part of a number that all names may share. A minus sign that all have is a hyphen.
-	numberStart = regexp.MustCompile(`(\d+\.)?\d*$`)
-	measure     = regexp.MustCompile(`^-?\d+(\.\d+)?([eE][-+]?\d+)?`)
+	numberStart = regexp.MustCompile(`(\d+[.,])?\d*$`)
+	measure     = regexp.MustCompile(`^-?\d+([.,]\d+)?([eE][-+]?\d+)?`)
 	// countAfterPoint matches 0.10, which follows 0.9 where the point parts two counts.
 	countAfterPoint = regexp.MustCompile(`\.\d+0$`)
 )
 
-// Sort orders items by their names as Compare does, unless the names differ only in one signed or decimal number.
+// Sort orders items by their names as Compare does, unless the names differ only in one signed or decimal number, or a
+// camera's counter.
 func Sort[T any](items []T, nameOf func(T) string) {
 	names := make([]string, len(items))
 	for i, item := range items {
@@ -45,8 +47,9 @@ func measures(names []string) map[string]float64 {
 	values, ends, widths, counts := map[string]float64{}, map[string]bool{}, map[int]bool{}, false
 	for _, name := range names {
 		number := measure.FindString(name[start:])
+		ends[name[start+len(number):]], number = true, strings.Replace(number, ",", ".", 1)
 		value, err := strconv.ParseFloat(number, 64)
-		if ends[name[start+len(number):]] = true; err != nil || len(ends) > 1 {
+		if err != nil || len(ends) > 1 {
 			return nil
 		}
 		_, fraction, _ := strings.Cut(number, ".")
@@ -57,5 +60,25 @@ func measures(names []string) map[string]float64 {
 	if counts && len(widths) > 1 {
 		return nil
 	}
+	unwrap(values)
 	return values
+}
+
+// unwrap follows a camera's counter, which goes on from 9999 to 0001, if most of its range is unused.
+func unwrap(values map[string]float64) {
+	const period = 10000
+	counts := slices.Sorted(maps.Values(values))
+	if counts[0] < 0 || counts[0] > 1 || counts[len(counts)-1] != period-1 || len(counts) > period/2 {
+		return
+	}
+	// The numbers must be two unbroken runs, unlike those of a thinned video.
+	start := len(counts) - 1
+	for start > 0 && counts[start-1] == counts[start]-1 {
+		start--
+	}
+	for name, value := range values {
+		if value < counts[start] && counts[start-1]-counts[0] == float64(start-1) {
+			values[name] += period
+		}
+	}
 }
