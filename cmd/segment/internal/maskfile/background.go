@@ -42,6 +42,9 @@ func groundOf(labels *mask.Labels, label uint8) Ground {
 	return OnBlack
 }
 
+// HoldsEdge reports whether a label has enough of the edge to be the background.
+func HoldsEdge(labels *mask.Labels, label uint8) bool { return groundOf(labels, label) == OnWhite }
+
 // findGround is for regions that were found on black.
 func (m *Mask) findGround(r regions) {
 	for i, c := range r.colors {

@@ -1,6 +1,8 @@
 package maskfile
 
 import (
+	"bytes"
+	"errors"
 	"image"
 	"image/color"
 	"maps"
@@ -37,6 +39,9 @@ func (n numbers) find() (*Mask, error) {
 	// Enlarging a mask of probabilities overshoots 0 a little.
 	const undershoot = -0.25
 	switch {
+	case whole && low < 0 && n.mayCountFromZero():
+		return nil, errors.New("negative numbers lie around its edge, so 0 may be an object or the background; " +
+			"save the background as 0, and the objects from 1")
 	case whole && high <= math.MaxUint16:
 		return fromWideGrey(n.grey(), n.bits)
 	case whole:
@@ -47,6 +52,12 @@ func (n numbers) find() (*Mask, error) {
 		return nil, errPhoto
 	}
 	return n.above(max(high, 1) / 2), nil
+}
+
+// mayCountFromZero is true of labels such as a clustering gives: from 0, on a background of -1.
+func (n numbers) mayCountFromZero() bool {
+	labelled := n.above(-1)
+	return HoldsEdge(labelled.Labels, 0) && !bytes.Equal(labelled.Pix, n.above(0).Pix)
 }
 
 // isMostlyGrey tells a photograph from probabilities, of which most lie near 0 or the peak.

@@ -81,6 +81,19 @@ func (d *draft) call(name string) {
 	}
 }
 
+// dropBackground leaves out the background's own page, as one-hot labels and a network's probabilities have.
+func (c *collage) dropBackground() {
+	const unsure = 100 // one pixel in so many may be in no class
+	if len(c.drafts) < 2 || bytes.Count(c.labels.Pix, []byte{0}) > len(c.labels.Pix)/unsure {
+		return
+	}
+	if at := slices.IndexFunc(c.drafts, func(d *draft) bool { return maskfile.HoldsEdge(c.labels, d.label) }); at >= 0 {
+		c.note("its pages together cover the picture, so the one around the edge is the background")
+		c.labels.Pix = bytes.ReplaceAll(c.labels.Pix, []byte{c.drafts[at].label}, []byte{0})
+		c.drafts = slices.Delete(c.drafts, at, at+1)
+	}
+}
+
 // finishPages keeps the pages' own ids only if all objects have different ones.
 func (c *collage) finishPages() []*draft {
 	if len(idsOf(c.drafts, func(*draft) bool { return true })) < len(c.drafts) {

@@ -196,7 +196,15 @@ func stack(planes ...*mask.Labels) string {
 }
 
 func TestPagesAreObjectsOrFrames(t *testing.T) {
+	rest, signed := rows(frameSize.Y), rows(2)
+	clear(rest.Pix[:2*frameSize.X])
+	for i := range signed.Pix {
+		signed.Pix[i]-- // 0 on -1
+	}
+	signed.Pix[500] = 1
 	checkForms(t, map[string]form{
+		"one-hot":           {film, one(stack(rest, rows(2))), "mask=a", "0@1 128px", "is the background"},
+		"from 0":            {film, one(strings.Replace(stack(signed), "|u1", "|i1", 1)), "mask=a", "!0 may be an object", ""},
 		"objects":           {film, one(stack(rows(9), rows(0), rows(2))), "mask=a", "0@1 448px; 0@2 128px", "1 of its 3 pages"},
 		"as many as frames": {stills, one(stack(rows(1), rows(3), rows(9))), "mask=a", "0@1 64px; 0@2 128px; 0@3 384px", ""},
 		"frames":            {stills, one(stack(rows(0), rows(8), rows(9))), "mask=a", "1@1 512px; 2@1 576px", "3 frames"},

@@ -48,6 +48,7 @@ func (l loader) fromObjects(pages []maskfile.Page) ([]*draft, error) {
 	if empty > 0 {
 		l.note(fmt.Sprintf("left out %d of its %d pages as empty", empty, len(pages)))
 	}
+	objects.dropBackground()
 	return objects.finishPages(), nil
 }
 
