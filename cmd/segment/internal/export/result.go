@@ -49,7 +49,7 @@ type resultWriter struct {
 	*video.EditWriter
 	run     Run
 	painter *painter
-	// moments[next] is the first that is not written. Up to reach of them before it are kept.
+	// moments[next] is the first that is not written. Those just before it are kept. reach is coverTime at the usual rate.
 	moments     []moment
 	next, reach int
 	began       time.Duration
@@ -91,18 +91,22 @@ func (w *resultWriter) add(frame *Frame) error {
 		w.began = frame.Time
 	}
 	w.moments = append(w.moments, m)
-	return w.writeAllBut(w.reach)
+	return w.writeWhile(func() bool { return w.spansCover(w.next, len(w.moments)-1) })
 }
 
-func (w *resultWriter) writeAllBut(held int) error {
-	for len(w.moments)-w.next > held {
+// spansCover goes by the times too, since a screen recording may run far faster than its usual rate for a while.
+func (w *resultWriter) spansCover(from, to int) bool {
+	isLong := w.moments[to].frame.Time-w.moments[from].frame.Time >= coverTime-w.run.Source.Interval()/2
+	return w.reach == 0 || to-from >= maxCoverFrames || to-from >= w.reach && isLong
+}
+
+func (w *resultWriter) writeWhile(isReady func() bool) error {
+	for ; w.next < len(w.moments) && isReady(); w.next++ {
+		for w.next > 0 && w.spansCover(1, w.next) {
+			w.moments, w.next = slices.Delete(w.moments, 0, 1), w.next-1
+		}
 		if err := w.Write(&w.moments[w.next].frame, w.paint); err != nil {
 			return err
-		}
-		if w.next < w.reach {
-			w.next++
-		} else {
-			w.moments = slices.Delete(w.moments, 0, 1)
 		}
 	}
 	return nil
@@ -122,7 +126,7 @@ func (w *resultWriter) paint(s *video.Samples) error {
 		maps.Copy(near, m.sightings)
 	}
 	for _, id := range slices.Sorted(maps.Keys(near)) {
-		c := course{now: w.next, reach: w.reach}
+		c := course{now: w.next, reach: max(w.reach, w.next, len(w.moments)-1-w.next)}
 		for _, m := range w.moments {
 			c.sightings = append(c.sightings, m.sightings[id])
 		}
@@ -132,7 +136,7 @@ func (w *resultWriter) paint(s *video.Samples) error {
 }
 
 func (w *resultWriter) Finish() error {
-	if err := w.writeAllBut(0); err != nil {
+	if err := w.writeWhile(func() bool { return true }); err != nil {
 		return err
 	}
 	return w.EditWriter.Finish()

@@ -26,7 +26,7 @@ func following(frames int) (masks []*mask.Labels) {
 func (j job) result(t *testing.T) (frames []*image.RGBA) {
 	t.Helper()
 	j.kinds = []Kind{Result}
-	pix := vt.Run(t, "ffmpeg", "-i", j.run(t).Dir.Path(Result.File), "-pix_fmt", "rgba", "-f", "rawvideo", "-")
+	pix := vt.Run(t, "ffmpeg", "-i", j.run(t).Dir.Path(Result.File), "-fps_mode", "passthrough", "-pix_fmt", "rgba", "-f", "rawvideo", "-")
 	for frame := range slices.Chunk(pix, pixelBytes*vt.Width*vt.Height) {
 		frames = append(frames, &image.RGBA{Pix: frame, Stride: pixelBytes * vt.Width, Rect: vt.Scene(0).Rect})
 	}
@@ -60,6 +60,22 @@ func TestEffectCoversThroughGapsDoubtAndPartialMasks(t *testing.T) {
 		}
 		if got := frame.RGBAAt(60, 44); !isNear(got, vt.Scene(i).RGBAAt(60, 44)) {
 			t.Fatalf("frame %d has %v far from the object", i, got)
+		}
+	}
+}
+
+func TestEffectCoversASecondOfAnUnevenVideo(t *testing.T) {
+	// Half a second at 60 frames, and then a pause, make 3 frames a second on average.
+	path := filepath.Join(t.TempDir(), "a.mp4")
+	vt.Run(t, "ffmpeg", "-r", "60", "-i", filepath.Join(vt.Folder(t, 32), "%05d.png"),
+		"-vf", "setpts=PTS+gte(N\\,30)*10/TB", "-fps_mode", "passthrough", "-bf", "0", path)
+	masks := following(32)
+	for _, lost := range masks[3:27] {
+		clear(lost.Pix)
+	}
+	for i, frame := range (job{path: path, masks: masks, style: Style{Effect: "fill:lime"}}).result(t) {
+		if at := vt.Square(i).Min.Add(image.Pt(8, 8)); frame.RGBAAt(at.X, at.Y).G < 200 {
+			t.Fatalf("frame %d shows the object", i)
 		}
 	}
 }
