@@ -144,3 +144,23 @@ func TestResumeAddsAndRestylesResults(t *testing.T) {
 		t.Errorf("after --force there are %v", left)
 	}
 }
+
+func TestDatasetRefusesPicturesThatWereReplaced(t *testing.T) {
+	frames, file := vt.Folder(t, 1), filepath.Join(t.TempDir(), "a.bmp")
+	fill := func(scene int) {
+		picture := vt.Write(t, filepath.Join(frames, "00000.png"), vt.PNG(t, vt.Scene(scene)))
+		vt.Run(t, "ffmpeg", "-y", "-i", picture, file)
+	}
+	for _, input := range []string{frames, file} {
+		fill(0)
+		out := t.TempDir()
+		mustRun(t, input, "--box", "4,8,16,16", "--quality", "fast", "--no-overlay", "--out", out)
+		gatherInto(t, t.TempDir(), "--format yolo", []string{out})
+		fill(30)
+		if _, stderr, code := runCommand(t, "dataset", out, "--format", "yolo", "--out", t.TempDir()); code != 1 ||
+			!strings.Contains(stderr, "has changed") {
+			t.Errorf("%s: exit %d, %q", input, code, stderr)
+		}
+		gatherInto(t, t.TempDir(), "--format yolo", []string{out, "--video", input})
+	}
+}

@@ -33,6 +33,8 @@ type finished struct {
 	// Exactly one of these is set: the review beside the masks' files, or the page's work if that has no such files.
 	report *review.Report
 	work   *session.Work
+	// isNamed means that the user has said which video it is.
+	isNamed bool
 }
 
 // masks gives those of a run's frames.
@@ -42,7 +44,7 @@ type masks interface {
 }
 
 func findRun(folder, givenVideo string) (r *finished, err error) {
-	r = &finished{folder: folder}
+	r = &finished{folder: folder, isNamed: givenVideo != ""}
 	if r.work, err = session.Unexported(folder); err != nil {
 		return nil, err
 	}
@@ -63,6 +65,8 @@ func findRun(folder, givenVideo string) (r *finished, err error) {
 		return nil, fmt.Errorf("the video of %s is not at %s; say where it is with --video", folder, r.origin.Path)
 	case r.origin.Bytes != 0 && info.Size() != r.origin.Bytes:
 		return nil, r.otherVideo("it is a file of another length")
+	case !r.isNamed && r.isOverwritten():
+		return nil, r.otherVideo("the file has changed")
 	}
 	return r, nil
 }
@@ -100,7 +104,7 @@ func (r *finished) openMasks() (masks, error) {
 	if r.work != nil {
 		return r.work, r.work.Open()
 	}
-	return r, nil
+	return r.checked(), nil
 }
 
 // On reads a mask's file, so that the user's edits count.
@@ -128,5 +132,3 @@ func (r *finished) On(frame *video.Frame) (*tracking.Found, error) {
 	}
 	return found, nil
 }
-
-func (r *finished) Close() {}
