@@ -114,12 +114,19 @@ func (w *results) finish() error {
 	if err := w.dir.Sync(); err != nil {
 		return err
 	}
-	return w.store.Save(func(m *tracking.Manifest) {
+	err := w.store.Save(func(m *tracking.Manifest) {
 		m.Run.Finished = true
 		for _, kind := range w.kinds {
 			m.Exports[kind.Name] = w.exported(kind, false)
 		}
 	})
+	exports := w.store.Manifest().Exports
+	for _, kind := range Kinds() {
+		if was, ok := exports[kind.Name]; ok && !was.Unfinished && was.Last < exports[Masks.Name].Last && w.dir.Has(kind.File) {
+			w.log.note(fmt.Sprintf("%s still ends on frame %d; give its options to have all the frames", w.dir.Path(kind.File), was.Last))
+		}
+	}
+	return err
 }
 
 func (w *results) exported(kind export.Kind, unfinished bool) tracking.Exported {

@@ -213,6 +213,17 @@ func TestResumeCarriesOnInAFolderThatHasGrown(t *testing.T) {
 	j.expectResults(t, want)
 }
 
+func TestAnExportThatIsLeftShortIsNamed(t *testing.T) {
+	j := newJob(t, vt.Folder(t, 2), "0,0,4,4").exporting(t, "csv")
+	j.Style.Scale = "1mm"
+	j.mustRun(t)
+	var log bytes.Buffer
+	j.Input, j.Resume, j.Exports, j.Style.Scale, j.Log = vt.Folder(t, 3), true, nil, "", &log
+	if j.mustRun(t); !bytes.Contains(log.Bytes(), []byte("measurements.csv still ends on frame 1")) {
+		t.Errorf("the run said %q", &log)
+	}
+}
+
 func TestResumeCarriesOnAfterAVideoBrokeOff(t *testing.T) {
 	for name, options := range map[string]string{"a.mkv": "-c:v mjpeg", "a.ts": "-c:v mpeg2video -bf 2 -q:v 2"} {
 		data := vt.Read(t, vt.Make(t, name, 40, options))
