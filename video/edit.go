@@ -51,7 +51,9 @@ func (w *EditWriter) Write(frame *Frame, edit func(*Samples) error) error {
 // Finish completes the file and adds the source's sound tracks. One that cannot be read is left out, with a note.
 func (w *EditWriter) Finish() error {
 	// A screen recording may hold its last frame for as long as somebody talks.
-	w.writer.toEnd = w.frames.isAtEnd()
+	if film := w.writer.source.film; film != nil && film.info.HasSound {
+		w.writer.toEnd = w.frames.isAtEnd()
+	}
 	w.frames.stop()
 	if !w.writer.started {
 		return errors.New("a video needs at least one frame")
