@@ -54,6 +54,11 @@ func (s *Session) Find(text string) error {
 		}
 		defer j.noteSearch(search)
 		j.report(func(p *Progress) { p.Done, p.Total = search.Next, j.index.State().Frames })
+		if search.Ended { // its way back needs the forward masks, which an edit may have outdated
+			if err := j.track(j.store.Forward(j.plan, search.Last), func(int) bool { return false }, false); err != nil {
+				return err
+			}
+		}
 		var shareErr error
 		scheduler := j.scheduler(func(stage tracking.Stage, frame *video.Frame) {
 			shareErr = cmp.Or(shareErr, j.share(search.File, began))
@@ -65,8 +70,11 @@ func (s *Session) Find(text string) error {
 		if err := j.track(j.store.Backward(j.plan, 0), func(int) bool { return true }, true); err != nil {
 			return err
 		}
-		j.note(Note{Text: fmt.Sprintf("found %s, and left out %s that review.json will list. It can miss some, so play the video to check",
-			cli.Count(len(j.plan.Objects)-before, "new object"), cli.Count(len(search.Review().Weak), "weak finding"))})
+		text := "found " + cli.Count(len(j.plan.Objects)-before, "new object")
+		if weak := len(search.Review().Weak); weak > 0 {
+			text += fmt.Sprintf(", and left out %s that review.json will list", cli.Count(weak, "weak finding"))
+		}
+		j.note(Note{Text: text + ". It can miss some, so play the video to check"})
 		return nil
 	})
 }
@@ -82,6 +90,12 @@ func (j *job) searchFor(query find.Query) *tracking.Search {
 		return tracking.NewSearch(query, j.plan.File, 0, tracking.LastFrame)
 	}
 	search.File = j.plan.File
+	// A kill leaves stops that the finder is about to decide again.
+	for _, own := range search.Finder.Own {
+		search.File.Prompts = slices.DeleteFunc(slices.Clone(search.File.Prompts), func(p promptfile.Prompt) bool {
+			return p.ID == own.ID && p.Found && p.Stop && p.Frame >= search.Next
+		})
+	}
 	return search
 }
 

@@ -1,12 +1,14 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"image"
 	"strings"
 	"testing"
 
 	"github.com/physeg/physeg/cmd/segment/internal/findtest"
+	"github.com/physeg/physeg/cmd/segment/internal/tracking"
 	vt "github.com/physeg/physeg/internal/testutil/videotest"
 )
 
@@ -101,4 +103,41 @@ func TestAStoppedSearchCarriesOn(t *testing.T) {
 	if part := u.State().PartSearch; part != nil {
 		t.Errorf("the page says %+v of a whole search", part)
 	}
+}
+
+func TestASearchCarriesOnAfterAKill(t *testing.T) {
+	u, world := newFinder(t)
+	// A kill leaves prompts that are ahead of the saved search.
+	var saved *tracking.Search
+	for _, stop := range []int{10, 28} {
+		world.OnStep = func(frame int) {
+			if frame == stop {
+				u.runningJob().cancel()
+			}
+		}
+		u.await(u.Find("person"))
+		search, err := u.store.Search()
+		vt.Check(t, err)
+		saved = cmp.Or(saved, search)
+	}
+	vt.Check(t, u.store.SaveSearch(saved))
+	world.OnStep = func(int) {}
+	u.await(u.Find("person"))
+	u.expectLanes(stays, passes, comes)
+}
+
+func TestASearchCarriesOnAfterAnEditOnItsWayBack(t *testing.T) {
+	u, world := newFinder(t)
+	hasEnded := false
+	world.OnStep = func(frame int) {
+		if hasEnded = hasEnded || frame == 39; hasEnded && frame < 39 {
+			u.runningJob().cancel()
+		}
+	}
+	u.await(u.Find("person"))
+	u.do(Edit{Action: Delete, ID: 2})
+	u.box(1, 1, 6, 6)
+	world.OnStep = func(int) {}
+	u.await(u.Find("person"))
+	u.expectLanes(stays, comes)
 }
