@@ -20,6 +20,8 @@ import (
 // api answers the page. Its shapes are declared again in web/api.js, and are no promise to other programs.
 type api struct{ *session.Session }
 
+var errNoExport = errors.New("that file is not there; export it again")
+
 type handler func(http.ResponseWriter, *http.Request) error
 
 // queued answers only so many requests at a time, since each takes memory by the frame's size. A request that is given
@@ -74,7 +76,7 @@ func statusOf(err error) int {
 		return http.StatusInsufficientStorage
 	case errors.Is(err, session.ErrConflict) || errors.Is(err, session.ErrBusy):
 		return http.StatusConflict
-	case errors.Is(err, session.ErrNoFrame) || errors.Is(err, os.ErrNotExist):
+	case errors.Is(err, session.ErrNoFrame) || errors.Is(err, errNoExport):
 		return http.StatusNotFound
 	}
 	return http.StatusUnprocessableEntity
@@ -171,11 +173,10 @@ func (a api) stop(w http.ResponseWriter, r *http.Request) error {
 
 // result serves an export by its kind's name, so that no path ever comes from a request.
 func (a api) result(w http.ResponseWriter, r *http.Request) error {
-	notThere := fmt.Errorf("%w; export it again", os.ErrNotExist)
 	path, ok := a.ExportedFile(r.PathValue("name"))
 	info, err := os.Lstat(path)
 	if !ok || err != nil || !info.Mode().IsRegular() {
-		return notThere
+		return errNoExport
 	}
 	file, err := os.Open(path)
 	if err != nil {

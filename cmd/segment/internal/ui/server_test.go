@@ -5,14 +5,22 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"os"
 	"strconv"
 	"strings"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
 
+	"github.com/physeg/physeg/cmd/segment/internal/session"
 	vt "github.com/physeg/physeg/internal/testutil/videotest"
 )
+
+func TestAMissingFileIsNotTakenForTheVideosEnd(t *testing.T) {
+	if got := statusOf(os.ErrNotExist); got == statusOf(session.ErrNoFrame) {
+		t.Errorf("both have status %d, which the page does not report", got)
+	}
+}
 
 func TestOnlyThePageIsAdmitted(t *testing.T) {
 	handler := (&Server{token: "token"}).guard(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {

@@ -27,7 +27,8 @@ function draw() {
   element("part-search").hidden = !partSearch || job !== null;
   if (partSearch) {
     const { query, first, last } = partSearch;
-    setText(element("part-search-text"), `Newcomers are missed: “${query}” was sought only on ${first}–${last}.`);
+    setText(element("part-search-text"), `Only ${first}–${last} were searched: newcomers are missed.`);
+    button("search-on").title = `Search the rest of the video for ${query}`;
   }
   listClasses(classes);
   listOthers(objects, app.selected);

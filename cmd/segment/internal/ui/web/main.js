@@ -31,8 +31,8 @@ addEventListener("beforeunload", (event) => app.unsavedEdits > 0 && event.preven
 
 restorePlace();
 startControls();
-startObjects();
 startFinder();
+startObjects();
 startExports();
 startStyle();
 startTimeline();

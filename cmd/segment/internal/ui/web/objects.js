@@ -146,7 +146,7 @@ function draw() {
     drawHide(selected.id);
     button("unmark").disabled = !markOf(selected.id);
   }
-  revealSelected(app.selected, rows.size);
+  revealSelected(app.selected, rows.size, list.clientHeight);
 }
 
 export function startObjects() {
