@@ -2,7 +2,9 @@ package video
 
 import (
 	"context"
+	"encoding/binary"
 	"fmt"
+	"hash/crc32"
 	"image"
 	"io"
 	"path/filepath"
@@ -188,6 +190,11 @@ func (f *folder) noteWhatIsLeftOut(e entry, picture *imagefile.Picture) {
 // show fills a frame's pixels.
 func (f *folder) show(frame *Frame, picture *imagefile.Picture) {
 	picture.CorrectRange()
+	if frame.samples = 0; raster.IsDeep(picture.Image) {
+		values, sum := raster.From(picture.Image), crc32.NewIEEE()
+		_ = binary.Write(sum, binary.LittleEndian, values.Values) // a hash takes everything
+		picture.Image, frame.samples = values, sum.Sum32()+uint32(picture.Orientation)
+	}
 	if frame.plain = isPlain(picture.Image) && f.toneMap == nil; frame.plain {
 		drawOverBlack(frame.Image.Pix, picture)
 		return

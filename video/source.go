@@ -40,10 +40,20 @@ type Frame struct {
 
 	// plain means that Image is all that the picture file holds.
 	plain bool
+	// samples is the checksum of a deep picture's own values, or 0.
+	samples uint32
 }
 
 // Checksum tells frames with different pixels apart.
 func (f *Frame) Checksum() uint32 { return crc32.ChecksumIEEE(f.Image.Pix) }
+
+// Identity is Checksum, except that a deep picture's does not depend on its stretch, which changes as a folder grows.
+func (f *Frame) Identity() uint32 {
+	if f.samples != 0 {
+		return f.samples
+	}
+	return f.Checksum()
+}
 
 // Reader gives frames one at a time.
 type Reader interface {

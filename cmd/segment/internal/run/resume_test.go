@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"image/color"
+	"image/draw"
 	"image/png"
 	"os"
 	"path/filepath"
@@ -211,6 +213,25 @@ func TestResumeCarriesOnInAFolderThatHasGrown(t *testing.T) {
 	j.Input = vt.Folder(t, 9)
 	j.refused(t, "longer video")
 	j.expectResults(t, want)
+}
+
+func TestResumeCarriesOnWhenNewFramesChangeTheStretch(t *testing.T) {
+	j := newJob(t, t.TempDir(), "0,0,4,4")
+	add := func(frame int, level uint16) {
+		picture := image.NewGray16(vt.Scene(0).Rect)
+		draw.Draw(picture, vt.Square(frame), image.NewUniform(color.Gray16{Y: level}), image.Point{}, draw.Src)
+		vt.Write(t, filepath.Join(j.Input, fmt.Sprint(frame, ".png")), vt.PNG(t, picture))
+	}
+	add(0, 900)
+	add(1, 900)
+	j.mustRun(t)
+	add(2, 1500)
+	j.Resume = true
+	if summary := j.mustRun(t); summary.Reused != 2 || summary.Frames != 3 {
+		t.Errorf("%+v", summary)
+	}
+	add(1, 800)
+	j.refused(t, "frame 1 differs")
 }
 
 func TestAnExportThatIsLeftShortIsNamed(t *testing.T) {

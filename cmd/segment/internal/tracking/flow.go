@@ -222,7 +222,7 @@ func (f *flow) writeFrame(item tracked) error {
 	if !f.isPast(f.first, frame.Index) {
 		stage = map[int]Stage{forward: Forward, backward: Backward}[f.direction()]
 		l, _ := f.legAt(frame.Index)
-		record, err := f.Store.legs.recorder.record(frame.Name, frame.Checksum(), item.found)
+		record, err := f.Store.legs.recorder.record(frame.Name, frame.Identity(), item.found)
 		// A leg that lost frames is tracked again, and those after it may be whole.
 		if err == nil && l.offset(frame.Index) == f.Store.legs.count(l) {
 			fresh, err = &record, f.Store.legs.append(l, record, false)

@@ -161,7 +161,7 @@ func (s *Store) final(p *Plan, frame *video.Frame, fresh *Record) (Record, error
 	case isFirstLayer:
 		return records[0], nil
 	case len(records) == 0:
-		return s.legs.recorder.record(frame.Name, frame.Checksum(), merged)
+		return s.legs.recorder.record(frame.Name, frame.Identity(), merged)
 	}
 	return s.legs.recorder.record(frame.Name, records[0].Checksum, merged)
 }
@@ -191,9 +191,10 @@ func (s *Store) check(frame *video.Frame, records ...Record) error {
 	if len(records) == 0 {
 		return nil
 	}
-	sum, otherPixels := frame.Checksum(), s.Manifest().OtherPixels
+	sum, otherPixels := frame.Identity(), s.Manifest().OtherPixels
 	for _, r := range records {
-		if r.Name != frame.Name || r.Checksum != sum && !otherPixels {
+		// Earlier releases knew a deep picture by how it was shown.
+		if r.Name != frame.Name || r.Checksum != sum && !otherPixels && r.Checksum != frame.Checksum() {
 			return MismatchError{Frame: frame.Name}
 		}
 	}

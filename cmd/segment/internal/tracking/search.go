@@ -284,7 +284,7 @@ func (s *Store) keep(l leg, frame *video.Frame, found *Found) error {
 	if l.offset(frame.Index) != s.legs.count(l) {
 		return nil
 	}
-	record, err := s.legs.recorder.record(frame.Name, frame.Checksum(), found)
+	record, err := s.legs.recorder.record(frame.Name, frame.Identity(), found)
 	if err != nil {
 		return err
 	}
