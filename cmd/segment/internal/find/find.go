@@ -15,13 +15,15 @@ import (
 	"github.com/physeg/physeg/cmd/segment/internal/promptfile"
 	"github.com/physeg/physeg/cmd/segment/internal/review"
 	"github.com/physeg/physeg/detector"
+	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/identity"
+	"github.com/physeg/physeg/internal/tracker/shot"
 	"github.com/physeg/physeg/mask"
 	"github.com/physeg/physeg/matching"
 )
 
 const (
-	// Lookahead is how many frames before its end a finder must know of it.
+	// Lookahead is how many frames before the end of a shot a finder must know of it.
 	Lookahead = 2
 	// usualInterval is that of the video for which Finder.Every is meant. Where frames come faster, so many more lie between looks.
 	usualInterval, leastInterval = time.Second / 20, time.Second / 120
@@ -39,8 +41,19 @@ type Frame struct {
 	Cut     bool
 	// IsMarked means that it has prompts already, so that a look must wait.
 	IsMarked bool
-	// Left counts the frames after it, up to Lookahead.
-	Left int
+	// Ahead holds the pictures after it, up to Lookahead.
+	Ahead []*image.RGBA
+}
+
+// isLastButOne reports whether the video, or the shot, ends with the next frame.
+func (f Frame) isLastButOne() bool {
+	if len(f.Ahead) < Lookahead {
+		return len(f.Ahead) == 1
+	}
+	// A new detector says the same after a resume.
+	var cuts shot.Detector
+	cuts.Next(plane.NewPicture(f.Ahead[0]))
+	return cuts.Next(plane.NewPicture(f.Ahead[1]))
 }
 
 // Sighting is where an object was on a frame.
@@ -125,17 +138,16 @@ func (f *Finder) Close() {
 // Step takes each frame in turn, and gives the objects and prompts to add. A prompt that marks an object is on this frame.
 func (f *Finder) Step(ctx context.Context, frame Frame) ([]promptfile.Object, []promptfile.Prompt, error) {
 	f.added, f.prompts = nil, nil
+	if frame.Cut {
+		f.endShot(&frame)
+	}
 	for _, tracked := range frame.Objects {
 		if o := f.own(tracked.ID); o != nil {
 			o.Seen = Sighting{frame.Index, tracked.Box}
 		}
 	}
-	if frame.Cut {
-		f.drop(f.Candidates)
-		f.Candidates, f.Due = nil, frame.Index
-	}
 	// A look on the last frame but one leaves time to confirm a last newcomer.
-	if !frame.IsMarked && (frame.Index >= f.Due || frame.Left == 1) {
+	if !frame.IsMarked && (frame.Index >= f.Due || frame.isLastButOne()) {
 		if err := f.look(ctx, frame); err != nil {
 			return nil, nil, err
 		}
@@ -149,6 +161,26 @@ func (f *Finder) Step(ctx context.Context, frame Frame) ([]promptfile.Object, []
 		return o.Stopped > 0 && (frame.Index-o.Stopped > f.memory || o.Seen.isAtEdge(frame.Image.Rect) && frame.Index-o.Stopped > 2*f.Every)
 	})
 	return f.added, f.prompts, nil
+}
+
+// endShot ends the finder's objects at a cut, and frees their pixels. Among others of their kind, the tracker would take
+// strangers for them.
+func (f *Finder) endShot(frame *Frame) {
+	var ended [mask.MaxID + 1]bool
+	for _, o := range f.Own {
+		if o.Stopped == 0 {
+			ended[o.ID.Label()] = true
+			f.stop(o, frame.Index)
+		}
+	}
+	for i, label := range frame.Labels.Pix {
+		if ended[label] {
+			frame.Labels.Pix[i] = 0
+		}
+	}
+	frame.Objects = slices.DeleteFunc(frame.Objects, func(o export.Object) bool { return ended[o.ID.Label()] })
+	f.drop(f.Candidates)
+	f.Own, f.Candidates, f.Due = nil, nil, frame.Index
 }
 
 func (f *Finder) own(id prompt.ID) *object {

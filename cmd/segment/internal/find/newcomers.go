@@ -30,7 +30,7 @@ func (l *look) takenShare(box image.Rectangle) float64 {
 func (l *look) confirm(findings []Finding) (confirmed []*candidate, err error) {
 	const leastIoU, mostTries = 0.1, 2
 	findings = slices.DeleteFunc(findings, func(f Finding) bool { return l.takenShare(f.Box) > review.CoveredShare })
-	earlier, isOnlyLook := l.Candidates, l.Due == 0 && l.Left == 0
+	earlier, isOnlyLook := l.Candidates, l.Due == 0 && len(l.Ahead) == 0
 	rows, err := l.assign(len(findings), len(earlier), func(row, column int) float64 {
 		a, b := findings[row].Box, earlier[column].Box
 		reach := int(plane.BoxOf(a).Size() / 2)

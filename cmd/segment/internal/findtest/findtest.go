@@ -38,9 +38,11 @@ func (w Walker) On(frame int) image.Rectangle {
 	return w.Start.Add(image.Pt(w.Speed*(frame-w.First), 0))
 }
 
-// World is a tracking.Engine whose detector sees its walkers as people, and whose trackers never slip.
+// World is a tracking.Engine whose detector sees its walkers as people, and whose trackers slip only at a cut.
 type World struct {
 	Walkers []Walker
+	// Cut, unless it is 0, is the first frame of a second shot. There a tracker takes the next walker for each of its own.
+	Cut int
 	// OnStep, if it is set, is called with each frame that a tracker takes.
 	OnStep func(frame int)
 	// Work counts each object that is sought on a frame, and Looks the detector's.
@@ -118,11 +120,21 @@ func (t *tracker) Save(w io.Writer) error { return json.NewEncoder(w).Encode(t) 
 func (t *tracker) Forget(label uint8) { delete(t.Follows, label) }
 
 func (t *tracker) Step(_ context.Context, frame detector.Frame, prompts []mask.Prompt) (*tracking.Result, error) {
+	isCut := max(t.frame, frame.Index) == t.world.Cut && min(t.frame, frame.Index) == t.world.Cut-1
 	if t.frame = frame.Index; t.world.OnStep != nil {
 		t.world.OnStep(frame.Index)
 	}
 	t.world.Work.Add(int32(len(t.Follows)))
-	return t.Amend(mask.NewLabels(frame.Image.Rect.Dx(), frame.Image.Rect.Dy()), prompts)
+	if isCut {
+		for label, walker := range t.Follows {
+			t.Follows[label] = (walker + 1) % len(t.world.Walkers)
+		}
+	}
+	result, err := t.Amend(mask.NewLabels(frame.Image.Rect.Dx(), frame.Image.Rect.Dy()), prompts)
+	if err == nil {
+		result.Cut = isCut
+	}
+	return result, err
 }
 
 func (t *tracker) Amend(labels *mask.Labels, prompts []mask.Prompt) (*tracking.Result, error) {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"image"
 	"maps"
+	"math/rand/v2"
 	"reflect"
 	"slices"
 	"strings"
@@ -101,6 +102,22 @@ func TestAnObjectThatHasLeftCostsNothing(t *testing.T) {
 	if work, looks := world.Work.Load(), world.Looks.Load(); work > 10+2*12 || looks > 120/findtest.Every+3 {
 		t.Errorf("it was sought on %d frames, with %d looks", work, looks)
 	}
+}
+
+func TestACutEndsTheFoundObjectsAndHidesNoLastNewcomer(t *testing.T) {
+	const frames, cut = 24, 12
+	input := t.TempDir()
+	for i := range frames {
+		random, picture := rand.New(rand.NewPCG(1, uint64(i/cut))), vt.Scene(0)
+		for at := range picture.Pix {
+			picture.Pix[at] = max(uint8(random.Uint32()), uint8(at%4/3*0xff))
+		}
+		vt.Write(t, fmt.Sprintf("%s/%05d.png", input, i), vt.PNG(t, picture))
+	}
+	j, world := findJob(t, input, []findtest.Walker{walker(0, 0, cut-1), walker(0, cut, frames), walker(2, cut-2, cut-1)})
+	world.Cut = cut
+	j.mustRun(t)
+	j.expectSpans(t, "1:[0-11] 2:[10-11] 3:[12-23]")
 }
 
 func TestFindingNothingGivesEmptyResults(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"image"
 	"math"
 	"os"
 	"slices"
@@ -145,7 +146,7 @@ func (j *Job) scout(ctx context.Context, search *Search) error {
 	return s.run(ctx)
 }
 
-// run reads ahead, since the finder must know when the video is about to end.
+// run reads ahead, since the finder must know when a shot is about to end.
 func (s *scout) run(ctx context.Context) error {
 	frames := s.Open(false)
 	defer frames.Close()
@@ -165,7 +166,11 @@ func (s *scout) run(ctx context.Context) error {
 		if s.Ended = s.next >= end; s.Ended || ctx.Err() != nil {
 			return cmp.Or(s.save(), ctx.Err())
 		}
-		if err := s.advance(ctx, &ring[s.next%len(ring)], min(end-1-s.next, find.Lookahead)); err != nil {
+		var ahead []*image.RGBA
+		for i := s.next + 1; i < min(read, end); i++ {
+			ahead = append(ahead, ring[i%len(ring)].Image)
+		}
+		if err := s.advance(ctx, &ring[s.next%len(ring)], ahead); err != nil {
 			return err
 		}
 		if s.unsaved >= s.Snapshots.Gap && time.Now().After(s.saveFrom) {
@@ -176,7 +181,7 @@ func (s *scout) run(ctx context.Context) error {
 	}
 }
 
-func (s *scout) advance(ctx context.Context, frame *video.Frame, left int) error {
+func (s *scout) advance(ctx context.Context, frame *video.Frame, ahead []*image.RGBA) error {
 	given := s.Plan.tracked(frame.Index)
 	found, err := s.track(ctx, frame, given)
 	if err != nil {
@@ -184,7 +189,7 @@ func (s *scout) advance(ctx context.Context, frame *video.Frame, left int) error
 	}
 	stage := CatchingUp
 	if frame.Index >= s.Next {
-		added, err := s.consult(ctx, frame, found, find.Frame{IsMarked: len(given) > 0, Left: left})
+		added, err := s.consult(ctx, frame, found, find.Frame{IsMarked: len(given) > 0, Ahead: ahead})
 		if err == nil {
 			found, err = s.amend(ctx, frame, found, added)
 		}
