@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"image"
 	"image/color"
+	"image/draw"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -93,6 +94,18 @@ func TestASpeckIsFoundFromABoxOrAClick(t *testing.T) {
 	f := newTestFrame(t, 1280, 720, ball)
 	f.expect("box", f.outline(mask.Prompt{Box: image.Rect(696, 296, 705, 305)}, nil), f.cover(ball), 0.75)
 	f.expect("click", f.outline(clicks(mask.Point{X: 700, Y: 300}), nil), f.cover(ball), 0.75)
+}
+
+func TestAClickOnAFlatShapeLeavesOutThePlainGround(t *testing.T) {
+	f := newTestFrame(t, 160, 120)
+	for _, square := range []image.Rectangle{image.Rect(20, 50, 50, 80), image.Rect(90, 10, 102, 22), image.Rect(40, 20, 130, 100)} {
+		picture := image.NewRGBA(image.Rect(0, 0, 160, 120))
+		draw.Draw(picture, picture.Rect, image.NewUniform(color.RGBA{R: 32, G: 64, B: 160, A: 255}), image.Point{}, draw.Src)
+		draw.Draw(picture, square, image.NewUniform(color.RGBA{R: 255, A: 255}), image.Point{}, draw.Src)
+		f.scene = scene.New(plane.NewPicture(picture), nil, f.encoders)
+		middle := square.Min.Add(square.Max).Div(2)
+		f.expect(square.String(), f.outline(clicks(mask.Point{X: middle.X, Y: middle.Y}), nil), plane.FromBox(plane.BoxOf(square), f.grid), 0.85)
+	}
 }
 
 func TestABoxOnAPartGivesThatPart(t *testing.T) {

@@ -44,7 +44,7 @@ func (f *finder) ask(box plane.Box, prompt mask.Prompt, earlier *plane.Plane) (s
 }
 
 // readings gives what a first click may mean, such as the whole and a part. A click asks for the whole, so the largest is first:
-// SAM's own predicted IoU prefers parts.
+// SAM's own predicted IoU prefers parts. But what it has no faith in at all, or what fills the frame, comes last.
 func (f *finder) readings(click mask.Prompt) ([]*plane.Plane, error) {
 	answer, err := f.ask(f.scene.Box(), click, nil)
 	if err != nil {
@@ -53,22 +53,27 @@ func (f *finder) readings(click mask.Prompt) ([]*plane.Plane, error) {
 	readings := answer.Readings
 	size := func(r sam.Reading) float64 { return dropStrays(r.Logits, click.Points).Threshold(0).Area() }
 	slices.SortStableFunc(readings, func(a, b sam.Reading) int { return cmp.Compare(size(b), size(a)) })
+	const noFaith, wholeFrame = 0.25, 0.9
+	faith, best := readings[0].IoU, max(readings[0].IoU, readings[1].IoU, readings[2].IoU)
+	isThing := func(r sam.Reading) bool { return r.IoU >= noFaith*best && size(r) < wholeFrame*f.scene.Box().Area() }
+	first := max(slices.IndexFunc(readings, isThing), 0)
+	readings = slices.Concat(readings[first:], readings[:first])
 	if f.networks.Weights != nil {
 		joined, err := f.joined(click)
 		if err != nil {
 			return nil, err
 		}
-		// Something far larger is more often a neighbour as well, unless SAM has little faith in its own. And SAM takes a click
+		// Something far larger is more often a neighbour as well, unless SAM has little faith in its largest. And SAM takes a click
 		// on a speck for one on the ground.
 		const farLarger, littleFaith, speck = 2, 0.45, 0.02
 		at := len(readings)
-		if ratio := size(joined) / size(readings[0]); ratio > 1 && (ratio < farLarger || readings[0].IoU < littleFaith) ||
+		if ratio := size(joined) / size(readings[0]); ratio > 1 && (ratio < farLarger || faith < littleFaith) ||
 			ratio > 0 && ratio < speck {
 			at = 0
 		}
 		readings = slices.Insert(readings, at, joined)
 	} else if frame := f.scene.Box().Size(); size(readings[0]) > frame*frame/2 {
-		slices.Reverse(readings) // with no second opinion, what fills the frame is taken for that ground
+		slices.Reverse(readings) // with no second opinion, half the frame is taken for that ground
 	}
 	var logits []*plane.Plane
 	for _, r := range readings {
