@@ -91,6 +91,17 @@ func TestOnlyWhatWasCutFromSomethingLargerIsAPart(t *testing.T) {
 	}
 }
 
+func TestAWholeObjectBehindATreeIsNoPart(t *testing.T) {
+	const frame = 30
+	truth, err := mask.ReadLabels(testenv.Shared(t, "data", fmt.Sprintf("davis2016/Annotations/480p/libby/%05d.png", frame)))
+	vt.Check(t, err)
+	tracker := openEngine(t, Fast).NewTracker()
+	davisSteps(t, "libby")(tracker, frame, Prompt{ID: truth.IDs()[0], Mask: truth})
+	if tracker.loop.Objects[0].IsPart {
+		t.Error("the dog is taken for a part")
+	}
+}
+
 func TestASnapshotHoldsAPartAndItsAnchor(t *testing.T) {
 	step, engine := davisSteps(t, "dog"), openEngine(t, Fast)
 	tracker := engine.NewTracker()

@@ -9,6 +9,7 @@ import (
 	"github.com/physeg/physeg/internal/numeric/plane"
 	"github.com/physeg/physeg/internal/tracker/exchange"
 	"github.com/physeg/physeg/internal/tracker/identity"
+	"github.com/physeg/physeg/internal/tracker/sam"
 	"github.com/physeg/physeg/internal/tracker/scene"
 	"github.com/physeg/physeg/mask"
 )
@@ -27,34 +28,41 @@ func IsPart(s *scene.Scene, networks exchange.Networks, labels *mask.Labels, id 
 	if size < leastPart {
 		return false, nil
 	}
-	// The whole is sought at these distances beyond a side, in the mask's sizes.
-	const margin, near, far = 0.8, 0.15, 0.5
-	f := &finder{scene: s, networks: networks}
-	w := f.window(withMargin(bounds, margin))
+	const margin = 0.8
+	f, around := &finder{scene: s, networks: networks}, withMargin(bounds, margin)
+	w := f.window(around)
 	m := plane.FromLabels(labels, id, plane.Coarser(w, 4))
-	click, ok := deepest(m)
+	point, ok := deepest(m)
 	if !ok {
 		return false, nil
 	}
-	whole, err := f.look(w, mask.Prompt{Points: []mask.Point{click}}, nil)
-	if err != nil {
+	click, own, sides := mask.Prompt{Points: []mask.Point{point}}, identity.NewBody(m), sidesOf(labels, id, bounds.Pixels())
+	whole, err := f.look(w, click, nil)
+	if err != nil || !goesOn(dropStrays(whole, click.Points), own, sides) {
 		return false, err
 	}
+	// The region network alone takes one whole object in eight for a part of its neighbours.
+	answer, err := f.ask(around, click, nil)
+	return slices.ContainsFunc(answer.Readings, func(r sam.Reading) bool { return goesOn(dropStrays(r.Logits, click.Points), own, sides) }), err
+}
+
+// goesOn reports whether what some logits hold is far larger than a body, or reaches beyond one of its straight sides.
+func goesOn(whole *plane.Plane, own identity.Body, sides []side) bool {
 	const mostlyOn, farLarger = 0.8, 2
-	own, clicked := identity.NewBody(m), identity.NewBody(dropStrays(whole, []mask.Point{click}).Sigmoid())
-	if own.Shared(clicked) > mostlyOn*own.Area && clicked.Area > farLarger*own.Area {
-		return true, nil
+	if clicked := identity.NewBody(whole.Sigmoid()); own.Shared(clicked) > mostlyOn*own.Area && clicked.Area > farLarger*own.Area {
+		return true
 	}
-	sides := sidesOf(labels, id, bounds.Pixels())
-	long := func(c side) bool { return float64(len(c.pixels)) > leastSeam*size }
-	for i, c := range sides {
+	// The whole is sought at these distances beyond a side, in the body's sizes.
+	const near, far = 0.15, 0.5
+	size := math.Sqrt(own.Area)
+	return slices.ContainsFunc(sides, func(c side) bool {
 		ends := func(p image.Point, distance float64) bool {
 			x, y := float64(p.X)+distance*size*float64(c.outwards.X), float64(p.Y)+distance*size*float64(c.outwards.Y)
 			return whole.At(float32((x-whole.X)/whole.Step), float32((y-whole.Y)/whole.Step)) <= 0
 		}
-		sides[i].pixels = slices.DeleteFunc(c.pixels, func(p image.Point) bool { return ends(p, near) || ends(p, far) })
-	}
-	return slices.ContainsFunc(sides, long), nil
+		seam := slices.DeleteFunc(slices.Clone(c.pixels), func(p image.Point) bool { return ends(p, near) || ends(p, far) })
+		return float64(len(seam)) > leastSeam*size
+	})
 }
 
 // side holds an object's pixels on one side of its bounds.
