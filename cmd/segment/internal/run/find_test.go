@@ -163,6 +163,28 @@ func TestAnInterruptedSearchResumesToTheSameResults(t *testing.T) {
 	}
 }
 
+func TestASearchThatStoppedOnItsWayBackTakesAFurtherPrompt(t *testing.T) {
+	weak := walker(4, 0, 29)
+	weak.Score = 0.6
+	j, world := findJob(t, vt.Folder(t, 30), []findtest.Walker{walker(0, 0, 29), walker(1, 14, 29), weak})
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	latest := 0
+	world.OnStep = func(frame int) {
+		if latest = max(latest, frame); latest == 29 && frame < latest {
+			cancel()
+		}
+	}
+	if _, err := j.run(ctx); !errors.Is(err, context.Canceled) {
+		t.Fatal(err)
+	}
+	missed, err := prompt.Parse(prompt.Box, "5:5,36,6,6")
+	vt.Check(t, err)
+	j.Resume, j.Prompts = true, []prompt.Spec{missed}
+	j.mustRun(t)
+	j.expectSpans(t, "1:[0-29] 2:[14-29] 3:[0-29]")
+}
+
 func TestTheFoundPromptsAloneGiveTheSameMasks(t *testing.T) {
 	j, world := findJob(t, vt.Folder(t, 60), street())
 	j.mustRun(t)

@@ -54,11 +54,6 @@ func (s *Session) Find(text string) error {
 		}
 		defer j.noteSearch(search)
 		j.report(func(p *Progress) { p.Done, p.Total = search.Next, j.index.State().Frames })
-		if search.Ended { // its way back needs the forward masks, which an edit may have outdated
-			if err := j.track(j.store.Forward(j.plan, search.Last), func(int) bool { return false }, false); err != nil {
-				return err
-			}
-		}
 		var shareErr error
 		scheduler := j.scheduler(func(stage tracking.Stage, frame *video.Frame) {
 			shareErr = cmp.Or(shareErr, j.share(search.File, began))

@@ -81,6 +81,10 @@ func (j *Job) Find(ctx context.Context, search *Search) error {
 		}
 		j.Plan = NewPlan(search.File)
 	}
+	// The way back needs the forward masks, which an edit may have outdated since the search ended.
+	if err := j.Track(ctx, j.Store.Forward(j.Plan, search.Next-1)...); err != nil {
+		return err
+	}
 	return j.traceBack(ctx, search)
 }
 
