@@ -13,7 +13,7 @@ case " $* " in
 	set -- "$@" --python "$venv/python"
 	;;
 *)
-	venv=$(python_tools peers benchmarks/speed/requirements.txt)
+	venv=$(python_tools speed-peers benchmarks/speed/requirements.txt)
 	set -- --python "$venv/python" "$@"
 	;;
 esac
