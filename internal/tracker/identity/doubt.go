@@ -35,10 +35,10 @@ func (d *Doubt) Weigh(cost float32, now, prompt Signature) {
 	} else {
 		d.Passing += fade * gap
 	}
-	// It must be alike to its old self, and by a lead more so than to the rival.
-	const alike, lead = 0.85, 0.02
+	// It must be alike to its old self, and by a lead more so than to the rival. Against a twin any lead is chance.
+	const alike, lead, twin = 0.8, 0.02, 0.9
 	own := max(now.Likeness(d.Trusted), now.Likeness(prompt))
-	if own > alike && (d.Rival == nil || own > now.Likeness(d.Rival)+lead) {
+	if own > alike && (d.Rival == nil || d.Rival.Likeness(d.Trusted) < twin && own > now.Likeness(d.Rival)+lead) {
 		d.Lasting -= fade * d.Lasting
 	}
 }

@@ -12,6 +12,7 @@ func TestDoubtLastsWhileTheMaskStaysOnAnotherThing(t *testing.T) {
 		"and unlike what it met":       {red, blue, false},
 		"it looks like another":        {blue, nil, true},
 		"it met a twin, and may be it": {red, red, true},
+		"however like itself it looks": {red, Signature{0.6, 0.4}, true},
 	} {
 		var d Doubt
 		d.Suspect(Looks{Prompt: red, Recent: red}, c.rival)
