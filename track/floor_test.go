@@ -17,7 +17,7 @@ import (
 // Skipping frames makes a short clip hard enough for a worse tracker to show.
 const floorFrames, floorStride = 12, 3
 
-// Each floor lies about three points under what the default tracker scores. Raise it when that rises.
+// Each floor lies a few points under what the default tracker scores. Raise it when that rises.
 func TestRealClipsScoreAboveTheFloor(t *testing.T) {
 	for _, c := range []struct {
 		name, dataset string
@@ -25,9 +25,9 @@ func TestRealClipsScoreAboveTheFloor(t *testing.T) {
 		prompts       func(*mask.Labels) []track.Prompt
 		floor         float64
 	}{
-		{"mask", "davis2016", []string{"breakdance", "horsejump-high", "libby"}, track.MaskPrompts, 86},
-		{"box", "davis2016", []string{"car-shadow", "dog", "scooter-black"}, promptsByBox, 85},
-		{"several objects", "davis2017", []string{"dogs-jump", "shooting"}, track.MaskPrompts, 72},
+		{"mask", "davis2016", []string{"breakdance", "horsejump-high", "libby"}, track.MaskPrompts, 87},
+		{"box", "davis2016", []string{"car-shadow", "dog", "scooter-black"}, promptsByBox, 90},
+		{"several objects", "davis2017", []string{"dogs-jump", "shooting"}, track.MaskPrompts, 75},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			set, err := dataset.Open(testenv.Shared(t, "data", c.dataset), dataset.Options{Videos: c.videos})

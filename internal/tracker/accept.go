@@ -30,7 +30,8 @@ func (l *Loop) refine(searches []*Search, matches []match) (*mask.Labels, []*pla
 		switch {
 		case matched[i] == nil:
 		case view != nil && view.Holds(matched[i]):
-			logits[i] = merge.WithoutStrays(view.Refine(networks, matched[i]))
+			const sharper = 1.5 // a soft rim would blur further as the flow carries it
+			logits[i] = merge.WithoutStrays(view.Refine(networks, matched[i]).Linear(sharper, 0))
 		default:
 			logits[i] = matched[i].Around(matched[i].Bounds(0.01), 2).Map(plane.Logit)
 		}
@@ -64,7 +65,7 @@ func (l *Loop) accept(s *Search, m match, final *plane.Plane) error {
 	return parallel.Try(2, l.Networks.Threads, func(job int) error {
 		switch {
 		case job == keyframes && s.look != nil:
-			return o.Keyframes.Accept(s.look, final, sure)
+			return o.Keyframes.Accept(s.look, final, m.features[exchange.CostCarriedIoU], sure)
 		case job == source && carried:
 			s.View.Accept(final, sure, sure && m.features[exchange.CostRecalledIoU] > confirmedIoU)
 		case job == source && o.Carrier != nil:
@@ -76,18 +77,19 @@ func (l *Loop) accept(s *Search, m match, final *plane.Plane) error {
 
 func (l *Loop) weighDoubt(s *Search, m match, final *plane.Plane, body identity.Body) {
 	// An object's mask is most often left on something else as it leaves the frame.
-	const exitDoubt = 0.4
+	const exitDoubt = 0.7
 	s.Doubt.Weigh(m.cost+exitDoubt*m.features[exchange.CostOutOfView], body.Looks, s.Looks.Prompt)
 	if s.Lost > 0 {
 		s.Doubt.Suspect(s.Looks, nil)
 		return
 	}
-	if !s.Looked {
-		return
+	followed := []*plane.Plane{s.joined}
+	if s.Looked {
+		followed = append(followed, s.Carried, s.Recalled)
 	}
 	// A source that has followed another thing, as large as the object, may have been right.
 	const secondBody = 0.5
-	for _, proposed := range []*plane.Plane{s.Carried, s.Recalled} {
+	for _, proposed := range followed {
 		if proposed == nil {
 			continue
 		}

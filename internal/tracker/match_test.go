@@ -70,6 +70,14 @@ func TestALostObjectTakesWhatItCouldHaveReached(t *testing.T) {
 	}
 }
 
+func TestAnObjectThatRushesNearerIsKept(t *testing.T) {
+	s, near := expecting(1, 64, 64), square(64, 120)
+	s.Expected, s.Carried, s.Course = square(64, 110), near, identity.NewCourse(near.Bounds(0.5))
+	if matched(t, matching.Physarum, []*Search{s}, exchange.Candidate{Mask: near, Score: 0.9, Source: 1})[0] == nil {
+		t.Error("at 16 times its usual area it is taken for absent")
+	}
+}
+
 func TestNoProposalsLeaveAllAbsent(t *testing.T) {
 	if got := matched(t, matching.Physarum, []*Search{expecting(1, 30, 30), expecting(2, 40, 40)}); got[0] != nil || got[1] != nil {
 		t.Error("an object was matched")

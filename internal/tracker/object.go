@@ -27,12 +27,12 @@ type Settings struct {
 // The settings of each --quality.
 var (
 	Fast = Settings{
-		keyframe.Settings{Side: 256, Span: 72, Every: 10},
+		keyframe.Settings{Side: 256, Span: 72, Every: 14},
 		carrier.Settings{Side: 225, SparseSide: 289, Span: 56, MostStale: 1},
 	}
 	Balanced = Settings{
-		keyframe.Settings{Side: 384, Span: 72, Every: 10},
-		carrier.Settings{Side: 257, SparseSide: 353, Span: 88, MostStale: 0.5},
+		keyframe.Settings{Side: 320, Span: 72, Every: 12},
+		carrier.Settings{Side: 321, SparseSide: 353, Span: 88, MostStale: 0.5},
 	}
 	Best = Settings{
 		keyframe.Settings{Side: 512, Span: 96, Every: 3},
@@ -48,7 +48,7 @@ func (c Config) settings(n int) Settings {
 	s.Keyframes.Span = max(math.Sqrt(share)*s.Keyframes.Span, leastSpan)
 	if c.Networks.Weights == nil {
 		// The flow alone loses much more between keyframes than the carrier does.
-		const oftener = 4
+		const oftener = 3
 		s.Keyframes.Every /= oftener
 	}
 	return s

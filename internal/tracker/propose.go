@@ -1,6 +1,8 @@
 package tracker
 
 import (
+	"slices"
+
 	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/parallel"
 	"github.com/physeg/physeg/internal/numeric/plane"
@@ -18,6 +20,8 @@ type Search struct {
 	look      *keyframe.Look
 	object    *Object
 	proposals []exchange.Candidate
+	// joined is nil unless a source's mask held a twin too.
+	joined *plane.Plane
 }
 
 // propose asks both sources about each object that is sought on this frame.
@@ -39,27 +43,44 @@ func (l *Loop) propose(searches []*Search) error {
 		}
 	}
 	carrier.Compare(views, threads)
-	return parallel.Try(len(searches), threads, func(i int) error {
-		s := searches[i]
-		if s.Lost == 0 {
-			if steadiness := l.carry(s); !s.object.Keyframes.Due(steadiness, settings.Keyframes) {
-				return nil
+	err = parallel.Try(len(searches), threads, func(i int) error {
+		if s := searches[i]; s.Lost == 0 {
+			// Only SAM can tell whether a mask that has left its course has grown, or taken in a neighbour.
+			if steadiness := l.carry(s); s.object.Keyframes.Due(steadiness, settings.Keyframes) || s.isOffCourse() {
+				return l.recall(s, nil, settings.Keyframes)
 			}
 		}
-		return l.recall(s, settings.Keyframes)
+		return nil
 	})
+	if err != nil {
+		return err
+	}
+	return l.seek(searches, settings.Keyframes)
 }
 
-// carry proposes the carrier's mask and the flow's, and what the first has on the object's course, which parts two bodies
-// that touch. It returns how far the two agree.
+// seek asks SAM for the lost objects. It finds one thing at a time, and so must look past those that are in view.
+func (l *Loop) seek(searches []*Search, settings keyframe.Settings) error {
+	lost := slices.DeleteFunc(slices.Clone(searches), func(s *Search) bool { return s.Lost == 0 })
+	if len(lost) == 0 {
+		return nil
+	}
+	var taken []identity.Body
+	for _, s := range searches {
+		taken = append(taken, identity.NewBody(s.Expected))
+	}
+	return parallel.Try(len(lost), l.Networks.Threads, func(i int) error { return l.recall(lost[i], taken, settings) })
+}
+
+// carry proposes the carrier's mask and the flow's. It returns how far the two agree.
 func (l *Loop) carry(s *Search) float32 {
 	if s.View == nil {
-		s.Expected = l.Scene.Carry(s.Mask)
+		s.Expected = s.withoutTwin(l.Scene.Picture, l.Scene.Carry(s.Mask))
 		s.Carried = s.Expected
 		s.add(s.Carried, s.Carried.Confidence())
 		return s.steadiness()
 	}
-	s.Expected, s.Carried = s.View.Cues.Expected, s.View.Propose(l.Networks)
+	s.Expected = s.withoutTwin(l.Scene.Picture, s.View.Cues.Expected)
+	s.Carried = s.withoutTwin(l.Scene.Picture, s.View.Propose(l.Networks))
 	s.Ridge, s.PromptRidge = s.View.Cues.Ridge, s.View.Cues.PromptRidge
 	s.add(s.Carried, s.Carried.Confidence())
 	const nearlyAll = 0.92
@@ -67,26 +88,29 @@ func (l *Loop) carry(s *Search) float32 {
 	if steadiness < nearlyAll {
 		s.add(s.Expected, s.Expected.Confidence())
 	}
-	onCourse := plane.FromBox(s.Course.Gate(), s.Carried.Window)
-	onCourse.Multiply(s.Carried)
-	if onCourse.Area() < nearlyAll*s.Carried.Area() {
-		s.add(onCourse, onCourse.Confidence())
-	}
 	return steadiness
 }
 
+func (s *Search) isOffCourse() bool {
+	const nearlyAll = 0.9
+	return shareIn(s.Carried, s.Course.Gate()) < nearlyAll
+}
+
 // recall proposes SAM's masks, and the mean of its best and the carrier's, since each has parts that the other drops.
-func (l *Loop) recall(s *Search, settings keyframe.Settings) (err error) {
+func (l *Loop) recall(s *Search, taken []identity.Body, settings keyframe.Settings) (err error) {
 	var box plane.Box
 	if s.Lost == 0 {
 		box = s.Carried.Bounds(0.5).Union(s.Expected.Bounds(0.5)).Union(s.Course.Box())
 	}
-	if s.look, err = s.object.Keyframes.Propose(l.Scene, s.Track, box, settings); err != nil {
+	if s.look, err = s.object.Keyframes.Propose(l.Scene, s.Track, box, taken, settings); err != nil {
 		return err
 	}
 	s.Looked, s.Presence = true, s.look.Presence
 	if len(s.look.Readings) == 0 {
 		return nil
+	}
+	for i, r := range s.look.Readings {
+		s.look.Readings[i].Mask = s.withoutTwin(l.Scene.Picture, r.Mask)
 	}
 	s.Recalled, s.Score = s.look.Readings[0].Mask, s.look.Readings[0].IoU
 	// Where SAM is sure of the thing that the carrier has, its outline is the better one.
@@ -121,4 +145,12 @@ func (s *Search) add(m *plane.Plane, score float32) {
 	if !m.Bounds(0.5).Empty() {
 		s.proposals = append(s.proposals, exchange.Candidate{Mask: m, Score: score, Source: s.ID})
 	}
+}
+
+// shareIn is how much of a mask lies in a box. An empty mask lies wholly there.
+func shareIn(m *plane.Plane, box plane.Box) float64 {
+	if all := plane.Overlap(m, plane.Extent(m.Window)); all > 0 {
+		return plane.Overlap(m, box) / all
+	}
+	return 1
 }

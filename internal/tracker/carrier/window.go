@@ -21,10 +21,10 @@ type Settings struct {
 	MostStale float32
 }
 
-// margin is the room on each side of an object.
+// margin is the room on each side of an object. More about a large one would cost its outline samples, and add nothing.
 func margin(s *scene.Scene, area float64) float64 {
-	const ofSize, pixels = 0.3, 16
-	return ofSize*math.Sqrt(area) + pixels*s.Unit()
+	const ofSize, mostSize, pixels = 0.3, 40, 16
+	return ofSize*min(math.Sqrt(area), mostSize*s.Unit()) + pixels*s.Unit()
 }
 
 // window lays a window over the reach of an object of some area. A small object is magnified only as far as helps, and so costs

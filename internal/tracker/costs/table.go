@@ -128,7 +128,9 @@ func (r row) describePairing(f []float32, b identity.Body, c exchange.Candidate)
 		f[exchange.CostOnOthers] = min(f[exchange.CostOnOthers]+float32(b.Shared(other)/b.Area), 1)
 	}
 	f[exchange.CostOthersIoU] = r.othersIoU(b)
-	f[exchange.CostAreaChange] = plane.Clamp(float32(math.Log(b.Area/r.SlowArea))/2, -2, 2)
+	// One that rushes at the camera outgrows its usual area many times over.
+	usual := max(r.SlowArea, r.expected.Area/2)
+	f[exchange.CostAreaChange] = plane.Clamp(float32(math.Log(b.Area/usual))/2, -2, 2)
 	f[exchange.CostPromptColours] = colourScale(b.Looks.Likeness(r.Looks.Prompt))
 	f[exchange.CostRecentColours] = colourScale(b.Looks.Likeness(r.Looks.Recent))
 	f[exchange.CostRidge], f[exchange.CostPromptRidge] = b.Mean(r.Ridge), b.Mean(r.PromptRidge)

@@ -30,8 +30,8 @@ type Reading struct {
 }
 
 // Propose looks for an object about the box where it should be, or for a lost one about its course and all over the frame by
-// turns. It looks once more if the window does not suit what it finds.
-func (k *State) Propose(s *scene.Scene, t *identity.Track, box plane.Box, settings Settings) (*Look, error) {
+// turns. It looks past the bodies that are taken, and once more if the window does not suit what it finds.
+func (k *State) Propose(s *scene.Scene, t *identity.Track, box plane.Box, taken []identity.Body, settings Settings) (*Look, error) {
 	w := window(s, box, t.SlowArea, settings)
 	if t.AfterCut || t.Lost > nearFor && t.Lost/seekEvery(t.Lost)%2 == 0 {
 		w = sam.Window(s.Box(), s.Box(), settings.Side, s.Unit())
@@ -41,7 +41,7 @@ func (k *State) Propose(s *scene.Scene, t *identity.Track, box plane.Box, settin
 	if t.Lost == 0 || t.AfterCut {
 		k.Decoys = nil
 	}
-	look, err := k.look(s, t, w)
+	look, err := k.look(s, t, taken, w)
 	// Under hopeless, a closer look would not change SAM's mind.
 	const hopeless = -3
 	if err != nil || len(look.Readings) == 0 || look.Presence < hopeless {
@@ -52,21 +52,21 @@ func (k *State) Propose(s *scene.Scene, t *identity.Track, box plane.Box, settin
 	const clearance, leastZoom = 4, 1.5
 	needed := bounds.Grow(clearance * w.Step).Intersect(s.Box())
 	if cutOff := needed.Intersect(plane.Extent(w)) != needed; cutOff {
-		return k.look(s, t, window(s, bounds.Grow(margin(s, found.body.Area)), found.body.Area, settings))
+		return k.look(s, t, taken, window(s, bounds.Grow(margin(s, found.body.Area)), found.body.Area, settings))
 	}
 	if closer := window(s, bounds, found.body.Area, settings); t.Lost > 0 && leastZoom*closer.Step < w.Step {
-		return k.look(s, t, closer)
+		return k.look(s, t, taken, closer)
 	}
 	return look, nil
 }
 
-// look passes over the decoys, and follows them as it does.
-func (k *State) look(s *scene.Scene, t *identity.Track, w mask.Window) (*Look, error) {
+// look passes over what is taken and over the decoys, which it follows as it does.
+func (k *State) look(s *scene.Scene, t *identity.Track, taken []identity.Body, w mask.Window) (*Look, error) {
 	view, err := s.Encode(w)
 	if err != nil {
 		return nil, err
 	}
-	recollection, err := view.Recall(k.Bank)
+	recollection, err := view.Recall(k.memories())
 	if err != nil {
 		return nil, err
 	}
@@ -79,11 +79,15 @@ func (k *State) look(s *scene.Scene, t *identity.Track, w mask.Window) (*Look, e
 		if len(look.Readings) == 0 || look.Presence < 0 {
 			return look, nil
 		}
-		decoy := k.decoyIn(look.Readings[0], t, s.Box())
-		if decoy.Empty() {
+		const sameIoU = 0.5
+		found := look.Readings[0]
+		if slices.ContainsFunc(taken, func(b identity.Body) bool { return found.body.IoU(b) > sameIoU }) {
+			recollection.Blank(found.Mask.Bounds(0.5))
+		} else if decoy := k.decoyIn(found, t, s.Box()); !decoy.Empty() {
+			recollection.Blank(decoy)
+		} else {
 			return look, nil
 		}
-		recollection.Blank(decoy)
 	}
 	return &Look{}, nil
 }
