@@ -17,6 +17,9 @@ func (l *Loop) refine(searches []*Search, matches []match) (*mask.Labels, []*pla
 	for i, m := range matches {
 		matched[i], ids[i] = m.mask, searches[i].ID
 	}
+	if l.Detector != nil {
+		matched = merge.Unnest(matched)
+	}
 	networks := l.Networks
 	if l.NoRefine {
 		networks.Weights = nil

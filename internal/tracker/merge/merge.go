@@ -3,6 +3,7 @@ package merge
 
 import (
 	"math"
+	"slices"
 
 	"github.com/physeg/physeg/internal/numeric/linalg"
 	"github.com/physeg/physeg/internal/numeric/parallel"
@@ -21,6 +22,25 @@ func Settle(width, height int, ids []uint8, logits []*plane.Plane, threads int) 
 		}
 	})
 	return labels, soft
+}
+
+// Unnest takes out of each mask the smaller ones that lie mostly within it. A detector is as sure of the one as of the other,
+// and the smaller is usually held or worn by the larger. Any mask may be nil, and none is changed.
+func Unnest(masks []*plane.Plane) []*plane.Plane {
+	const mostly = 0.7
+	out := slices.Clone(masks)
+	for i, outer := range masks {
+		for _, inner := range masks {
+			if outer == nil || inner == nil || !plane.Extent(inner.Window).Overlaps(plane.Extent(outer.Window)) || inner.Area() >= outer.Area() {
+				continue
+			}
+			rest := inner.On(outer.Window).Complement()
+			if rest.Multiply(out[i]); out[i].Area()-rest.Area() > mostly*inner.Area() {
+				out[i] = rest
+			}
+		}
+	}
+	return out
 }
 
 // WithoutStrays lowers the logits of an object's specks, and returns them.
