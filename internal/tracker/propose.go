@@ -93,7 +93,7 @@ func (l *Loop) carry(s *Search) float32 {
 
 func (s *Search) isOffCourse() bool {
 	const nearlyAll = 0.9
-	return shareIn(s.Carried, s.Course.Gate()) < nearlyAll
+	return plane.ShareIn(s.Carried, s.Course.Gate()) < nearlyAll
 }
 
 // recall proposes SAM's masks, and the mean of its best and the carrier's, since each has parts that the other drops.
@@ -145,12 +145,4 @@ func (s *Search) add(m *plane.Plane, score float32) {
 	if !m.Bounds(0.5).Empty() {
 		s.proposals = append(s.proposals, exchange.Candidate{Mask: m, Score: score, Source: s.ID})
 	}
-}
-
-// shareIn is how much of a mask lies in a box. An empty mask lies wholly there.
-func shareIn(m *plane.Plane, box plane.Box) float64 {
-	if all := plane.Overlap(m, plane.Extent(m.Window)); all > 0 {
-		return plane.Overlap(m, box) / all
-	}
-	return 1
 }

@@ -21,7 +21,7 @@ func (s *Search) withoutTwin(picture *plane.Picture, m *plane.Plane) *plane.Plan
 	rest.Multiply(m)
 	// What a pole splits off lies on the course too, or is another part, of other colours.
 	const mostlyOn, alike = 0.7, 0.8
-	if shareIn(rest, s.Course.Box()) > mostlyOn || signed(picture, rest).Looks.Likeness(signed(picture, own).Looks) < alike {
+	if plane.ShareIn(rest, s.Course.Box()) > mostlyOn || signed(picture, rest).Looks.Likeness(signed(picture, own).Looks) < alike {
 		return m
 	}
 	s.joined = m

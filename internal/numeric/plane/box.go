@@ -150,3 +150,11 @@ func Place(centre, span, low, high float64) float64 {
 	}
 	return min(max(centre-span/2, low), high-span)
 }
+
+// ShareIn is how much of a mask lies in a box. An empty mask lies wholly there.
+func ShareIn(m *Plane, b Box) float64 {
+	if all := Overlap(m, Extent(m.Window)); all > 0 {
+		return Overlap(m, b) / all
+	}
+	return 1
+}

@@ -20,7 +20,7 @@ func (v *View) Propose(networks exchange.Networks) *plane.Plane {
 // Holds reports whether a proposal lies in the view's window, so that the view can refine and accept it.
 func (v *View) Holds(proposal *plane.Plane) bool {
 	const nearlyAll = 0.98
-	return plane.Overlap(proposal, plane.Extent(v.Cues.Window)) >= nearlyAll*plane.Overlap(proposal, plane.Extent(proposal.Window))
+	return plane.ShareIn(proposal, plane.Extent(v.Cues.Window)) >= nearlyAll
 }
 
 // SetRivals completes the cues to refinement with the other objects' matched proposals, of which some may be nil.
